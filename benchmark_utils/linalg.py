@@ -1,0 +1,95 @@
+"""Dense linear algebra on one thread pool.
+
+The NumPy and SciPy wheels each bring their own OpenBLAS. When a loop alternates between
+them, the idle pool's threads spin and the busy one waits: a step can take 40 times as long.
+Cholesky needs SciPy's, so every product here uses SciPy's too, and work that is not timed
+uses no pool at all.
+"""
+
+from contextlib import AbstractContextManager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import blas, lapack
+from threadpoolctl import ThreadpoolController
+
+Array = NDArray[Any]
+
+EPS = float(np.finfo(float).eps)
+# Below this reciprocal condition number, refining a Cholesky solve no longer converges fast.
+SAFE_RCOND = 1e-11
+# OpenBLAS keeps a dot product of up to this length on the calling thread.
+_UNTHREADED_LENGTH = 10_000
+_POOLS = ThreadpoolController().select(user_api="blas")
+
+
+def single_thread() -> AbstractContextManager[Any]:
+    """Run untimed work without waking a pool that would then slow the solver."""
+    return _POOLS.limit(limits=1)
+
+
+def is_complex(array: Any) -> bool:
+    return bool(array.dtype.kind == "c")
+
+
+def norm(vector: Array) -> float:
+    """Euclidean norm, without overflow in the squares."""
+    if not vector.size:
+        return 0.0
+    return (blas.dznrm2 if is_complex(vector) else blas.dnrm2)(vector)
+
+
+def inner(left: Array, right: Array) -> float:
+    """Real inner product."""
+    if left.size <= _UNTHREADED_LENGTH:
+        return float(np.vdot(left, right).real)
+    return float(np.einsum("i,i", left.conj(), right).real)
+
+
+def matvec(matrix: Array, vector: Array) -> Array:
+    if not matrix.size:
+        return np.zeros(matrix.shape[0], matrix.dtype)
+    return (blas.zgemv if is_complex(matrix) else blas.dgemv)(1.0, matrix, vector)
+
+
+def rmatvec(matrix: Array, vector: Array) -> Array:
+    """matrixᴴ vector."""
+    if not matrix.size:
+        return np.zeros(matrix.shape[1], matrix.dtype)
+    return (blas.zgemv if is_complex(matrix) else blas.dgemv)(1.0, matrix, vector, trans=2)
+
+
+def matmul(left: Array, right: Array, *, adjoint: bool = False) -> Array:
+    """left right, or leftᴴ right."""
+    gemm = blas.zgemm if is_complex(left) else blas.dgemm
+    return gemm(1.0, left, right, trans_a=2 * adjoint)
+
+
+def upper_gram(matrix: Array, *, of_rows: bool = False) -> Array:
+    """The upper triangle of matrixᴴ matrix, or of matrix matrixᴴ."""
+    rank_update = blas.zherk if is_complex(matrix) else blas.dsyrk
+    return rank_update(1.0, matrix, trans=0 if of_rows else 2)
+
+
+def cholesky(gram: Array) -> Array | None:
+    """Upper factor from the upper triangle, or None if not positive definite."""
+    factor, info = (lapack.zpotrf if is_complex(gram) else lapack.dpotrf)(gram)
+    return None if info else factor
+
+
+def safe_cholesky(gram: Array, min_rcond: float = SAFE_RCOND) -> Array | None:
+    """As `cholesky`, but also None when the matrix is too badly conditioned to trust."""
+    factor = cholesky(gram)
+    if factor is None:
+        return None
+    upper = np.abs(np.triu(gram))
+    one_norm = (upper.sum(axis=0) + upper.sum(axis=1) - upper.diagonal()).max()
+    rcond, _ = (lapack.zpocon if is_complex(gram) else lapack.dpocon)(factor, one_norm)
+    return factor if rcond > min_rcond else None
+
+
+def cholesky_solve(factor: Array, right_side: Array) -> Array:
+    # Two vector solves: LAPACK's potrs goes through the much slower matrix routine.
+    trsv = blas.ztrsv if is_complex(factor) else blas.dtrsv
+    return trsv(factor, trsv(factor, right_side, trans=2), overwrite_x=True)
