@@ -1,0 +1,16 @@
+import numpy as np
+
+from benchmark_utils.dataset_base import gaussian_matrix
+from benchmark_utils.linalg import Array
+from benchmark_utils.synthetic import SyntheticDataset
+
+
+class Dataset(SyntheticDataset):
+    """Independent N(0, 1/m) entries, as in section 5 of Wu, Dong and Yin."""
+
+    name = "Gaussian"
+    parameters = {"m": [512], "n": [1024], "s": [50], "sigma": [0.001, 0], "law": ["normal"]}
+    test_parameters = {"m": [40], "n": [80], "s": [4], "sigma": [0.001]}
+
+    def draw_matrix(self, rng: np.random.Generator) -> Array:
+        return gaussian_matrix(self.m, self.n, rng)

@@ -1,0 +1,15 @@
+import numpy as np
+
+from benchmark_utils.linalg import Array
+from benchmark_utils.synthetic import SyntheticDataset, cosine_matrix
+
+
+class Dataset(SyntheticDataset):
+    """Random cosines, cos(2π j ξ_i) / √m, as in section 5 of Wu, Dong and Yin."""
+
+    name = "PDCT"
+    parameters = {"m": [512], "n": [1024], "s": [50], "sigma": [0.001, 0], "law": ["normal"]}
+    test_parameters = {"m": [40], "n": [80], "s": [4], "sigma": [0.001]}
+
+    def draw_matrix(self, rng: np.random.Generator) -> Array:
+        return cosine_matrix(self.m, self.n, rng)
