@@ -1,0 +1,14 @@
+from benchmark_utils.continuation import ContinuationSolver
+
+
+class Solver(ContinuationSolver):
+    """ℓ1-2 iterative thresholding with continuation: ITP-C without its pursuit.
+
+    As stated in section 2.1 of
+    J. Wu, Z. Dong and J.-F. Yin, "Iterative thresholding pursuit with continuation for
+    ℓ1-2-regularized sparse recovery", arXiv:2606.05657.
+    """
+
+    name = "ITAC"
+    parameters = {"gamma": [0.98], "lmbd0": [1.0], "step": [0.99]}
+    pursuit = "none"
