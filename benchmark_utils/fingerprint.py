@@ -10,6 +10,7 @@ _SHARED_CODE = Path(__file__).parent
 _PRESENTATION = "reporting"
 _LIBRARIES = (
     "benchopt",
+    "numba",
     "numpy",
     "scipy",
     "PyWavelets",

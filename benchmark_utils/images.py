@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import tifffile
-from PIL import Image, ImageOps
+from PIL import Image, ImageOps, TiffImagePlugin
 from skimage import color, data, transform, util
 
 from benchmark_utils.checks import InputError
@@ -44,9 +44,9 @@ def _read(image: str) -> Array:
         )
     try:
         with Image.open(path) as opened:
-            if opened.format == "TIFF" and opened.mode in ("RGB", "RGBA"):
-                if max(opened.tag_v2[258]) > 8:  # type: ignore[attr-defined]
-                    return tifffile.imread(path, key=0)  # Pillow would keep 8 of its 16 bits
+            bits = getattr(opened, "tag_v2", {}).get(TiffImagePlugin.BITSPERSAMPLE, [8])
+            if opened.mode in ("RGB", "RGBA") and max(bits) > 8:
+                return tifffile.imread(path, key=0)  # Pillow would keep 8 of its 16 bits
             upright = ImageOps.exif_transpose(opened)
             if upright.mode == "I":
                 return np.asarray(upright) / 65535

@@ -64,7 +64,7 @@ class SparseSolver(ReadableName, BaseSolver):
 
     def is_trivial(self) -> bool:
         """Whether x = 0 is the answer. The objective's λ is 0 only when Aᴴb is."""
-        return self.lmbd == 0 or not self.b.any()
+        return self.lmbd == 0 or norm(self.b) == 0
 
     def scaled_problem(self) -> tuple[Problem, float, float]:
         """The problem at an ordinary scale, then the units of its x and of its λ.

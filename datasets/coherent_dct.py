@@ -1,0 +1,43 @@
+import math
+
+import numpy as np
+
+from benchmark_utils.checks import InputError, require_number
+from benchmark_utils.linalg import Array
+from benchmark_utils.synthetic import SyntheticDataset, cosine_matrix
+
+
+class Dataset(SyntheticDataset):
+    """Cosines oversampled F times, with spikes at least `separation` apart (None: 2F).
+
+    The setting of Y. Lou and M. Yan, "Fast L1-L2 minimization via a proximal operator", 2018.
+    """
+
+    name = "Coherent-DCT"
+    parameters = {
+        "m": [100],
+        "n": [1500],
+        "s": [15],
+        "sigma": [0],
+        "F": [20],
+        "separation": [None],
+        "law": ["normal"],
+    }
+    test_parameters = {"m": [20], "n": [100], "s": [2], "F": [5]}
+    always_shown = (*SyntheticDataset.always_shown, "F")
+
+    def draw_support(self, rng: np.random.Generator) -> Array:
+        require_number("F", self.F)
+        separation = 2 * self.F if self.separation is None else self.separation
+        require_number("separation", separation, low_allowed=True)
+        # Drawing from a shortened line, then putting the gaps back, is uniform over supports.
+        gap = max(math.ceil(separation) - 1, 0)
+        room = self.n - gap * max(self.s - 1, 0)
+        if room < self.s:
+            raise InputError(
+                f"s = {self.s} spikes at separation {separation} do not fit in n = {self.n}"
+            )
+        return np.sort(rng.choice(room, self.s, replace=False)) + gap * np.arange(self.s)
+
+    def draw_matrix(self, rng: np.random.Generator) -> Array:
+        return cosine_matrix(self.m, self.n, rng, self.F)
