@@ -65,13 +65,10 @@ class GramCache:
                 cross = matmul(block, block.T[new].T, adjoint=True)
                 gram[:, new] = cross
                 gram[new] = cross.T.conj()
-        self._remember(support, gram)
-        return block, gram
-
-    def _remember(self, support: Array, gram: Array) -> None:
         self._position.fill(-1)
         self._position[support] = np.arange(len(support))
         self._gram = gram
+        return block, gram
 
 
 class RestrictedLeastSquares:

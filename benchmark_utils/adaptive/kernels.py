@@ -17,6 +17,7 @@ from benchmark_utils.linalg import Array
 _MATRIX = types.Array(types.float64, 2, "C", readonly=True)
 _VECTOR = types.Array(types.float64, 1, "C", readonly=True)
 _INDICES = types.Array(types.intp, 1, "C", readonly=True)
+_POSITIONS = types.Array(types.intp, 1, "C")
 _REAL, _COUNT = types.float64, types.intp
 
 
@@ -88,9 +89,18 @@ def admit_columns(
     return chosen, best
 
 
-@_kernel(_MATRIX, _INDICES, _INDICES, _MATRIX)
+@_kernel(_INDICES, _VECTOR, _REAL, _INDICES)
+def prune_and_extend(support: Array, strength: Array, threshold: float, new: Array) -> Array:
+    """The columns of `support` whose strength is over `threshold`, then the new ones."""
+    return np.concatenate((support[strength > threshold], new))
+
+
+@_kernel(_MATRIX, _INDICES, _POSITIONS, _MATRIX)
 def extend_gram(columns: Array, support: Array, position: Array, known: Array) -> Array:
-    """The Gram matrix of `support`. Column j has row position[j] in `known`, unless negative."""
+    """The Gram matrix of `support`. Column j has row position[j] in `known`, unless negative.
+
+    `position` is updated to describe the result.
+    """
     size, m = len(support), columns.shape[1]
     gram, order, n_old = np.empty((size, size)), np.empty(size, np.intp), 0
     n_new = 0
@@ -121,6 +131,9 @@ def extend_gram(columns: Array, support: Array, position: Array, known: Array) -
             for q, sums in ((q0, (a0, a1, a2, a3)), (q1, (b0, b1, b2, b3)), (q2, (c0, c1, c2, c3))):
                 gram[q, p0], gram[q, p1], gram[q, p2], gram[q, p3] = sums
                 gram[p0, q], gram[p1, q], gram[p2, q], gram[p3, q] = sums
+    position[:] = -1
+    for p in range(size):
+        position[support[p]] = p
     return gram
 
 
@@ -162,6 +175,22 @@ def residual_of(columns: Array, b: Array, support: Array, values: Array) -> Arra
             for i in range(len(b)):
                 residual[i] -= value * column[i]
     return residual
+
+
+@_kernel(_MATRIX, _VECTOR, _VECTOR, _INDICES, _POSITIONS, _MATRIX, _REAL)
+def refit_small(
+    columns: Array,
+    b: Array,
+    correlation: Array,
+    support: Array,
+    position: Array,
+    known: Array,
+    min_sine: float,
+) -> tuple[Array, Array, Array]:
+    """The three kernels above in one call: the Gram matrix, the values and the residual."""
+    gram = extend_gram(columns, support, position, known)
+    values = solve_normal_equations(gram, correlation[support], min_sine)
+    return gram, values, residual_of(columns, b, support[: len(values)], values)
 
 
 @_kernel(_MATRIX, _VECTOR, _VECTOR, _REAL, types.boolean, _COUNT, _REAL)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
-from benchmark_utils.adaptive.kernels import extend_gram, residual_of, solve_normal_equations
+from benchmark_utils.adaptive.kernels import extend_gram, refit_small, residual_of
 from benchmark_utils.least_squares import GramCache
 from benchmark_utils.linalg import Array, cholesky, cholesky_solve, is_complex
 from benchmark_utils.sensing import DenseSensing, Sensing
@@ -12,7 +12,7 @@ from benchmark_utils.sensing import DenseSensing, Sensing
 # stay above 0.4 at the largest support; greedy choices among closer ones are unreliable.
 _MIN_SINE = 0.15
 # Beyond these sizes BLAS and LAPACK overtake the compiled loops, copies included.
-_COMPILED_GRAM_ENTRIES, _COMPILED_CHOLESKY_ORDER = 2**17, 100
+_COMPILED_GRAM_ENTRIES, _COMPILED_CHOLESKY_ORDER = 2**20, 100
 _CG_REDUCTION, _CG_STEPS = 0.02, 20
 
 
@@ -27,9 +27,8 @@ class DenseColumns(GramCache):
     def gram(self, support: Array) -> Array:
         if self._real_columns is None or len(support) * len(self._b) > _COMPILED_GRAM_ENTRIES:
             return self.update(support)[1]
-        gram = extend_gram(self._real_columns, support, self._position, self._gram.T).T
-        self._remember(support, gram)
-        return gram
+        self._gram = extend_gram(self._real_columns, support, self._position, self._gram.T).T
+        return self._gram
 
     def residual(self, support: Array, values: Array) -> Array:
         if self._real_columns is None:
@@ -38,16 +37,17 @@ class DenseColumns(GramCache):
 
     def refit(self, support: Array, norms: Array, x: Array) -> tuple[Array, Array] | None:
         """Values and residual, or None if the columns are too coherent for the search."""
-        gram, right_side = self.gram(support), self._correlation[support]
-        if self._real_columns is not None and len(support) <= _COMPILED_CHOLESKY_ORDER:
-            values = solve_normal_equations(gram.T, right_side, _MIN_SINE)
-            if not len(values):
-                return None
-        else:
-            factor = cholesky(gram)
-            if factor is None or (factor.diagonal().real / norms).min() <= _MIN_SINE:
-                return None
-            values = cholesky_solve(factor, right_side)
+        columns, known = self._real_columns, self._gram.T
+        if columns is not None and len(support) <= _COMPILED_CHOLESKY_ORDER:
+            gram, values, residual = refit_small(
+                columns, self._b, self._correlation, support, self._position, known, _MIN_SINE
+            )
+            self._gram = gram.T
+            return (values, residual) if len(values) else None
+        factor = cholesky(self.gram(support))
+        if factor is None or (factor.diagonal().real / norms).min() <= _MIN_SINE:
+            return None
+        values = cholesky_solve(factor, self._correlation[support])
         return values, self.residual(support, values)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmark_utils.adaptive.kernels import admit_columns
+from benchmark_utils.adaptive.kernels import admit_columns, prune_and_extend
 from benchmark_utils.adaptive.workspace import Point, Workspace
 from benchmark_utils.least_squares import RestrictedLeastSquares
 from benchmark_utils.linalg import EPS, Array, norm
@@ -68,14 +68,13 @@ def search_support(
         ):
             return Point(x, residual, correlation)
 
-        kept = support[strength > settings.prune * noise]
-        if len(kept) + len(new) > max(_FULL * m, 1) or not rounds_left:
+        following = prune_and_extend(support, strength, settings.prune * noise, new)
+        if len(following) > max(_FULL * m, 1) or not rounds_left:
             attempts, rounds_left = attempts - 1, rounds_allowed
             if not attempts:
                 break
-            kept = support[np.argsort(-strength)[: int(_RETREAT * m)]]
-        support = np.concatenate((kept, new))
-        support_norms = norms[support]
+            following = np.concatenate((support[np.argsort(-strength)[: int(_RETREAT * m)]], new))
+        support, support_norms = following, norms[following]
         fit = columns.refit(support, support_norms, x)
         if fit is None:
             break
