@@ -18,7 +18,7 @@ class Dataset(CheckedDataset):
     requirements = ["pywavelets", "scikit-image", "pillow", "tifffile"]
     parameters = {
         "image": ["camera"],
-        "size": [48],
+        "size": [32],
         "delta": [0.5],
         "sigma": [0.001],
         "sensing": ["gaussian"],

@@ -62,7 +62,7 @@ class Solver(IterativeSolver):
     """
 
     name = "IRLS"
-    parameters = {"eps0": [1.0], "settle": [100.0]}
+    parameters = {"eps0": [0.1], "settle": [10.0]}
 
     def check(self, A: Any) -> None:
         require_number("eps0", self.eps0)

@@ -20,7 +20,7 @@ class Solver(IterativeSolver):
     requirements = ["numba"]
     parameters = {
         "debias": [False],
-        "admit": [2.5],
+        "admit": [3.1],
         "prune": [1.7],
         "growth": [0.125],
         "patience": [6],

@@ -9,5 +9,5 @@ class Solver(ContinuationSolver):
     """
 
     name = "ITP-C"
-    parameters = {"gamma": [0.7], "lmbd0": [1.0], "step": [0.99]}
+    parameters = {"gamma": [0.97], "lmbd0": [1.0], "step": [0.99]}
     pursuit = "checked"

@@ -20,7 +20,7 @@ class Solver(IterativeSolver):
     """
 
     name = "PLDCA"
-    parameters = {"extrapolate": [True], "restart": [200], "step": [0.99]}
+    parameters = {"extrapolate": [True], "restart": [400], "step": [0.99]}
 
     def check(self, A: Any) -> None:
         require_flag("extrapolate", self.extrapolate)

@@ -18,7 +18,7 @@ class Solver(IterativeSolver):
     """
 
     name = "Reweighted-L1"
-    parameters = {"eps": [0.1], "inner_tol": [1e-4], "n_reweights": [4], "step": [0.99]}
+    parameters = {"eps": [0.1], "inner_tol": [1e-3], "n_reweights": [4], "step": [0.99]}
 
     def check(self, A: Any) -> None:
         require_number("eps", self.eps)

@@ -16,7 +16,7 @@ class Solver(SkglmSolver):
 
     name = "skglm-MCP"
     requirements = ["pip::skglm"]
-    parameters = {"gamma": [3.0], "p0": [10], "max_epochs": [1000]}
+    parameters = {"gamma": [10.0], "p0": [10], "max_epochs": [20]}
 
     def check(self, A: Any) -> None:
         super().check(A)
