@@ -1,0 +1,1 @@
+"""Read a problem from the files that users have."""
