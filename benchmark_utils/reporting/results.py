@@ -1,7 +1,6 @@
 """A result file as tidy rows, and as one line a run."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,7 @@ REQUIRED_COLUMNS = (
     "time",
     "objective_value",
     "objective_dynamic_objective",
+    "p_obj_record",
 )
 DRAW = ["objective_name", "dataset_name", "base_seed", "idx_rep"]
 RUN = [*DRAW, "solver_name"]
@@ -89,7 +89,9 @@ class Results:
         last = rows.drop_duplicates("run", keep="last").set_index("run")
         first_on_target = rows[rows["error"] < TARGET_ERROR].drop_duplicates("run").set_index("run")
         settings = [name for name in rows if name.startswith(("p_dataset_", "p_obj_"))]
-        runs = last[[*RUN, "run_date", "problem", "has_truth", *settings]].assign(
+        described = [*RUN, "run_date", "problem", "has_truth", *settings]
+        runs = last[described].assign(
+            p_solver_gamma=column(last, "p_solver_gamma"),
             time_to_target=first_on_target["time"],
             iterations_to_target=first_on_target["iteration"],
             best_error=by_run["error"].min(),
@@ -145,11 +147,10 @@ def _with_missing_runs(runs: pd.DataFrame, settings: list[str]) -> pd.DataFrame:
     any result, and on every size of a synthetic family for which it has any.
     """
     synthetic = column(runs, "p_dataset_s").notna()
-    scope: dict[str, Any] = {
-        "scope": runs["dataset_name"].mask(synthetic, runs["dataset_name"].map(base_name))
-    }
+    scoped = runs.assign(
+        scope=runs["dataset_name"].mask(synthetic, runs["dataset_name"].map(base_name))
+    )
     group = ["run_date", "objective_name", "scope"]
-    scoped = runs.assign(**scope)
     problems = scoped.drop_duplicates([*group, "dataset_name"])
     expected = (
         problems[[*group, "dataset_name", "problem", "has_truth", *settings]]

@@ -1,0 +1,39 @@
+"""The PSNR table and the reconstructions: the paper's last experiment."""
+
+import pandas as pd
+
+from benchmark_utils.reporting.exhibits import Gallery, Table, solver_styles
+from benchmark_utils.reporting.results import Results
+from benchmark_utils.reporting.summaries import decibels
+
+
+def median_psnr(runs: pd.DataFrame) -> pd.DataFrame:
+    """Problems down, solvers across."""
+    table = runs.pivot_table("psnr", "problem", "solver_name", aggfunc="median", sort=False)
+    return table[list(solver_styles(table.columns))]
+
+
+def psnr_tables(results: Results) -> dict[str, Table]:
+    runs = results.runs.dropna(subset="psnr")
+    if runs.empty:
+        return {}
+    data = median_psnr(runs).rename_axis(index="Problem", columns=None)
+    shown = data.map(decibels).reset_index()
+    shown["Problem"] = shown["Problem"].str.replace(r"^Wavelet-Image\[(.*?)\]", r"\1", regex=True)
+    draws = runs.groupby(["problem", "solver_name"]).size().min()
+    title = "Final PSNR (dB)" + (f", median of {draws} draws" if draws > 1 else "")
+    return {"all images": Table(title, shown, data.reset_index())}
+
+
+def galleries(results: Results) -> dict[str, Gallery]:
+    runs = results.runs
+    saved = runs["final_results"].map(lambda final: isinstance(final, dict) and "original" in final)
+    views = {}
+    for problem, group in runs[saved].groupby("problem", sort=False):
+        first = group.sort_values("idx_rep").drop_duplicates("solver_name").set_index("solver_name")
+        pictures = [("original", first["final_results"].iloc[0]["original"])]
+        for name in solver_styles(first.index):
+            psnr, final = first.loc[name, ["psnr", "final_results"]]
+            pictures.append((f"{name}\n{decibels(psnr)} dB", final["reconstruction"]))
+        views[problem] = Gallery(problem, pictures)
+    return views
