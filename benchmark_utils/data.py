@@ -57,6 +57,19 @@ def check_data(A: Any, b: Any, x_true: Any = None) -> Data:
     return Data(A, b, None if x_true is None else _read_only(x_true, dtype), lmbd_max)
 
 
+def check_signal(result: Any, A: Any) -> Array:
+    """A solver's x as a vector in the problem's precision."""
+    x, n = np.asarray(result), A.shape[1]
+    if x.shape not in ((n,), (n, 1), (1, n)) or x.dtype.kind not in "biufc":
+        raise InputError(
+            f"the solver returned x of shape {x.shape} and type {x.dtype}; "
+            f"expected numbers of shape ({n},)"
+        )
+    if is_complex(x) and not is_complex(A):
+        raise InputError("the solver returned a complex x for a real problem")
+    return x.reshape(n).astype(A.dtype)
+
+
 def _numbers(name: str, value: Any) -> Array:
     if np.ma.is_masked(value):
         raise InputError(f"{name} has masked entries: fill or drop them")

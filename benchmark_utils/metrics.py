@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from skimage.metrics import structural_similarity
 
-from benchmark_utils.checks import InputError
 from benchmark_utils.data import Data
 from benchmark_utils.least_squares import RestrictedLeastSquares
-from benchmark_utils.linalg import Array, is_complex, norm, single_thread
+from benchmark_utils.linalg import Array, norm, single_thread
 from benchmark_utils.penalty import l12_objective, stationarity
 from benchmark_utils.sensing import as_sensing
 
@@ -44,18 +42,6 @@ class Metrics:
         if len(support) >= len(b) or norm(b - self._A.dot(truth)) <= _NOISELESS * norm(b):
             return 0.0
         return norm(RestrictedLeastSquares(self._A, b).fit(support).x - truth)
-
-    def signal(self, result: Any) -> Array:
-        """A solver's x as a vector in the problem's precision."""
-        x, n = np.asarray(result), self._A.shape[1]
-        if x.shape not in ((n,), (n, 1), (1, n)) or x.dtype.kind not in "biufc":
-            raise InputError(
-                f"the solver returned x of shape {x.shape} and type {x.dtype}; "
-                f"expected numbers of shape ({n},)"
-            )
-        if is_complex(x) and not is_complex(self._A):
-            raise InputError("the solver returned a complex x for a real problem")
-        return x.reshape(n).astype(self._A.dtype)
 
     def __call__(self, x: Array, lmbd_k: float | None = None) -> dict[str, float]:
         # A diverging iterate gets infinite or NaN metrics: that is its result, not a fault.

@@ -1,0 +1,5 @@
+import sys
+
+from l12bench.cli import main
+
+sys.exit(main())
