@@ -40,7 +40,7 @@ def cosine_matrix(m: int, n: int, rng: np.random.Generator, oversampling: float 
 class SyntheticDataset(CheckedDataset):
     """b = A x* + σε, where x* has s nonzeros drawn from `law`."""
 
-    always_shown = ("m", "n", "s", "sigma")
+    always_shown: tuple[str, ...] = ("m", "n", "s", "sigma")
     m: int
     n: int
     s: int

@@ -50,9 +50,9 @@ def write_signal(output: Path, x: Array) -> None:
 
 
 def solve(options: Namespace) -> None:
-    paths = [options.file, options.b_path, options.x_path]
+    paths = options.file, options.b_path, options.x_path
     if options.output:
-        _check_output(options.output, paths)
+        _check_output(options.output, list(paths))
     *problem, note = load_problem(*paths, options.A, options.b, options.x_true)
     if note:
         print(f"note: {note}", file=sys.stderr)

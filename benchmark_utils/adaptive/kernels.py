@@ -61,7 +61,7 @@ def admit_columns(
 
     Returns those over `threshold`, but the best `fewest` to `most`, and the largest ratio.
     """
-    pull = np.empty(len(norms))
+    pull: Array = np.empty(len(norms))
     for j in range(len(pull)):
         pull[j] = magnitude[j] / norms[j] if magnitude[j] > floor else 0.0
     for j in support:

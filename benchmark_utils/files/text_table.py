@@ -20,7 +20,8 @@ from benchmark_utils.files.text_cells import (
 from benchmark_utils.linalg import Array
 
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none", "?", "-"}
-_ROW_NAME_HEADERS = {"", "id", "index", "row", "rowname", "rownames", "unnamed:0", "#", "no"}
+_ROW_NAME_HEADERS = {"", "id", "index", "row", "rowname", "name", "unnamed:0", "#"}
+_SUMMARY_LABELS = {"total", "totals", "grand total", "sum", "mean", "average"}
 _DECIMAL_COMMA_NUMBER = re.compile(r"\s*[-+]?\d+(,\d+)?([eE][-+]?\d+)?\s*")
 
 
@@ -40,21 +41,28 @@ def read_table(path: Path, vector_length: int | None = None) -> tuple[Array, tup
     for row in body:
         if len(row.cells) != width:
             raise InputError(
-                f"{path}, line {row.line}: {len(row.cells)} cells, where other lines have {width}"
+                f"{path}, line {row.line}: expected {width} cells, found {len(row.cells)}"
             )
     if header and len(header) == width - 1:  # R leaves out the corner above the row names
         header = ["", *header]
-    skipped = int(width > 1 and _has_row_names(header, body))
-    body = [Row(line, cells[skipped:]) for line, cells in body]
+    kept = [j for j in range(width) if width == 1 or not _holds_row_names(j, header, body)]
+    line, last = body[-1]
+    if any(last[j].lower().rstrip(":") in _SUMMARY_LABELS for j in range(width) if j not in kept):
+        raise InputError(f"{path}, line {line}: this row sums up the others; delete it")
+    body = [Row(line, [cells[j] for j in kept]) for line, cells in body]
     decimal = decimal_mark(body, delimiter)
     if decimal is None:
         raise InputError(f"{path}: a comma may mark decimals or thousands; save it with points")
-    values = [_numbers(path, row, decimal, header, skipped) for row in body]
-    return np.array(values), tuple(header[skipped:])
+    values = [_numbers(path, row, decimal, header, kept) for row in body]
+    return np.array(values), tuple(header[j] for j in kept) if header else ()
 
 
 def _is_text(cell: str) -> bool:
     return cell.lower() not in _MISSING and not is_number(cell)
+
+
+def _names_b(cells: list[str]) -> bool:
+    return any(normalised(cell) in MEASUREMENT_NAMES for cell in cells)
 
 
 def _is_integer(cell: str) -> bool:
@@ -88,6 +96,8 @@ def _split_header(
         raise InputError(f"{path} holds no table of numbers")
     body = body[start:]
     above = [row.cells for row in rows if row.line < body[0].line]
+    if len(above) > 1 and _names_b(above[-2]) and not _names_b(above[-1]):
+        above.pop()  # a row of units
     if above and len(above[-1]) in (width, width - 1) and 2 * above[-1].count("") < max(width, 3):
         return [above[-1][0].lstrip("# "), *above[-1][1:]], body
     if _is_header_of_numerals(body, vector_length):
@@ -103,19 +113,20 @@ def _is_missing(cell: str) -> bool:
 def _first_data_row(rows: list[Row], width: int) -> int | None:
     """The first row that is data, even with a bad cell, rather than a title or a header."""
     fractional = any(is_number(c) and not _is_integer(c) for r in rows[-9:] for c in r.cells)
-    below_header = False
+    below_header = below_b = False
     for i, (_, cells) in enumerate(rows):
-        values = cells[1:] if len(cells) > 1 and _is_text(cells[0]) else cells
-        numbers, words = [c for c in values if is_number(c)], [c for c in values if _is_text(c)]
-        names = {normalised(cell) for cell in (cells if len(cells) > 2 else words)}
         if len(cells) < width - 1 and _is_text(cells[0]):  # a title such as "Run 3, 2024"
             continue
-        if numbers and names.isdisjoint(MEASUREMENT_NAMES):
-            # Columns may be named by numerals, which integers above fractions reveal.
-            numerals = fractional and words and all(map(_is_integer, numbers))
-            if below_header or not (numerals or len(words) > len(numbers)):
-                return i
+        values = cells[1:] if len(cells) > 1 and _is_text(cells[0]) else cells
+        numbers, words = [c for c in values if is_number(c)], [c for c in values if _is_text(c)]
+        # Columns may be named by numerals, which show as integers above fractions.
+        integers = all(map(_is_integer, numbers))
+        names_b = _names_b(cells if integers and len(cells) > 2 else words)
+        like_header = len(words) > len(numbers) or (fractional and integers and bool(words))
+        if numbers and (below_b or not (names_b or (like_header and not below_header))):
+            return i
         below_header = all(cells[1:]) and len(cells) >= width - 1 and bool(words)
+        below_b = names_b and all(cells[1:])
     return None
 
 
@@ -138,14 +149,18 @@ def _count_up(cells: list[str]) -> bool:
     return all(map(_is_integer, cells)) and bool((np.diff(list(map(int, cells))) > 0).all())
 
 
-def _has_row_names(header: list[str], body: list[Row]) -> bool:
-    labels = [row.cells[0] for row in body]
-    if header and normalised(header[0]) in _ROW_NAME_HEADERS:
+def _holds_row_names(column: int, header: list[str], body: list[Row]) -> bool:
+    if column and not _is_text(body[0].cells[column]):
+        return False
+    labels = [row.cells[column] for row in body]
+    if header and normalised(header[column]) in _ROW_NAME_HEADERS:
         return all(_is_integer(label) or not is_number(label) for label in labels)
-    return any(map(_is_text, labels)) and not any(map(is_number, labels))
+    # Further right, repeated words are a category, which is data and must not vanish.
+    distinct = column == 0 or len(set(labels)) == len(labels) > 1
+    return distinct and any(map(_is_text, labels)) and not any(map(is_number, labels))
 
 
-def _numbers(path: Path, row: Row, decimal: str, header: list[str], skipped: int) -> Array:
+def _numbers(path: Path, row: Row, decimal: str, header: list[str], columns: list[int]) -> Array:
     if decimal == "." and not any("_" in cell for cell in row.cells):
         try:
             values = np.array(row.cells, float)  # the usual case, at a tenth of the time
@@ -154,9 +169,11 @@ def _numbers(path: Path, row: Row, decimal: str, header: list[str], skipped: int
         except ValueError:
             pass
     numbers = [to_number(cell, decimal) for cell in row.cells]
-    for j, (cell, number) in enumerate(zip(row.cells, numbers, strict=True), skipped):
+    for j, cell, number in zip(columns, row.cells, numbers, strict=True):
         if number is None or not np.isfinite(number):
             name = f" ({header[j]})" if header and header[j] else ""
             fault = f"{cell[:40]!r} is not a finite number" if cell else "the cell is empty"
+            if number is None and is_number(cell):
+                fault = f"{cell!r} does not use the table's decimal mark, {decimal!r}"
             raise InputError(f"{path}, line {row.line}, column {j + 1}{name}: {fault}")
     return np.array(numbers)

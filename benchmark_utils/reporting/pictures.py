@@ -3,7 +3,7 @@
 import pandas as pd
 
 from benchmark_utils.reporting.exhibits import Gallery, Table, solver_styles
-from benchmark_utils.reporting.results import Results
+from benchmark_utils.reporting.results import Results, split_names
 from benchmark_utils.reporting.summaries import decibels
 
 
@@ -19,9 +19,10 @@ def psnr_tables(results: Results) -> dict[str, Table]:
         return {}
     data = median_psnr(runs).rename_axis(index="Problem", columns=None)
     shown = data.map(decibels).reset_index()
-    shown["Problem"] = shown["Problem"].str.replace(r"^Wavelet-Image\[(.*?)\]", r"\1", regex=True)
+    heading, labels = split_names(shown["Problem"])
+    shown = shown.assign(Problem=labels) if labels.any() else shown.drop(columns="Problem")
     draws = runs.groupby(["problem", "solver_name"]).size().min()
-    title = "Final PSNR (dB)" + (f", median of {draws} draws" if draws > 1 else "")
+    title = f"{heading}\nFinal PSNR (dB)" + (f", median of {draws} draws" if draws > 1 else "")
     return {"all images": Table(title, shown, data.reset_index())}
 
 

@@ -1,5 +1,6 @@
 """A result file as tidy rows, and as one line a run."""
 
+import re
 from functools import cached_property
 
 import numpy as np
@@ -39,6 +40,14 @@ def base_name(name: str) -> str:
     return name.partition("[")[0]
 
 
+def split_names(names: pd.Series) -> tuple[str, pd.Series]:
+    """What names such as PDCT[m=9,s=2] have in common, and what sets each apart."""
+    parts = [list(filter(None, re.split(r"[][,] ?", name))) for name in names]
+    common = [part for part in parts[0] if all(part in other for other in parts)]
+    distinct = [", ".join(part for part in own if part not in common) for own in parts]
+    return ", ".join(common), pd.Series(distinct, names.index)
+
+
 def column(frame: pd.DataFrame, name: str) -> pd.Series:
     """A numeric column, all NaN if the file does not have it."""
     if name not in frame:
@@ -70,8 +79,15 @@ class Results:
         )
         # A run that is in two files counts once, as in `benchopt merge`.
         rows = rows[rows["run_date"] == rows.groupby(RUN)["run_date"].transform("max")]
-        rows = rows.drop_duplicates([*RUN, "stop_val"]).copy()
+        rows = rows.drop_duplicates([*RUN, "stop_val"])
+        # Every view opens on its first problem, which should be the paper's.
+        rows = rows.sort_values(
+            "dataset_name", key=lambda name: ~name.str.match("Gaussian|PDCT"), kind="stable"
+        )
         rows["run"] = rows.groupby(RUN, sort=False).ngroup()
+        # A solver without a callback starts anew for each point, and noise can make a shorter
+        # run the slower one. It gets the benefit: no point is later than one that follows it.
+        rows["time"] = rows[::-1].groupby("run")["time"].cummin()
         rows["problem"] = _problem_names(rows)
         rows["iteration"] = column(rows, "objective_n_iter").fillna(rows["stop_val"])
         rows["has_truth"] = (

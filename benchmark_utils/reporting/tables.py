@@ -6,7 +6,7 @@ import pandas as pd
 
 from benchmark_utils.reporting.exhibits import Table
 from benchmark_utils.reporting.phase import sweeps
-from benchmark_utils.reporting.results import Results
+from benchmark_utils.reporting.results import Results, split_names
 from benchmark_utils.reporting.summaries import decibels, plain, scientific, summarise
 
 _ALL_PROBLEMS = "all problems"
@@ -27,10 +27,7 @@ def accuracy_tables(results: Results) -> dict[str, Table]:
     """For each family of problems recorded as curves: time and iterations to the target."""
     runs = results.runs
     runs = runs[runs["p_obj_record"].isin(["log", "all"]) & runs["psnr"].isna()]
-    return {
-        family: _accuracy_table(family, group)
-        for family, group in runs.groupby("family", sort=False)
-    }
+    return {family: _accuracy_table(group) for family, group in runs.groupby("family", sort=False)}
 
 
 def _target(runs: pd.DataFrame) -> str:
@@ -66,17 +63,18 @@ def _leaderboard(name: str, runs: pd.DataFrame) -> Table:
     return Table(f"{name}\nMedians. Target: {_target(runs)}", shown, data)
 
 
-def _accuracy_table(family: str, runs: pd.DataFrame) -> Table:
+def _accuracy_table(runs: pd.DataFrame) -> Table:
     data = summarise(runs, ["problem", "solver_name"])
 
     def spread(name: str, text: Callable[[float], str], unit: float = 1.0) -> pd.Series:
         low, median, high = ((unit * data[name + end]).map(text) for end in ("_q1", "", "_q3"))
         return median.where(low == high, median + " [" + low + ", " + high + "]")
 
+    heading, labels = split_names(data["problem"])
     error = "RelErr" if runs["has_truth"].all() else "error"
     shown = pd.DataFrame(
         {
-            "Problem": data["problem"].str.removeprefix(family).str.strip("[]"),
+            "Problem": labels,
             "Solver": data["solver_name"],
             "Solved": _solved(data),
             "Time (ms)": spread("time_to_target", plain, 1e3),
@@ -85,4 +83,5 @@ def _accuracy_table(family: str, runs: pd.DataFrame) -> Table:
             f"Final {error}": spread("final_error", scientific),
         }
     )
-    return Table(f"{family}\nMedian [quartiles]. Target: {_target(runs)}", shown, data)
+    shown = shown if labels.any() else shown.drop(columns="Problem")
+    return Table(f"{heading}\nMedian [quartiles]. Target: {_target(runs)}", shown, data)

@@ -1,6 +1,6 @@
 """What goes into a report: the exhibits of the dashboard, and how they were obtained."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from benchmark_utils.reporting import ablation, claims, convergence, paper, phas
 from benchmark_utils.reporting.exhibits import Exhibit, Table
 from benchmark_utils.reporting.results import REQUIRED_COLUMNS, Results
 
-_TOPICS = {
+_TOPICS: dict[str, Callable[[Results], Mapping[str, Exhibit]]] = {
     "Ablation": ablation.views,
     "Phase transition": phase.views,
     "PSNR": pictures.psnr_tables,

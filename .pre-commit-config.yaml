@@ -1,0 +1,10 @@
+# The project's own environment runs the checks, so that they are the ones that CI runs.
+repos:
+  - repo: local
+    hooks:
+      - id: lint
+        name: ruff and mypy
+        entry: make lint
+        language: system
+        types: [python]
+        pass_filenames: false

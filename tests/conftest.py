@@ -1,0 +1,25 @@
+import pytest
+from helpers import benchopt_run, copy_benchmark, planted, select
+
+
+@pytest.fixture(scope="session")
+def benchmark(tmp_path_factory):
+    import benchmark_utils.adaptive.kernels  # noqa: F401  compiled once, then copied
+
+    return copy_benchmark(tmp_path_factory.mktemp("shared") / "benchmark")
+
+
+@pytest.fixture(scope="session")
+def full_run(benchmark):
+    """Every solver on a small problem of each kind: the result, and the log."""
+    import numpy as np
+
+    A, b, _ = planted(sigma=0.01)
+    np.savez(benchmark / "no truth.npz", A=A, b=b)
+    datasets = [
+        "Gaussian[m=40,n=80,s=[2,4,6],sigma=0.001]",
+        "PDCT[m=40,n=80,s=4,sigma=0]",
+        "Wavelet-Image[size=12]",
+        "Files[path='no truth.npz']",
+    ]
+    return benchopt_run(benchmark, "full", "-r", 2, *select("-d", datasets), plot=True)

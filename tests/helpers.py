@@ -1,0 +1,104 @@
+"""Problems, plugins and benchopt runs for the tests."""
+
+import os
+import shutil
+import subprocess
+import sys
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+from benchopt.results import read_results
+
+from benchmark_utils.data import check_data
+from benchmark_utils.sensing import as_sensing
+from benchmark_utils.solver_base import Problem
+from l12bench.location import CONTENTS, import_file
+from l12bench.plugins import load_solver
+
+ROOT = Path(__file__).parents[1]
+SCRIPTS = Path(sys.executable).parent
+PAPER_SOLVERS = ["ITP-C", "ITP-C-no-check", "ITAC", "FISTA", "PGD", "PLDCA", "Reweighted-L1"]
+OUR_SOLVERS = [*PAPER_SOLVERS, "ITP-Adaptive", "IRLS", "ADMM"]
+PEERS = ["celer", "skglm", "skglm-MCP", "OMP"]
+SMALL = "Gaussian[m=40,n=80,s=4,sigma=0.001]"
+
+
+def planted(m=40, n=80, s=4, sigma=0.0, seed=0, is_complex=False):
+    """A, b and a truth whose nonzeros have magnitudes in [1, 2]."""
+    rng = np.random.default_rng(seed)
+    A, x = rng.standard_normal((m, n)), np.zeros(n)
+    x[rng.choice(n, s, replace=False)] = rng.choice([-1, 1], s) * rng.uniform(1, 2, s)
+    if is_complex:
+        A = (A + 1j * rng.standard_normal((m, n))) / np.sqrt(2)
+        x = x * np.exp(2j * np.pi * rng.random(n))
+    A = A / np.sqrt(m)
+    return A, A @ x + sigma * rng.standard_normal(m), x
+
+
+def rel_err(x, truth):
+    return np.linalg.norm(x - truth) / np.linalg.norm(truth)
+
+
+def objective_value(A, b, x, lmbd):
+    return 0.5 * np.linalg.norm(A @ x - b) ** 2 + lmbd * (np.abs(x).sum() - np.linalg.norm(x))
+
+
+def iterates(solver, A, b, lmbd, count, **parameters):
+    """The first iterates of a solver of ours, without the stopping rule."""
+    data = check_data(A, b)
+    problem = Problem(as_sensing(data.A), data.b, lmbd, 1e-5)
+    return list(islice(load_solver(solver, parameters).iterate(problem), count))
+
+
+def dataset(file, seed=0, **parameters):
+    module = import_file(f"dataset_{file}", ROOT / "datasets" / f"{file}.py")
+    instance = module.Dataset.get_instance(**parameters)
+    instance.get_seed = lambda **_: seed
+    return instance
+
+
+def objective(**parameters):
+    return import_file("objective", ROOT / "objective.py").Objective.get_instance(**parameters)
+
+
+def copy_benchmark(folder):
+    """A benchmark to run in, with the compiled kernels, so that no test writes to the checkout."""
+    folder.mkdir()
+    for name in CONTENTS:
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy2)(ROOT / name, folder / name)
+    return folder
+
+
+def environment(strict=True):
+    variables = os.environ | {"PATH": f"{SCRIPTS}{os.pathsep}{os.environ['PATH']}"}
+    for name in ("BENCHOPT_RAISE_ON_ERROR", "BENCHOPT_RAISE_INSTALL_ERROR"):
+        variables[name] = str(int(strict))
+    variables.pop("PYTHONPATH", None)
+    return variables
+
+
+def command(*arguments, cwd, strict=True):
+    """Run a program that must succeed, and return all that it printed."""
+    done = subprocess.run(
+        list(map(str, arguments)),
+        cwd=cwd,
+        env=environment(strict),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=400,
+    )
+    assert done.returncode == 0, done.stdout[-4000:]
+    return done.stdout
+
+
+def benchopt_run(benchmark, output, *arguments, plot=False, strict=True):
+    """`benchopt run`: the result, and what it printed."""
+    flags = ["--output", output, "--no-display" if plot else "--no-plot"]
+    log = command("benchopt", "run", benchmark, *flags, *arguments, cwd=benchmark, strict=strict)
+    return read_results(benchmark / "outputs" / f"{output}.parquet"), log
+
+
+def select(flag, names):
+    return [part for name in names for part in (flag, name)]

@@ -1,0 +1,78 @@
+import pandas as pd
+import pytest
+from made_up_results import curve
+
+from l12bench.cli import main
+from l12bench.report import page
+
+HOSTILE = r"=1+1 <b>$x_1$ & 50% \input{a}</script>"
+
+
+@pytest.fixture
+def result(tmp_path):
+    curve(HOSTILE, [1, 0.1, 0.001], s=9).to_parquet(tmp_path / "result.parquet")
+    return tmp_path / "result.parquet"
+
+
+def report(result, folder):
+    return main(["report", str(result), "--output", str(folder)])
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_a_report_has_every_format_and_names_stay_text(result, tmp_path):
+    site = tmp_path / "site"
+    assert report(result, site) == 0
+    assert {data[:4] for data in contents(site / "figures").values()} == {b"%PDF", b"\x89PNG"}
+    table = pd.read_csv(site / "tables/l1-l2-leaderboard.csv")
+    assert table[["solver_name", "time_to_target"]].to_numpy().tolist() == [["'" + HOSTILE, 0.002]]
+    latex = (site / "tables/l1-l2-leaderboard.tex").read_text()
+    assert r"\$x\_1\$ \& 50\% \textbackslash{}input\{a\}\textless{}" in latex
+    html = (site / "index.html").read_text("utf-8")
+    assert "&lt;b&gt;$x_1$" in html and "<b>$x_1$" not in html and "{a}</script>" not in html
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda path: path.unlink(), "does not exist"),
+        (lambda path: path.write_bytes(b""), "is empty"),
+        (lambda path: path.write_bytes(path.read_bytes()[:99]), "not a readable benchopt result"),
+        (lambda path: pd.DataFrame({"a": [1]}).to_parquet(path), "not a result of this benchmark"),
+        (lambda path: pd.read_parquet(path)[:0].to_parquet(path), "holds no runs"),
+    ],
+)
+def test_a_bad_file_leaves_the_earlier_report(spoil, message, result, tmp_path, capsys):
+    curve("FISTA", [1], p_obj_record="final").to_parquet(result)
+    report(result, tmp_path / "site")
+    before = contents(tmp_path / "site")
+    spoil(result)
+    assert report(result, tmp_path / "site") == 1
+    assert message in capsys.readouterr().err and before == contents(tmp_path / "site")
+
+
+def test_a_failure_midway_leaves_the_earlier_report(result, tmp_path, monkeypatch):
+    def fail(_):
+        raise OSError("No space left on device")
+
+    report(result, tmp_path / "site")
+    before = contents(tmp_path / "site")
+    monkeypatch.setattr(page, "render", fail)
+    assert report(result, tmp_path / "site") == 1 and before == contents(tmp_path / "site")
+
+
+def test_a_new_report_replaces_only_its_own_files(result, tmp_path):
+    site = tmp_path / "site"
+    report(result, site)
+    (site / "figures/mine.png").write_text("mine")
+    curve("FISTA", [1], p_obj_record="final").to_parquet(result)
+    assert report(result, site) == 0
+    assert [path.name for path in (site / "figures").iterdir()] == ["mine.png"]
+
+
+def test_another_sites_page_is_not_overwritten(result, tmp_path, capsys):
+    (tmp_path / "index.html").write_text("mine")
+    assert report(result, tmp_path) == 1 and "not from a report" in capsys.readouterr().err
+    assert (tmp_path / "index.html").read_text() == "mine"
