@@ -32,7 +32,7 @@ plot_configs:
   Phase transition:
     plot_kind: phase_transition
     scale: linear
-    with_quantiles: true
+    with_quantiles: false
   PSNR:
     plot_kind: psnr
   Images:

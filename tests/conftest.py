@@ -1,19 +1,22 @@
+import numpy as np
 import pytest
 from helpers import benchopt_run, copy_benchmark, planted, select
 
 
 @pytest.fixture(scope="session")
 def benchmark(tmp_path_factory):
-    import benchmark_utils.adaptive.kernels  # noqa: F401  compiled once, then copied
-
     return copy_benchmark(tmp_path_factory.mktemp("shared") / "benchmark")
+
+
+@pytest.fixture(scope="session")
+def lean_benchmark(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("lean") / "benchmark"
+    return copy_benchmark(folder, ["itp_c", "fista", "itp_adaptive"])
 
 
 @pytest.fixture(scope="session")
 def full_run(benchmark):
     """Every solver on a small problem of each kind: the result, and the log."""
-    import numpy as np
-
     A, b, _ = planted(sigma=0.01)
     np.savez(benchmark / "no truth.npz", A=A, b=b)
     datasets = [

@@ -62,11 +62,16 @@ def objective(**parameters):
     return import_file("objective", ROOT / "objective.py").Objective.get_instance(**parameters)
 
 
-def copy_benchmark(folder):
+def copy_benchmark(folder, solvers=None):
     """A benchmark to run in, with the compiled kernels, so that no test writes to the checkout."""
+    import benchmark_utils.adaptive.kernels  # noqa: F401
+
     folder.mkdir()
     for name in CONTENTS:
         (shutil.copytree if (ROOT / name).is_dir() else shutil.copy2)(ROOT / name, folder / name)
+    for path in (folder / "solvers").glob("*.py"):
+        if solvers and path.stem not in solvers:  # benchopt imports every file, at each start
+            path.unlink()
     return folder
 
 
@@ -87,7 +92,7 @@ def command(*arguments, cwd, strict=True):
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
-        timeout=400,
+        timeout=240,
     )
     assert done.returncode == 0, done.stdout[-4000:]
     return done.stdout

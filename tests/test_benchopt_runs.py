@@ -50,14 +50,14 @@ def test_benchopt_test_passes(benchmark):
     assert " passed" in command("benchopt", "test", ".", "--skip-install", cwd=benchmark)
 
 
-def test_bad_input_is_named_and_the_other_runs_go_on(benchmark, tmp_path):
+def test_bad_input_is_named_and_the_other_runs_go_on(lean_benchmark, tmp_path):
     source = (ROOT / "solvers" / "pgd.py").read_text()
     wrong = tmp_path / "wrong.py"
     wrong.write_text(
         source.replace('"PGD"', '"Wrong"').replace("Iterate(x)", "Iterate(x[1:], final=True)")
     )
     frame, log = benchopt_run(
-        benchmark,
+        lean_benchmark,
         "bad",
         *select("-d", ["Gaussian[m=0,sigma=0]", "Files", SMALL, "PDCT[m=9,n=9,s=0,sigma=0]"]),
         *select("-s", ["ITP-C[gamma=2]", wrong, "FISTA"]),
@@ -71,10 +71,7 @@ def test_bad_input_is_named_and_the_other_runs_go_on(benchmark, tmp_path):
 
 
 def test_the_cache_is_reused_until_code_or_data_changes(tmp_path):
-    folder = copy_benchmark(tmp_path / "benchmark")
-    for path in (folder / "solvers").glob("*.py"):
-        if path.stem != "fista":
-            path.unlink()
+    folder = copy_benchmark(tmp_path / "benchmark", ["fista"])
     A, b, _ = planted()
 
     def run(name):
@@ -100,9 +97,9 @@ def test_what_the_cache_key_leaves_out_cannot_change_a_run():
     assert not [path for path in sources if "benchmark_utils.reporting" in path.read_text("utf-8")]
 
 
-def test_the_paper_protocol_gives_the_papers_iteration_counts(benchmark):
+def test_the_paper_protocol_gives_the_papers_iteration_counts(lean_benchmark):
     frame, _ = benchopt_run(
-        benchmark,
+        lean_benchmark,
         "protocol",
         *("--config", "configs/paper/table1.yml", "-r", 5, "-o", "L1-L2[lmbd=4e-4,max_iter=450]"),
         *select("-d", ["Gaussian[sigma=0.001]", "PDCT[sigma=0.001]"]),
@@ -117,7 +114,7 @@ def test_the_guides_examples_reach_the_leaderboard(tmp_path):
     guide = (ROOT / "docs" / "contributing.md").read_text("utf-8")
     examples = re.findall(r"Save this as `(.+?)`.*?```python\n(.*?)```", guide, re.DOTALL)
     commands = re.findall(r"```sh\nbenchopt run \. (.*)\n```", guide)
-    folder = copy_benchmark(tmp_path / "benchmark")
+    folder = copy_benchmark(tmp_path / "benchmark", ["fista", "itp_adaptive"])
     for name, source in examples:
         (folder / name).write_text(source)
     for name in ("ista.py", "landweber.py"):

@@ -21,27 +21,31 @@ def errors(frame):
 
 
 @pytest.fixture(scope="module")
-def sequential(benchmark):
-    return errors(benchopt_run(benchmark, "sequential", "--no-cache", *SWEEP)[0])
+def sequential(lean_benchmark):
+    return errors(benchopt_run(lean_benchmark, "sequential", "--no-cache", *SWEEP)[0])
 
 
-def test_two_jobs_give_the_sequential_errors(benchmark, sequential):
-    frame, _ = benchopt_run(benchmark, "two_jobs", "--no-cache", "-j", 2, *SWEEP)
+def test_two_jobs_give_the_sequential_errors(lean_benchmark, sequential):
+    frame, _ = benchopt_run(lean_benchmark, "two_jobs", "--no-cache", "-j", 2, *SWEEP)
     pd.testing.assert_series_equal(errors(frame), sequential, rtol=1e-7)
 
 
-def test_a_dask_cluster_gives_the_sequential_errors(benchmark, sequential, tmp_path):
+def test_a_dask_cluster_gives_the_sequential_errors(lean_benchmark, sequential, tmp_path):
     settings = yaml.safe_load((ROOT / "configs/parallel/dask.yml").read_text())
     with (
         LocalCluster(
-            2, 1, processes=True, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+            n_workers=2,
+            threads_per_worker=1,
+            processes=True,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
         ) as cluster,
         cluster.get_client() as client,
     ):
         config = tmp_path / "dask.yml"
         config.write_text(yaml.safe_dump(settings | {"dask_address": cluster.scheduler_address}))
         frame, _ = benchopt_run(
-            benchmark, "dask", "--no-cache", "--parallel-config", config, *SWEEP
+            lean_benchmark, "dask", "--no-cache", "--parallel-config", config, *SWEEP
         )
         executed = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert len(executed) == 2 and all(executed.values())
@@ -49,12 +53,12 @@ def test_a_dask_cluster_gives_the_sequential_errors(benchmark, sequential, tmp_p
 
 
 def test_a_killed_sweep_resumes_with_no_run_lost_or_doubled(
-    benchmark, sequential, tmp_path, monkeypatch
+    lean_benchmark, sequential, tmp_path, monkeypatch
 ):
     monkeypatch.setenv("BENCHOPT_CACHE", str(tmp_path))
     sweep = subprocess.Popen(
-        ["benchopt", "run", str(benchmark), "--no-plot", "--output", "resumed", *SWEEP],
-        cwd=benchmark,
+        ["benchopt", "run", str(lean_benchmark), "--no-plot", "--output", "resumed", *SWEEP],
+        cwd=lean_benchmark,
         env=environment(),
         stdout=subprocess.DEVNULL,
         start_new_session=True,
@@ -67,7 +71,7 @@ def test_a_killed_sweep_resumes_with_no_run_lost_or_doubled(
     finished = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("output.pkl")}
     assert len(finished) < 24
 
-    frame, _ = benchopt_run(benchmark, "resumed", *SWEEP)
+    frame, _ = benchopt_run(lean_benchmark, "resumed", *SWEEP)
     pd.testing.assert_series_equal(errors(frame), sequential, rtol=1e-7)
     assert finished == {path: path.stat().st_mtime_ns for path in finished}
 

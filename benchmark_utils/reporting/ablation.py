@@ -28,7 +28,11 @@ def _figure(problem: str, rows: pd.DataFrame) -> Figure:
         rises = first["rise"].to_numpy().nonzero()[0]
         if rises.size:
             risen = own.groupby("run")["rise"].any()
-            label = f"rises of {name} (in {risen.sum()} of {len(risen)} draws)"
+            largest = first["objective_dynamic_objective"].pct_change().max()
+            label = (
+                f"rises of {name}: up to {100 * largest:.2g}% here, "
+                f"in {risen.sum()} of {len(risen)} draws"
+            )
             steps = [[v for k in rises for v in (axis[k - 1], axis[k], None)] for axis in (x, y)]
             marks.append(Curve(label, _RISE_STYLE, *steps))
     return Figure(f"{problem}: first draw", "Iteration k", "F_k(x^k)", "semilog-y", curves + marks)

@@ -54,7 +54,7 @@ def _curves(figure: Figure) -> Canvas:
     axes.set(xlabel=figure.xlabel, ylabel=figure.ylabel)
     axes.grid(alpha=0.3)
     canvas.suptitle(textwrap.fill(figure.title, 90), fontsize=10)
-    labels = [textwrap.fill(curve.label, 28) for curve in figure.curves]
+    labels = [textwrap.fill(curve.label, 28, break_on_hyphens=False) for curve in figure.curves]
     axes.legend(lines, labels, loc="center left", bbox_to_anchor=(1.0, 0.5), frameon=False)
     return canvas
 
