@@ -1,6 +1,6 @@
 # Time to RelErr < 1e-2 beside the peers, and the debiased error. Run it alone, without -j.
 seed: 0
-n-repetitions: 20
+n-repetitions: 11
 no-timeout: true
 objective: ["L1-L2[record=summary]"]
 dataset:

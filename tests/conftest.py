@@ -2,6 +2,17 @@ import numpy as np
 import pytest
 from helpers import benchopt_run, copy_benchmark, planted, select
 
+SLOW_FIXTURES = ("full_run", "sequential", "sources")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Under pytest-xdist, tests that share a slow fixture go to one worker."""
+    for item in items:
+        shared = [name for name in SLOW_FIXTURES if name in item.fixturenames]
+        if shared:
+            item.add_marker(pytest.mark.xdist_group(shared[0]))
+
 
 @pytest.fixture(scope="session")
 def benchmark(tmp_path_factory):

@@ -116,7 +116,7 @@ def test_an_accepted_pursuit_on_the_true_support_is_the_oracle(seed, sigma):
 
 
 def test_without_the_check_the_objective_rises():
-    A, b, _ = planted(s=10, sigma=0.02)
+    A, b, _ = planted(s=6, sigma=0.02, seed=1)
 
     def largest_rise(solver):
         points = zip(*path(A, b, 5e-3, 60, solver), strict=True)

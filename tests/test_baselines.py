@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import iterates, objective_value, planted, rel_err
+from helpers import dataset, iterates, objective_value, planted, rel_err
 from sklearn.linear_model import Lasso
 
 from benchmark_utils.penalty import stationarity
@@ -51,7 +51,7 @@ def test_pgd_descends():
 
 
 def test_irls_stays_feasible_and_recovers_beyond_l1():
-    A, b, truth = planted(60, 120, s=26)
+    A, b, truth = dataset("gaussian", m=100, n=200, s=45, sigma=0).get_data().values()
     assert all(np.allclose(A @ it.x, b) for it in iterates("IRLS", A, b, 1e-3, 10))
     assert rel_err(recover(A, b, solver="IRLS").x, truth) < 1e-4
 

@@ -76,7 +76,7 @@ def test_the_dashboard_draws_every_saved_view(libraries, page, benchmark, full_r
     expect(plot.locator(".scatterlayer .trace")).to_have_count(solvers)
     expect(plot.locator(".xtitle")).to_have_text("Time (s)")
     assert plot.evaluate("plot => plot.layout.yaxis.type") == "log"
-    problems = page.locator("#change_convergence_problem")
+    problems = page.locator("#change_convergence_problem:visible")
     problems.select_option(index=problems.locator("option").count() - 1)
     view("RelErr against iteration")
     expect(plot.locator(".xtitle")).to_have_text("Iteration")
