@@ -62,6 +62,7 @@ def recover(
     plugin.warm_up()
 
     budget = run_argument(plugin, max_iter, tol)
+    plugin.pre_run_hook(budget)
     start = time.perf_counter()
     plugin.run(budget)
     seconds = time.perf_counter() - start
