@@ -36,7 +36,7 @@ def _span(values: pd.Series, text: Callable[[float], str]) -> str:
 
 
 def _accepted_share(runs: pd.DataFrame) -> str:
-    return f"{runs['n_accepted'].sum() / max(runs['n_pursuits'].sum(), 1):.0%}"
+    return f"{runs['n_accepted'].sum() / max(runs['n_pursuits'].sum(), 1):.1%}"
 
 
 def _rises(runs: pd.DataFrame, expected: bool) -> Finding:
