@@ -4,6 +4,7 @@ import argparse
 import timeit
 import tracemalloc
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -72,7 +73,9 @@ def image_quality(results: Results) -> pd.DataFrame:
 
 def peak_memory() -> pd.Series:
     """MiB that ITP-Adaptive allocates beyond the data, as NumPy and numba report them."""
-    cases = [(Gaussian.get_instance(m=2048, n=8192, s=200), {})] + [
+    cases: list[tuple[Any, dict[str, Any]]] = [
+        (Gaussian.get_instance(m=2048, n=8192, s=200), {})
+    ] + [
         (Image.get_instance(size=size, sensing="dct"), {"patience": 0})
         for size in (128, 256, 512, 1024)
     ]
