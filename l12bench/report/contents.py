@@ -101,5 +101,5 @@ def _machines(rows: pd.DataFrame) -> Table:
     descriptions = runs.get("obj_description", pd.Series("", runs.index))
     table["Versions"] = descriptions.str.extract(r"Versions: (.*)", expand=False)
     table.insert(0, "Date", runs["run_date"].str[:10])
-    table = table.fillna("").astype(str).drop_duplicates()
+    table = table.astype("string").fillna("").astype(str).drop_duplicates()
     return Table("Hardware and versions", table, table)
