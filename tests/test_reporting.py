@@ -6,7 +6,7 @@ from helpers import OUR_SOLVERS, PEERS, ROOT
 from made_up_results import curve, frame
 from scipy.stats import binomtest, norm
 
-from benchmark_utils.reporting import ablation, claims, convergence, phase, tables
+from benchmark_utils.reporting import ablation, claims, convergence, phase, pictures, tables
 from benchmark_utils.reporting.exhibits import solver_styles
 from benchmark_utils.reporting.paper import COMPARED
 from benchmark_utils.reporting.results import Results
@@ -93,6 +93,19 @@ def test_phase_transition_counts_a_missing_size_as_failure():
     fista, mine, threshold = figure.curves
     assert (fista.x, fista.y, mine.y) == ([0.1, 0.2, 0.3], [1, 1, 0], [1, 0, 0])
     assert threshold.x[0] == pytest.approx(0.1928, abs=1e-4)
+
+
+@pytest.mark.parametrize("solvers", [["FISTA"], ["FISTA", "PGD", "OMP"]])
+def test_the_psnr_table_holds_the_median_with_failures_counted(solvers):
+    image = {"dataset_name": "Wavelet-Image[size=8]"}
+    runs = [
+        curve(name, UNSOLVED, rep, objective_psnr=psnr, **image)
+        for name in solvers
+        for rep, psnr in enumerate([30, 20, np.nan])
+    ]
+    (table,) = pictures.psnr_tables(Results(frame(*runs))).values()
+    assert table.shown.iloc[:, -1].tolist() == ["20.00"] * len(solvers)
+    assert table.shown.columns[0] == ("Problem" if len(solvers) == 1 else "Solver")
 
 
 def test_ablation_marks_the_rise():

@@ -18,9 +18,11 @@ def psnr_tables(results: Results) -> dict[str, Table]:
     if runs.empty:
         return {}
     data = median_psnr(runs).rename_axis(index="Problem", columns=None)
-    shown = data.map(decibels).reset_index()
-    heading, labels = split_names(shown["Problem"])
-    shown = shown.assign(Problem=labels) if labels.any() else shown.drop(columns="Problem")
+    heading, labels = split_names(data.index.to_series())
+    shown = data.map(decibels).set_axis(labels.replace("", "PSNR (dB)"))
+    if 2 * len(data) < len(data.columns):  # many solvers read better down than across
+        shown = shown.T.rename_axis(index="Solver", columns=None)
+    shown = shown.reset_index()
     draws = runs.groupby(["problem", "solver_name"]).size().min()
     title = f"{heading}\nFinal PSNR (dB)" + (f", median of {draws} draws" if draws > 1 else "")
     return {"all images": Table(title, shown, data.reset_index())}
