@@ -95,17 +95,21 @@ def test_phase_transition_counts_a_missing_size_as_failure():
     assert threshold.x[0] == pytest.approx(0.1928, abs=1e-4)
 
 
-@pytest.mark.parametrize("solvers", [["FISTA"], ["FISTA", "PGD", "OMP"]])
-def test_the_psnr_table_holds_the_median_with_failures_counted(solvers):
-    image = {"dataset_name": "Wavelet-Image[size=8]"}
+@pytest.mark.parametrize(
+    ("sizes", "expected"),
+    [
+        ([8], {"Solver": ["FISTA"], "PSNR (dB)": ["20.00"]}),
+        ([8, 9], {"Problem": ["size=8", "size=9"], "FISTA": ["20.00", "20.00"]}),
+    ],
+)
+def test_the_psnr_table_holds_the_median_with_failures_counted(sizes, expected):
     runs = [
-        curve(name, UNSOLVED, rep, objective_psnr=psnr, **image)
-        for name in solvers
+        curve("FISTA", UNSOLVED, rep, objective_psnr=psnr, dataset_name=f"Image[size={size}]")
+        for size in sizes
         for rep, psnr in enumerate([30, 20, np.nan])
     ]
     (table,) = pictures.psnr_tables(Results(frame(*runs))).values()
-    assert table.shown.iloc[:, -1].tolist() == ["20.00"] * len(solvers)
-    assert table.shown.columns[0] == ("Problem" if len(solvers) == 1 else "Solver")
+    assert table.shown.to_dict("list") == expected
 
 
 def test_ablation_marks_the_rise():

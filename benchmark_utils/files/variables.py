@@ -119,7 +119,9 @@ def _npz(path: Path) -> Iterator[Variable]:
 
 def _market(path: Path) -> Iterator[Variable]:
     m, n, _, layout, _, _ = io.mminfo(path)
-    yield Variable(path.stem, (m, n), lambda: io.mmread(path), layout == "coordinate")
+    yield Variable(
+        path.stem, (m, n), lambda: io.mmread(path, spmatrix=False), layout == "coordinate"
+    )
 
 
 def _text(path: Path, vector_length: int | None) -> Iterator[Variable]:
@@ -133,7 +135,7 @@ def _matlab(path: Path) -> Iterator[Variable]:
         return
 
     def load(name: str) -> Any:
-        return io.loadmat(str(path), variable_names=[name])[name]
+        return io.loadmat(str(path), variable_names=[name], spmatrix=False)[name]
 
     for name, shape, kind in io.whosmat(str(path)):
         if kind == "struct":

@@ -19,8 +19,8 @@ def psnr_tables(results: Results) -> dict[str, Table]:
         return {}
     data = median_psnr(runs).rename_axis(index="Problem", columns=None)
     heading, labels = split_names(data.index.to_series())
-    shown = data.map(decibels).set_axis(labels.replace("", "PSNR (dB)"))
-    if 2 * len(data) < len(data.columns):  # many solvers read better down than across
+    shown = data.map(decibels).set_axis(labels.replace("", "PSNR (dB)").rename("Problem"))
+    if len(data) <= max(len(data.columns) / 3, 1):  # many solvers read better down than across
         shown = shown.T.rename_axis(index="Solver", columns=None)
     shown = shown.reset_index()
     draws = runs.groupby(["problem", "solver_name"]).size().min()

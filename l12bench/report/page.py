@@ -64,7 +64,7 @@ def _traces(curve: Curve) -> list[dict[str, Any]]:
         "y": curve.y,
         "mode": "lines+markers",
         "line": {"color": colour, "dash": "dash" if dashed else "solid"},
-        "marker": {"symbol": marker, "size": 6},
+        "marker": {"symbol": marker, "size": 11 if dashed else 6},
         "hoverlabel": {"namelength": -1},
     }
     if not curve.low or not curve.high:
