@@ -44,7 +44,7 @@ class Solver(PeerSolver):
         A, b, lmbd, tol = problem
         with warnings.catch_warnings(), config_context(assume_finite=True):
             warnings.simplefilter("ignore", ConvergenceWarning)  # a small budget is deliberate
-            _, path, gaps, n_iters = celer_path(
+            _, path, _, n_iters = celer_path(
                 _writable(A.matrix),
                 _writable(b),
                 "lasso",

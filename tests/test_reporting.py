@@ -79,9 +79,13 @@ def test_merged_files_count_each_run_once_and_invent_no_failure():
 
 
 def test_without_a_truth_the_objective_decides():
-    curves = [curve("Good", [9, 2, 1.001, 1]), curve("Poor", [9, 1.5])]
+    curves = [
+        curve("Good", [9, 2, 1.001, 1]),
+        curve("Poor", [9, 1.5]),
+        curve("Lucky", [9, 3, 3, 0.5, 4]),
+    ]
     table = leaderboard(*(c.drop(columns="objective_rel_err") for c in curves))
-    assert table.data["iterations_to_target"].tolist() == [2, np.inf]
+    assert table.data["iterations_to_target"].tolist() == [2, 3, np.inf]
     assert "F_tar" in table.title and "Final F_tar" in table.shown
 
 

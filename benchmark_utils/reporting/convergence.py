@@ -36,7 +36,7 @@ def figure(results: Results, problem: str, metric: str, axis: str) -> Figure:
     draws = results.runs.loc[results.runs["problem"] == problem, "solver_name"].value_counts()
     source, label = METRICS[metric]
     if metric == "error" and not rows["has_truth"].any():
-        label = "F_tar: relative excess over the lowest reached"
+        label = "F_tar: relative excess over the best final value"
     rows = rows.assign(x=rows[axis], y=column(rows, source))
     curves = [
         _median_curve(rows[rows["solver_name"] == name], name, style, draws[name], metric == "PSNR")

@@ -139,13 +139,13 @@ def _problem_names(rows: pd.DataFrame) -> pd.Series:
 
 
 def _excess_value(rows: pd.DataFrame) -> pd.Series:
-    """Stands in for RelErr without a truth: F_tar's relative excess over the lowest reached."""
+    """Stands in for RelErr without a truth: F_tar's relative excess over the best final one."""
     value = column(rows, "objective_value")
-    by_draw = value.groupby([rows[key] for key in DRAW])
-    lowest = by_draw.transform("min")
+    draw = [rows[key] for key in DRAW]
+    lowest = value.mask(rows.duplicated("run", keep="last")).groupby(draw).transform("min")
     # F_tar can reach 0, where a relative excess would only measure rounding.
-    scale = np.maximum(lowest, 1e-12 * by_draw.transform("first")).replace(0.0, 1.0)
-    return (value - lowest) / scale
+    scale = np.maximum(lowest, 1e-12 * value.groupby(draw).transform("first")).replace(0.0, 1.0)
+    return ((value - lowest) / scale).clip(lower=0)
 
 
 def _rises(rows: pd.DataFrame) -> pd.Series:

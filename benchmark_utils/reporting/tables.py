@@ -33,7 +33,7 @@ def accuracy_tables(results: Results) -> dict[str, Table]:
 def _target(runs: pd.DataFrame) -> str:
     if runs["has_truth"].all():
         return "RelErr under 1e-2"
-    fallback = "F_tar within 1% of the lowest reached"
+    fallback = "F_tar within 1% of the best final value"
     return f"RelErr under 1e-2, or else {fallback}" if runs["has_truth"].any() else fallback
 
 
