@@ -1,3 +1,4 @@
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -10,8 +11,14 @@ from benchmark_utils.reporting.exhibits import Figure
 from benchmark_utils.reporting.results import Results
 
 
-def _problems(df: pd.DataFrame) -> dict[str, str]:
-    return {displayable(name): name for name in convergence.problems(Results.of(df))}
+def _problems(results: Results) -> dict[str, str]:
+    return {displayable(name): name for name in convergence.problems(results)}
+
+
+@lru_cache(maxsize=1)  # benchopt asks for each view's curves, then for its labels
+def _figure(results: Results, problem: str, metric: str, against: str) -> Figure | None:
+    name = _problems(results).get(problem)
+    return convergence.figure(results, name, metric, against) if name else None
 
 
 class Plot(BasePlot):
@@ -20,18 +27,16 @@ class Plot(BasePlot):
     name = "convergence"
     type = "scatter"
     options = {
-        "problem": lambda df: list(_problems(df)) or [NOT_APPLICABLE],
+        "problem": lambda df: list(_problems(Results.of(df))) or [NOT_APPLICABLE],
         "metric": lambda df: convergence.metrics(Results.of(df)),
         "against": list(convergence.AXES),
     }
 
-    def _figure(self, df: pd.DataFrame, problem: str, metric: str, against: str) -> Figure | None:
-        name = _problems(df).get(problem)
-        return convergence.figure(Results.of(df), name, metric, against) if name else None
-
     def plot(self, df: pd.DataFrame, problem: str, metric: str, against: str) -> list[Any]:
-        return content(self._figure(df, problem, metric, against))
+        return content(_figure(Results.of(df), problem, metric, against))
 
-    def get_metadata(self, df: pd.DataFrame, **options: str) -> dict[str, Any]:
+    def get_metadata(
+        self, df: pd.DataFrame, problem: str, metric: str, against: str
+    ) -> dict[str, Any]:
         needs = "curves (record=log or all): choose another view above"
-        return metadata(self._figure(df, **options), needs)
+        return metadata(_figure(Results.of(df), problem, metric, against), needs)
