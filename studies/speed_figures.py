@@ -12,6 +12,7 @@ from benchopt.results import read_results
 
 from benchmark_utils.linalg import rmatvec
 from benchmark_utils.reporting.results import Results
+from benchmark_utils.sampling import TARGET_ERROR
 from datasets.gaussian import Dataset as Gaussian
 from datasets.wavelet_image import Dataset as Image
 from l12bench import recover
@@ -47,7 +48,7 @@ def time_to_target(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def recovery(runs: pd.DataFrame) -> pd.DataFrame:
-    by_cell = runs.assign(ends_solved=runs["final_error"] < 1e-2).groupby(
+    by_cell = runs.assign(ends_solved=runs["final_error"] < TARGET_ERROR).groupby(
         ["problem", "solver_name"], sort=False
     )
     return by_cell.agg(

@@ -5,6 +5,7 @@ import pandas as pd
 
 from benchmark_utils.reporting.exhibits import Curve, Figure, Style, points, solver_styles
 from benchmark_utils.reporting.results import Results, column
+from benchmark_utils.reporting.summaries import quartiles
 
 AXES = {"time": "Time (s)", "iteration": "Iteration"}
 # The name in the menu, then the column and the axis label.
@@ -64,13 +65,10 @@ def _median_curve(rows: pd.DataFrame, name: str, style: Style, draws: int, is_ga
     samples = samples.ffill().iloc[_thinned(len(samples))]
     values = samples["y"].to_numpy(float)
     values = np.pad(values, [(0, 0), (0, draws - values.shape[1])], constant_values=worst)
-    values = np.sort(values if is_gain else np.maximum(values, _FLOOR), axis=1)
-    quarter = (draws - 1) // 4
-    with np.errstate(invalid="ignore"):
-        x, y = points(samples["x"].median(axis=1)), points(np.median(values, axis=1))
-    if draws == 1:
-        return Curve(name, style, x, y)
-    return Curve(name, style, x, y, points(values[:, quarter]), points(values[:, -1 - quarter]))
+    values = values if is_gain else np.maximum(values, _FLOOR)
+    low, y, high = map(points, quartiles(values.T))
+    x = points(samples["x"].median(axis=1))
+    return Curve(name, style, x, y) if draws == 1 else Curve(name, style, x, y, low, high)
 
 
 def _thinned(length: int) -> list[int]:

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
+from benchmark_utils.linalg import Array
+
 _Z_95 = float(norm.ppf(0.975))
 _SPREAD = ("time_to_target", "iterations_to_target", "best_error", "final_error")
 
@@ -18,13 +20,16 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
     return max((centre - half) / scale, 0.0), min((centre + half) / scale, 1.0)
 
 
-def quartiles(values: pd.Series) -> tuple[float, float, float]:
-    """Lower quartile, median and upper quartile. A failure is infinite, so none interpolates."""
-    ordered = np.sort(values.dropna().to_numpy(float))
-    if not ordered.size:
-        return math.nan, math.nan, math.nan
-    quarter = (len(ordered) - 1) // 4
-    return ordered[quarter], float(np.median(ordered)), ordered[-1 - quarter]
+def quartiles(draws: Array) -> Array:
+    """Lower quartile, median and upper quartile along the first axis, or NaN without a draw.
+
+    A failure is infinite, so the quartiles do not interpolate.
+    """
+    if not len(draws):
+        return np.full((3, *draws.shape[1:]), np.nan)
+    ordered, quarter = np.sort(draws, axis=0), (len(draws) - 1) // 4
+    with np.errstate(invalid="ignore"):
+        return np.array([ordered[quarter], np.median(ordered, axis=0), ordered[-1 - quarter]])
 
 
 def summarise(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
@@ -33,9 +38,11 @@ def summarise(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     for key, group in runs.groupby(by, sort=False, dropna=False):
         line = dict(zip(by, key, strict=True))
         line |= {"draws": len(group), "solved": int(group["solved"].sum())}
-        for name in _SPREAD:
-            line[f"{name}_q1"], line[name], line[f"{name}_q3"] = quartiles(group[name])
-        lines.append(line | {name: quartiles(group[name])[1] for name in ("value", "psnr")})
+        for name in (*_SPREAD, "value", "psnr"):
+            low, median, high = quartiles(group[name].dropna().to_numpy(float))
+            spread = {f"{name}_q1": low, name: median, f"{name}_q3": high}
+            line |= spread if name in _SPREAD else {name: median}
+        lines.append(line)
     return pd.DataFrame(lines)
 
 
