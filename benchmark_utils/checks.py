@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Sequence
 from numbers import Integral, Real
+from pathlib import Path
 
 MEMORY_VARIABLE = "L12BENCH_MAX_DENSE_GIB"
 DEFAULT_MAX_DENSE_GIB = 4.0
@@ -53,6 +54,13 @@ def require_choice(name: str, value: object, choices: Sequence[object]) -> None:
 
 def require_flag(name: str, value: object) -> None:
     require_choice(name, value, (True, False))
+
+
+def require_nonempty_file(path: Path) -> None:
+    if not path.is_file():
+        raise InputError(f"{path} is a folder" if path.is_dir() else f"{path} does not exist")
+    if path.stat().st_size == 0:
+        raise InputError(f"{path} is empty")
 
 
 def require_dense_fits(

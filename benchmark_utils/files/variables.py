@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib import format as npy_format
 from scipy import io, sparse
 
-from benchmark_utils.checks import InputError, require_dense_fits
+from benchmark_utils.checks import InputError, require_dense_fits, require_nonempty_file
 from benchmark_utils.files.text_table import read_table
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
@@ -58,15 +58,12 @@ def _reading(path: Path) -> Iterator[None]:
 
 def list_variables(path: Path, vector_length: int | None = None) -> list[Variable]:
     """`vector_length` says that one vector is expected, which settles some text layouts."""
-    if not path.is_file():
-        raise InputError(f"{path} is a folder" if path.is_dir() else f"{path} does not exist")
     suffix = ".mtx" if path.name.lower().endswith(".mtx.gz") else path.suffix.lower()
     readers = {".npz": _npz, ".npy": _npy, ".mat": _matlab, ".mtx": _market, ".mm": _market}
     readers |= dict.fromkeys(TEXT_SUFFIXES, partial(_text, vector_length=vector_length))
-    if suffix not in readers:
+    if suffix not in readers and path.is_file():
         raise InputError(f"{path}: unknown format; the name must end in {', '.join(readers)}")
-    if path.stat().st_size == 0:
-        raise InputError(f"{path} is empty")
+    require_nonempty_file(path)
     with _reading(path):
         variables = [variable for variable in readers[suffix](path) if variable.size]
     if not variables:

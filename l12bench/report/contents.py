@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 from benchopt.results import read_results
 
-from benchmark_utils.checks import InputError
+from benchmark_utils.checks import InputError, require_nonempty_file
 from benchmark_utils.reporting import ablation, claims, convergence, paper, phase, pictures, tables
 from benchmark_utils.reporting.exhibits import Exhibit, Table
 from benchmark_utils.reporting.results import REQUIRED_COLUMNS, Results
@@ -40,10 +40,7 @@ def read_result_files(paths: Sequence[Path]) -> pd.DataFrame:
 
 
 def _read(path: Path) -> pd.DataFrame:
-    if not path.is_file():
-        raise InputError(f"{path} is a folder" if path.is_dir() else f"{path} does not exist")
-    if path.stat().st_size == 0:
-        raise InputError(f"{path} is empty")
+    require_nonempty_file(path)
     try:
         frame = read_results(path)
     except Exception as error:  # pyarrow, pandas and benchopt each have their own
