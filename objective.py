@@ -4,7 +4,7 @@ import numpy as np
 from benchopt import BaseObjective
 
 from benchmark_utils.checks import InputError, require_choice, require_integer, require_number
-from benchmark_utils.data import check_data, check_signal
+from benchmark_utils.data import check_data
 from benchmark_utils.fingerprint import environment
 from benchmark_utils.metrics import Metrics
 from benchmark_utils.naming import ReadableName
@@ -72,11 +72,11 @@ class Objective(ReadableName, BaseObjective):
             for key, value in extra.items()
             if isinstance(value, int | float | np.integer | np.floating | np.bool_)
         }
-        measured = self.metrics(check_signal(x, self.metrics.data.A), lmbd_k)
+        measured = self.metrics(self.metrics.signal(x), lmbd_k)
         return measured | {key: value for key, value in reported.items() if key not in measured}
 
     def save_final_results(self, x: Any, **_: Any) -> dict[str, Any]:
-        signal = check_signal(x, self.metrics.data.A)
+        signal = self.metrics.signal(x)
         return {"x": signal, **self.metrics.pictures(signal)}
 
     def get_one_result(self) -> dict[str, Any]:

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from skimage.metrics import structural_similarity
 
-from benchmark_utils.data import Data
+from benchmark_utils.data import Data, check_signal
 from benchmark_utils.least_squares import RestrictedLeastSquares
 from benchmark_utils.linalg import Array, norm, single_thread
 from benchmark_utils.penalty import l12_objective, stationarity
@@ -42,6 +43,9 @@ class Metrics:
         if len(support) >= len(b) or norm(b - self._A.dot(truth)) <= _NOISELESS * norm(b):
             return 0.0
         return norm(RestrictedLeastSquares(self._A, b).fit(support).x - truth)
+
+    def signal(self, result: Any) -> Array:
+        return check_signal(result, self.data.A)
 
     def __call__(self, x: Array, lmbd_k: float | None = None) -> dict[str, float]:
         # A diverging iterate gets infinite or NaN metrics: that is its result, not a fault.
