@@ -8,8 +8,8 @@ JOBS ?= 1
 BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
 INSTALLED := $(VENV)/.installed
-SOURCES := objective.py $(wildcard solvers/*.py datasets/*.py benchmark_utils/*.py \
-	benchmark_utils/adaptive/*.py)
+SOURCES := objective.py $(shell find solvers datasets benchmark_utils l12bench -name '*.py' \
+	! -path 'l12bench/report/*' ! -path 'l12bench/cli/*' ! -name dashboard.py)
 FOR_BOTH = $(foreach name,$(1),outputs/paper_$(name).parquet outputs/tuned_$(name).parquet)
 PAPER := $(call FOR_BOTH,ablation table1 phase_$(TRIALS) images)
 QUICK := $(call FOR_BOTH,ablation_quick table1_quick phase_quick images_quick)

@@ -3,16 +3,16 @@ from typing import Any
 import numpy as np
 from benchopt import BaseObjective
 
-from benchmark_utils.checks import InputError, require_choice, require_integer, require_number
-from benchmark_utils.data import check_data
 from benchmark_utils.fingerprint import environment
-from benchmark_utils.metrics import Metrics
 from benchmark_utils.naming import ReadableName
 from benchmark_utils.sampling import RECORD_MODES, Budget
+from l12bench.checks import InputError, require_choice, require_integer, require_number
+from l12bench.data import check_data
+from l12bench.metrics import Metrics
 
 
 class Objective(ReadableName, BaseObjective):
-    # The docstring is part of benchopt's cache key; benchmark_utils/ itself is not.
+    # The docstring is part of benchopt's cache key; the shared code itself is not.
     __doc__ = f"Minimise ½‖Ax − b‖² + λ(‖x‖₁ − ‖x‖₂).\n{environment()}"
 
     name = "L1-L2"
@@ -53,12 +53,13 @@ class Objective(ReadableName, BaseObjective):
         x_true: Any = None,
         image: Any = None,
         to_image: Any = None,
+        layout: Any = None,
         **_: Any,
     ) -> Metrics:
         require_integer("max_iter", self.max_iter)
         require_number("tol", self.tol, low_allowed=True)
         require_choice("record", self.record, RECORD_MODES)
-        data = check_data(A, b, x_true)
+        data = check_data(A, b, x_true, layout)
         return Metrics(data, data.lmbd(self.reg, self.lmbd), image, to_image)
 
     def get_objective(self) -> dict[str, Any]:

@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 from benchopt import BaseDataset
 
-from benchmark_utils.checks import InputError
-from benchmark_utils.linalg import Array, is_complex, single_thread
 from benchmark_utils.naming import ReadableName
-from benchmark_utils.sensing import as_sensing
+from l12bench.checks import InputError
+from l12bench.linalg import single_thread
+from l12bench.problems.matrices import gaussian_matrix
+from l12bench.problems.signals import measure
+
+__all__ = ["CheckedDataset", "gaussian_matrix", "measure"]
 
 
 class CheckedDataset(ReadableName, BaseDataset):
@@ -29,18 +32,3 @@ class CheckedDataset(ReadableName, BaseDataset):
     def random_generator(self, *sizes: int) -> np.random.Generator:
         """A new draw for each repetition and size; the same for all solvers and noise levels."""
         return np.random.default_rng([self.get_seed(use_repetition=True), *sizes])
-
-
-def gaussian_matrix(m: int, n: int, rng: np.random.Generator) -> Array:
-    """Independent N(0, 1/m) entries, column-major without a copy."""
-    transpose = rng.standard_normal((n, m))
-    transpose /= np.sqrt(m)
-    return transpose.T
-
-
-def measure(A: Any, x: Array, sigma: float, rng: np.random.Generator) -> Array:
-    """b = Ax + σε, with ε standard normal, circular if A is complex."""
-    noise: Array = rng.standard_normal(A.shape[0])
-    if is_complex(A):
-        noise = (noise + 1j * rng.standard_normal(A.shape[0])) / np.sqrt(2)
-    return as_sensing(A).dot(x.astype(A.dtype)) + sigma * noise

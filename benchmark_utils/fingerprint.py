@@ -5,9 +5,12 @@ from functools import lru_cache
 from importlib import metadata
 from pathlib import Path
 
-_SHARED_CODE = Path(__file__).parent
-# Only plots and reports import this package: an edit there must not discard a sweep.
-_PRESENTATION = "reporting"
+import l12bench
+
+_SHARED_CODE = (Path(__file__).parent, Path(l12bench.__file__).parent)
+# No run imports these: restyling a plot must not discard a sweep. A wheel's copy of the
+# benchmark folder is not the one that runs.
+OUTSIDE_RUNS = ("report", "cli", "dashboard.py", "benchmark")
 _LIBRARIES = (
     "benchopt",
     "numba",
@@ -18,6 +21,7 @@ _LIBRARIES = (
     "scikit-learn",
     "celer",
     "skglm",
+    "spgl1",
 )
 
 
@@ -44,8 +48,9 @@ def environment() -> str:
     """The shared code's digest and the libraries' versions, on one line."""
     sources = [
         path
-        for path in sorted(_SHARED_CODE.rglob("*.py"))
-        if path.relative_to(_SHARED_CODE).parts[0] != _PRESENTATION
+        for package in _SHARED_CODE
+        for path in sorted(package.rglob("*.py"))
+        if path.relative_to(package).parts[0] not in OUTSIDE_RUNS
     ]
     parts = [f"shared code {file_digest(*sources)}"]
     for library in _LIBRARIES:

@@ -9,8 +9,10 @@ from benchopt.stopping_criterion import (
     SufficientProgressCriterion,
 )
 
+from l12bench.targets import TARGET_ERROR
+
 RECORD_MODES = ("log", "all", "final", "summary")
-TARGET_ERROR = 1e-2  # the paper's definition of a solved problem
+
 
 _EARLY_ITERATIONS = 40
 _LATE_POINTS = 58  # with the early ones, under benchopt's default of 100 points

@@ -1,51 +1,37 @@
-"""What solver plugins share, so that a solver file holds only its algorithm."""
+"""The base classes of solver plugins, so that a solver's file holds only what is its own."""
 
-import math
+import dataclasses
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
 
-import numpy as np
 from benchopt import BaseSolver
 
-from benchmark_utils.checks import InputError
-from benchmark_utils.linalg import Array, norm
 from benchmark_utils.naming import ReadableName
 from benchmark_utils.sampling import Budget
-from benchmark_utils.sensing import Sensing, as_sensing
+from l12bench.checks import InputError
+from l12bench.iteration import (
+    Iterate,
+    Problem,
+    Run,
+    at_ordinary_scale,
+    column_problems,
+    is_trivial,
+    side_by_side,
+    small_step,
+)
+from l12bench.linalg import Array
+from l12bench.operators import as_sensing
 
-# Within 2^±20, products of a few scales stay far from overflow and from absolute tolerances.
-_ORDINARY_EXPONENT = 20
-
-
-class Problem(NamedTuple):
-    A: Sensing
-    b: Array
-    lmbd: float
-    tol: float
-
-
-class Iterate(NamedTuple):
-    x: Array  # the solver must not write to it afterwards
-    lmbd_k: float | None = None
-    at_target: bool = True  # False suspends the step rule, as during continuation
-    final: bool = False  # the solver knows that it has finished
-    counts: Mapping[str, int] = {}  # further metrics
-
-
-def small_step(x: Array, previous: Array, tol: float) -> bool:
-    """The stopping rule: ‖x − x_prev‖ ≤ tol·‖x_prev‖."""
-    return norm(x - previous) <= tol * norm(previous)
-
-
-def _power_of_two(scale: float) -> float:
-    return math.ldexp(1.0, math.frexp(scale)[1])
+__all__ = ["Iterate", "IterativeSolver", "LibrarySolver", "Problem", "SparseSolver", "small_step"]
 
 
 class SparseSolver(ReadableName, BaseSolver):
     """Takes the problem from the objective, and reports bad parameters as a skip."""
 
     stopping_criterion = Budget()
+    takes_several = False  # whether b may have a column for each of several right-hand sides
 
     def check(self, A: Any) -> None:
         """Raise InputError for a bad parameter, or an A that this solver cannot take."""
@@ -60,59 +46,79 @@ class SparseSolver(ReadableName, BaseSolver):
     def set_objective(
         self, A: Any, b: Array, lmbd: float, max_iter: int = 800, tol: float = 1e-5
     ) -> None:
-        self.A, self.b, self.lmbd, self.max_iter, self.tol = A, b, lmbd, max_iter, tol
+        self._given = {"A": A, "b": b, "lmbd": lmbd, "max_iter": max_iter, "tol": tol}
+        for name, value in self._given.items():
+            if name not in self._parameters:  # the plugin's own parameter keeps its attribute
+                setattr(self, name, value)
+
+    def given(self, name: str) -> Any:
+        """The objective's A, b, lmbd, max_iter or tol, even if a parameter has that name."""
+        return self._given[name] if name in self._parameters else getattr(self, name)
+
+    def problems(self) -> list[Problem]:
+        """One for each right-hand side. Call it while the clock runs."""
+        A, b, lmbd, tol = map(self.given, ("A", "b", "lmbd", "tol"))
+        return column_problems(as_sensing(A), b, lmbd, tol)
+
+    def joined(self, results: list[dict[str, Any]]) -> dict[str, Any]:
+        """The results of `problems` as one."""
+        return results[0] if self.given("b").ndim == 1 else side_by_side(results)
 
     def is_trivial(self) -> bool:
-        """Whether x = 0 is the answer. The objective's λ is 0 only when Aᴴb is."""
-        return self.lmbd == 0 or norm(self.b) == 0
+        """Whether x = 0 is the answer."""
+        return is_trivial(self.given("b"), self.given("lmbd"))
 
     def scaled_problem(self) -> tuple[Problem, float, float]:
-        """The problem at an ordinary scale, then the units of its x and of its λ.
-
-        The units are powers of two, which change no digit, and 1 for ordinary data.
-        """
-        A, b_unit = as_sensing(self.A), _power_of_two(norm(self.b))
-        # λ / ‖b‖ is `reg` times A's scale, and so reveals an extreme A at no cost.
-        exponents = math.log2(b_unit), math.log2(self.lmbd) - math.log2(b_unit)
-        if max(map(abs, exponents)) <= _ORDINARY_EXPONENT:
-            return Problem(A, self.b, self.lmbd, self.tol), 1.0, 1.0
-        b, A_unit = self.b / b_unit, 1.0
-        gain = _power_of_two(float(np.abs(A.adjoint(b)).max()))
-        if abs(math.log2(gain)) > _ORDINARY_EXPONENT / 2:
-            A, A_unit = as_sensing(self.A * (1 / gain)), gain
-        problem = Problem(A, b, self.lmbd / b_unit / A_unit, self.tol)
-        return problem, b_unit / A_unit, b_unit * A_unit
+        """The problem at an ordinary scale, then the units of its x and of its λ."""
+        problem, units = at_ordinary_scale(*self.problems())
+        return problem, units.x, units.lmbd
 
 
 class IterativeSolver(SparseSolver):
     """Runs a generator of iterates under benchopt's callback, with the stopping rule."""
 
     sampling_strategy = "callback"
+    takes_several = True
 
     @abstractmethod
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
         """Yield x¹, x², … from x⁰ = 0. All set-up belongs here, where it is timed."""
 
     def run(self, callback: Callable[[], bool]) -> None:
-        self._latest = Iterate(np.zeros(self.A.shape[1], self.b.dtype))
-        self._n_iter, self._converged = 0, self.is_trivial()
-        self._x_unit = self._lmbd_unit = 1.0
-        if not callback() or self._converged:
-            return
-        problem, self._x_unit, self._lmbd_unit = self.scaled_problem()
-        for current in self.iterate(problem):
-            self._converged = current.final or (
-                current.at_target and small_step(current.x, self._latest.x, self.tol)
-            )
-            self._latest, self._n_iter = current, self._n_iter + 1
-            if not callback() or self._converged or self._n_iter >= self.max_iter:
-                return
-        self._converged = True
-        callback()
+        # Several right-hand sides advance together, each under its own stopping rule.
+        self._runs = running = [Run(self.iterate, problem) for problem in self.problems()]
+        steps_left = self.given("max_iter")
+        while callback() and steps_left and (running := [r for r in running if not r.converged]):
+            for run in running:
+                run.step()
+            steps_left -= 1
 
     def get_result(self) -> dict[str, Any]:
-        latest = self._latest
-        result = {"x": latest.x * self._x_unit, "n_iter": self._n_iter, **latest.counts}
-        if latest.lmbd_k is not None:
-            result["lmbd_k"] = latest.lmbd_k * self._lmbd_unit
-        return result | {"converged": self._converged}
+        return self.joined([run.result() for run in self._runs])
+
+
+class FromLibrary:
+    """A plugin that only names an `algorithm` of the library and lists its parameters."""
+
+    algorithm: Any
+    _parameters: dict[str, Any]
+    given: Callable[[str], Any]
+
+    @cached_property
+    def configured(self) -> Any:
+        names = {field.name for field in dataclasses.fields(self.algorithm)}
+        return self.algorithm(**{k: v for k, v in self._parameters.items() if k in names})
+
+    def check(self, A: Any) -> None:
+        self.configured.check(A)
+
+    def pre_run_hook(self, _: Any) -> None:
+        # Not in `warm_up`, which benchopt calls once: the next A may be of another kind.
+        self.configured.warm_up(self.given("A"))
+
+
+class LibrarySolver(FromLibrary, IterativeSolver):
+    """The plugin of one of the library's iterative algorithms."""
+
+    def iterate(self, problem: Problem) -> Iterator[Iterate]:
+        return self.configured.iterate(problem)

@@ -1,40 +1,23 @@
 """Random sparse signals, measured by a random matrix."""
 
 from abc import abstractmethod
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from benchmark_utils.checks import (
+from benchmark_utils.dataset_base import CheckedDataset, measure
+from l12bench.checks import (
     InputError,
     require_choice,
     require_dense_fits,
     require_integer,
     require_number,
 )
-from benchmark_utils.dataset_base import CheckedDataset, measure
-from benchmark_utils.linalg import Array
+from l12bench.linalg import Array
+from l12bench.problems.matrices import cosine_matrix
+from l12bench.problems.signals import LAWS
 
-
-def _signs(rng: np.random.Generator, s: int) -> Array:
-    return rng.choice([-1.0, 1.0], s)
-
-
-LAWS: dict[str, Callable[[np.random.Generator, int], Array]] = {
-    "normal": lambda rng, s: rng.standard_normal(s),
-    "rademacher": _signs,
-    "uniform": lambda rng, s: rng.uniform(-1, 1, s),
-    "decades": lambda rng, s: _signs(rng, s) * 10 ** rng.uniform(-2, 1, s),
-}
-
-
-def cosine_matrix(m: int, n: int, rng: np.random.Generator, oversampling: float = 1) -> Array:
-    """cos(2π j ξ_i / F) / √m for j = 1…n, with ξ_i uniform on [0, 1]."""
-    transpose = np.outer(np.arange(1, n + 1), 2 * np.pi * rng.random(m) / oversampling)
-    np.cos(transpose, out=transpose)
-    transpose /= np.sqrt(m)
-    return transpose.T
+__all__ = ["LAWS", "SyntheticDataset", "cosine_matrix"]
 
 
 class SyntheticDataset(CheckedDataset):

@@ -1,10 +1,10 @@
 from pathlib import Path
 from typing import Any
 
-from benchmark_utils.checks import InputError
 from benchmark_utils.dataset_base import CheckedDataset
-from benchmark_utils.files.problem import load_problem
 from benchmark_utils.fingerprint import file_digest
+from l12bench.checks import InputError
+from l12bench.io.problem import load_problem
 
 PATH_PARAMETERS = ("path", "b_path", "x_path")
 

@@ -1,8 +1,8 @@
 import numpy as np
 
-from benchmark_utils.dataset_base import gaussian_matrix
-from benchmark_utils.linalg import Array
 from benchmark_utils.synthetic import SyntheticDataset
+from l12bench.linalg import Array
+from l12bench.problems.matrices import gaussian_matrix
 
 
 class Dataset(SyntheticDataset):

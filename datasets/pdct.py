@@ -1,7 +1,8 @@
 import numpy as np
 
-from benchmark_utils.linalg import Array
-from benchmark_utils.synthetic import SyntheticDataset, cosine_matrix
+from benchmark_utils.synthetic import SyntheticDataset
+from l12bench.linalg import Array
+from l12bench.problems.matrices import cosine_matrix
 
 
 class Dataset(SyntheticDataset):

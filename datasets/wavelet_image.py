@@ -1,12 +1,14 @@
 from pathlib import Path
 from typing import Any
 
-from benchmark_utils.checks import require_choice, require_dense_fits, require_number
-from benchmark_utils.dataset_base import CheckedDataset, gaussian_matrix, measure
+from benchmark_utils.dataset_base import CheckedDataset
 from benchmark_utils.fingerprint import file_digest
-from benchmark_utils.image_sensing import dct_operator, fourier_operator
-from benchmark_utils.images import SHIPPED_IMAGES, load_image
-from benchmark_utils.wavelets import WaveletBasis
+from l12bench.checks import require_choice, require_dense_fits, require_number
+from l12bench.problems.image_sensing import dct_operator, fourier_operator
+from l12bench.problems.images import SHIPPED_IMAGES, load_image
+from l12bench.problems.matrices import gaussian_matrix
+from l12bench.problems.signals import measure
+from l12bench.problems.wavelets import WaveletBasis
 
 FAST_SENSING = {"dct": dct_operator, "fourier": fourier_operator}
 

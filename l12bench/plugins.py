@@ -6,9 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from benchmark_utils.checks import InputError
-from benchmark_utils.fingerprint import file_digest
-from l12bench.location import BENCHMARK, import_file
+from l12bench.checks import InputError
+from l12bench.location import BENCHMARK, expose_shared_code, import_file
 
 
 def solver_files() -> dict[str, Path]:
@@ -33,7 +32,7 @@ def load_solver(selector: str, parameters: dict[str, Any]) -> Any:
             raise InputError(
                 f"solver must be one of {', '.join(files)} or a plugin's file, got {name!r}"
             )
-    solver_class = _solver_class(path, file_digest(path))
+    solver_class = _solver_class(path, str(hash(path.read_bytes())))
     parameters = _parse_options(options) | parameters
     unknown = parameters.keys() - solver_class.parameters.keys()
     if unknown:
@@ -46,6 +45,7 @@ def load_solver(selector: str, parameters: dict[str, Any]) -> Any:
 
 @cache
 def _solver_class(path: Path, digest: str) -> Any:
+    expose_shared_code()
     try:
         return import_file(f"l12bench_solver_{digest}", path).Solver
     except (ImportError, AttributeError, SyntaxError) as error:

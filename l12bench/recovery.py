@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmark_utils.checks import InputError, require_integer, require_number
-from benchmark_utils.data import check_data, check_signal
-from benchmark_utils.linalg import Array, norm
-from benchmark_utils.sensing import as_sensing
+from l12bench.checks import InputError, require_integer, require_number
+from l12bench.data import check_data, check_signal
+from l12bench.linalg import Array, norm
+from l12bench.operators import as_sensing
 from l12bench.plugins import load_solver
 
 DEFAULT_SOLVER = "ITP-Adaptive"

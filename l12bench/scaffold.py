@@ -4,7 +4,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from benchmark_utils.checks import InputError
+from l12bench.checks import InputError
 from l12bench.location import BENCHMARK, CONTENTS
 
 

@@ -1,7 +1,7 @@
-from benchmark_utils.reporting import ablation
-from benchmark_utils.reporting.dashboard import ExhibitPlot
-from benchmark_utils.reporting.exhibits import Figure
-from benchmark_utils.reporting.results import Results
+from benchmark_utils.dashboard import ExhibitPlot
+from l12bench.report import ablation
+from l12bench.report.exhibits import Figure
+from l12bench.report.results import Results
 
 
 class Plot(ExhibitPlot):

@@ -1,7 +1,7 @@
-from benchmark_utils.reporting import claims
-from benchmark_utils.reporting.dashboard import ExhibitPlot
-from benchmark_utils.reporting.exhibits import Table
-from benchmark_utils.reporting.results import Results
+from benchmark_utils.dashboard import ExhibitPlot
+from l12bench.report import claims
+from l12bench.report.exhibits import Table
+from l12bench.report.results import Results
 
 
 class Plot(ExhibitPlot):

@@ -4,11 +4,11 @@ from typing import Any
 import pandas as pd
 from benchopt import BasePlot
 
+from benchmark_utils.dashboard import NOT_APPLICABLE, content, metadata
 from benchmark_utils.naming import displayable
-from benchmark_utils.reporting import convergence
-from benchmark_utils.reporting.dashboard import NOT_APPLICABLE, content, metadata
-from benchmark_utils.reporting.exhibits import Figure
-from benchmark_utils.reporting.results import Results
+from l12bench.report import convergence
+from l12bench.report.exhibits import Figure
+from l12bench.report.results import Results
 
 
 def _problems(results: Results) -> dict[str, str]:

@@ -1,7 +1,7 @@
-from benchmark_utils.reporting import pictures
-from benchmark_utils.reporting.dashboard import ExhibitPlot
-from benchmark_utils.reporting.exhibits import Gallery
-from benchmark_utils.reporting.results import Results
+from benchmark_utils.dashboard import ExhibitPlot
+from l12bench.report import pictures
+from l12bench.report.exhibits import Gallery
+from l12bench.report.results import Results
 
 
 class Plot(ExhibitPlot):

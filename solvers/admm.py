@@ -1,40 +1,8 @@
-from collections.abc import Callable, Iterator
-from itertools import count
-from typing import Any
-
-import numpy as np
-from scipy.sparse.linalg import LinearOperator, cg
-
-from benchmark_utils.checks import require_integer, require_number
-from benchmark_utils.linalg import EPS, Array, cholesky, cholesky_solve, norm, upper_gram
-from benchmark_utils.penalty import prox_l12, soft_threshold
-from benchmark_utils.sensing import DenseSensing, Sensing
-from benchmark_utils.solver_base import Iterate, IterativeSolver, Problem, small_step
+from benchmark_utils.solver_base import LibrarySolver
+from l12bench.algorithms.admm import ADMM
 
 
-def _ridge_solver(A: Sensing, b: Array, delta: float) -> Callable[[Array], Array]:
-    """z ↦ argmin ‖Ay − b‖² + δ‖y − z‖², through the smaller of the two Gram matrices."""
-    m, n = A.shape
-    if isinstance(A, DenseSensing):
-        gram = upper_gram(A.matrix, of_rows=m <= n)
-        np.fill_diagonal(gram, gram.diagonal() + delta)
-        factor = cholesky(gram)
-        if factor is not None and m <= n:
-            return lambda z: z + A.adjoint(cholesky_solve(factor, b - A.dot(z)))
-        if factor is not None:
-            return lambda z: z + cholesky_solve(factor, A.adjoint(b - A.dot(z)))
-    system = LinearOperator((n, n), lambda u: A.adjoint(A.dot(u)) + delta * u, dtype=A.dtype)
-    shift = A.zeros()
-
-    def solve(z: Array) -> Array:
-        nonlocal shift
-        shift = cg(system, A.adjoint(b - A.dot(z)), x0=shift, rtol=1e-8, maxiter=100)[0]
-        return z + shift
-
-    return solve
-
-
-class Solver(IterativeSolver):
+class Solver(LibrarySolver):
     """ADMM for ℓ1-2 with the exact proximal map, started by `l1_steps` steps on the ℓ1 problem.
 
     Its penalty parameter is δ = `rho`·(λ/λ_max)·mean‖a_j‖², which follows the data's scale.
@@ -45,23 +13,4 @@ class Solver(IterativeSolver):
 
     name = "ADMM"
     parameters = {"rho": [30.0], "l1_steps": [0]}
-
-    def check(self, A: Any) -> None:
-        require_number("rho", self.rho)
-        require_integer("l1_steps", self.l1_steps, minimum=0)
-
-    def iterate(self, problem: Problem) -> Iterator[Iterate]:
-        A, b, lmbd, tol = problem
-        lmbd_max = np.abs(A.adjoint(b)).max()
-        if lmbd_max == 0:
-            return
-        delta = self.rho * max(lmbd / lmbd_max, EPS) * norm(A.column_norms()) ** 2 / A.shape[1]
-        ridge = _ridge_solver(A, b, delta)
-        x, dual = A.zeros(), A.zeros()
-        for k in count():
-            y = ridge(x + dual)
-            convex = k < self.l1_steps
-            x = (soft_threshold if convex else prox_l12)(y - dual, lmbd / delta)
-            dual = dual + x - y
-            # x can stand still while the dual moves, so the two copies must agree as well.
-            yield Iterate(x, at_target=not convex and small_step(x, y, tol))
+    algorithm = ADMM

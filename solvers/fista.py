@@ -1,12 +1,8 @@
-from collections.abc import Iterator
-from typing import Any
-
-from benchmark_utils.checks import require_number
-from benchmark_utils.momentum import fista
-from benchmark_utils.solver_base import Iterate, IterativeSolver, Problem
+from benchmark_utils.solver_base import LibrarySolver
+from l12bench.algorithms.fista import FISTA
 
 
-class Solver(IterativeSolver):
+class Solver(LibrarySolver):
     """Accelerated proximal gradient for the ℓ1 problem (Lasso), with a constant step.
 
     A. Beck and M. Teboulle, "A fast iterative shrinkage-thresholding algorithm for linear
@@ -15,10 +11,4 @@ class Solver(IterativeSolver):
 
     name = "FISTA"
     parameters = {"step": [0.99]}
-
-    def check(self, A: Any) -> None:
-        require_number("step", self.step, 0, 1)
-
-    def iterate(self, problem: Problem) -> Iterator[Iterate]:
-        A, b, lmbd, _ = problem
-        return map(Iterate, fista(A, b, lmbd, A.step_size(self.step), A.zeros()))
+    algorithm = FISTA

@@ -1,7 +1,8 @@
-from benchmark_utils.continuation import ContinuationSolver
+from benchmark_utils.solver_base import LibrarySolver
+from l12bench.algorithms.itac import ITAC
 
 
-class Solver(ContinuationSolver):
+class Solver(LibrarySolver):
     """ℓ1-2 iterative thresholding with continuation: ITP-C without its pursuit.
 
     As stated in section 2.1 of
@@ -11,4 +12,4 @@ class Solver(ContinuationSolver):
 
     name = "ITAC"
     parameters = {"gamma": [0.98], "lmbd0": [1.0], "step": [0.99]}
-    pursuit = "none"
+    algorithm = ITAC

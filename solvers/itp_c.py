@@ -1,7 +1,8 @@
-from benchmark_utils.continuation import ContinuationSolver
+from benchmark_utils.solver_base import LibrarySolver
+from l12bench.algorithms.itp_c import ITPC
 
 
-class Solver(ContinuationSolver):
+class Solver(LibrarySolver):
     """ℓ1-2 thresholding, then least squares on the support, kept only if it lowers F_k.
 
     J. Wu, Z. Dong and J.-F. Yin, "Iterative thresholding pursuit with continuation for
@@ -10,4 +11,4 @@ class Solver(ContinuationSolver):
 
     name = "ITP-C"
     parameters = {"gamma": [0.97], "lmbd0": [1.0], "step": [0.99]}
-    pursuit = "checked"
+    algorithm = ITPC

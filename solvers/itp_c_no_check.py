@@ -1,7 +1,8 @@
-from benchmark_utils.continuation import ContinuationSolver
+from benchmark_utils.solver_base import LibrarySolver
+from l12bench.algorithms.itp_c_no_check import ITPCNoCheck
 
 
-class Solver(ContinuationSolver):
+class Solver(LibrarySolver):
     """ITP-C that accepts every pursuit candidate.
 
     J. Wu, Z. Dong and J.-F. Yin, "Iterative thresholding pursuit with continuation for
@@ -10,4 +11,4 @@ class Solver(ContinuationSolver):
 
     name = "ITP-C-no-check"
     parameters = {"gamma": [0.8], "lmbd0": [1.0], "step": [0.99]}
-    pursuit = "unchecked"
+    algorithm = ITPCNoCheck

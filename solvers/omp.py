@@ -1,18 +1,8 @@
-import math
-import warnings
-from typing import Any
-
-import numpy as np
-from sklearn import config_context
-from sklearn.linear_model import orthogonal_mp
-
-from benchmark_utils.checks import require_number
-from benchmark_utils.linalg import norm
-from benchmark_utils.peers import Outcome, PeerSolver
-from benchmark_utils.solver_base import Problem
+from benchmark_utils.peers import LibraryPeer
+from l12bench.algorithms.peers.omp import OMP
 
 
-class Solver(PeerSolver):
+class Solver(LibraryPeer):
     """scikit-learn's orthogonal matching pursuit, stopped by the residual.
 
     It ends at `slack` times the residual that noise would leave if λ were its universal
@@ -25,34 +15,4 @@ class Solver(PeerSolver):
     name = "OMP"
     requirements = ["scikit-learn"]
     parameters = {"slack": [1.0]}
-    takes_sparse = False
-
-    def check(self, A: Any) -> None:
-        super().check(A)
-        require_number("slack", self.slack)
-
-    def solve(self, problem: Problem, budget: int) -> Outcome:
-        A, b, lmbd, _ = problem
-        m, n = A.shape
-        norms, length = A.column_norms(), norm(b)
-        if not norms.any():
-            return Outcome(A.zeros(), 0, True)
-        noise = lmbd / (norms[norms > 0].mean() * math.sqrt(2 * math.log(n + 1)))
-        last = (self.slack * noise / length) ** 2 * m
-        norms[norms == 0] = 1.0
-        with (
-            warnings.catch_warnings(record=True) as out_of_columns,
-            config_context(assume_finite=True, skip_parameter_validation=True),
-        ):
-            warnings.simplefilter("always", RuntimeWarning)
-            # It assumes unit columns and overwrites them: one copy serves both needs.
-            unit_columns = A.matrix * (1 / norms)
-            x, n_iter = orthogonal_mp(
-                unit_columns,
-                b / length,
-                tol=max(0.5**budget, last),
-                copy_X=False,
-                return_n_iter=True,
-            )
-        done = 0.5**budget <= last or bool(out_of_columns)
-        return Outcome(np.reshape(x, n) * length / norms, n_iter, done)
+    algorithm = OMP

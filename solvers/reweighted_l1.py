@@ -1,14 +1,8 @@
-from collections.abc import Iterator
-from typing import Any
-
-import numpy as np
-
-from benchmark_utils.checks import require_integer, require_number
-from benchmark_utils.momentum import fista
-from benchmark_utils.solver_base import Iterate, IterativeSolver, Problem, small_step
+from benchmark_utils.solver_base import LibrarySolver
+from l12bench.algorithms.reweighted_l1 import ReweightedL1
 
 
-class Solver(IterativeSolver):
+class Solver(LibrarySolver):
     """Weighted ℓ1 solves by warm-started FISTA, with weights ε / (|x_j| + ε).
 
     ε is `eps` times ‖x‖∞. The first solve is unweighted. Inner steps count as iterations.
@@ -19,23 +13,4 @@ class Solver(IterativeSolver):
 
     name = "Reweighted-L1"
     parameters = {"eps": [0.1], "inner_tol": [1e-3], "n_reweights": [4], "step": [0.99]}
-
-    def check(self, A: Any) -> None:
-        require_number("eps", self.eps)
-        require_number("inner_tol", self.inner_tol)
-        require_integer("n_reweights", self.n_reweights, minimum=0)
-        require_number("step", self.step, 0, 1)
-
-    def iterate(self, problem: Problem) -> Iterator[Iterate]:
-        A, b, lmbd, _ = problem
-        v, x = A.step_size(self.step), A.zeros()
-        weights = np.ones(len(x))
-        for _ in range(self.n_reweights):
-            for following in fista(A, b, lmbd * weights, v, x):
-                previous, x = x, following
-                yield Iterate(x, at_target=False)
-                if small_step(x, previous, self.inner_tol):
-                    break
-            epsilon = self.eps * np.abs(x).max() or 1.0
-            weights = epsilon / (np.abs(x) + epsilon)
-        yield from map(Iterate, fista(A, b, lmbd * weights, v, x))
+    algorithm = ReweightedL1

@@ -1,10 +1,8 @@
-from skglm.penalties import L1
-
-from benchmark_utils.skglm_peer import SkglmSolver
-from benchmark_utils.solver_base import Problem
+from benchmark_utils.peers import LibraryPeer
+from l12bench.algorithms.peers.skglm import SkglmLasso
 
 
-class Solver(SkglmSolver):
+class Solver(LibraryPeer):
     """The Lasso by skglm: coordinate descent with working sets and Anderson acceleration.
 
     Q. Bertrand, Q. Klopfenstein, P.-A. Bannier, G. Gidel and M. Massias, "Beyond L1: faster
@@ -14,6 +12,4 @@ class Solver(SkglmSolver):
     name = "skglm"
     requirements = ["pip::skglm"]
     parameters = {"p0": [10], "max_epochs": [1000]}
-
-    def penalty(self, alpha: float, problem: Problem) -> L1:
-        return L1(alpha)
+    algorithm = SkglmLasso

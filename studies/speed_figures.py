@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from benchopt.results import read_results
 
-from benchmark_utils.linalg import rmatvec
-from benchmark_utils.reporting.results import Results
-from benchmark_utils.sampling import TARGET_ERROR
 from datasets.gaussian import Dataset as Gaussian
 from datasets.wavelet_image import Dataset as Image
 from l12bench import recover
+from l12bench.linalg import rmatvec
+from l12bench.report.results import Results
+from l12bench.targets import TARGET_ERROR
 
 OURS, DEBIASED = "ITP-Adaptive", "ITP-Adaptive[debias=True]"
 PSNR_MARGIN = 0.3

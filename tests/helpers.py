@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 from benchopt.results import read_results
 
-from benchmark_utils.data import check_data
-from benchmark_utils.sensing import as_sensing
 from benchmark_utils.solver_base import Problem
+from l12bench.data import check_data
 from l12bench.location import CONTENTS, import_file
+from l12bench.operators import as_sensing
 from l12bench.plugins import load_solver
 
 ROOT = Path(__file__).parents[1]
@@ -64,10 +64,10 @@ def objective(**parameters):
 
 def copy_benchmark(folder, solvers=None):
     """A benchmark to run in, with the compiled kernels, so that no test writes to the checkout."""
-    import benchmark_utils.adaptive.kernels  # noqa: F401
+    import l12bench.algorithms.adaptive.kernels  # noqa: F401
 
     folder.mkdir()
-    for name in CONTENTS:
+    for name in (*CONTENTS, "l12bench"):
         (shutil.copytree if (ROOT / name).is_dir() else shutil.copy2)(ROOT / name, folder / name)
     for path in (folder / "solvers").glob("*.py"):
         if solvers and path.stem not in solvers:  # benchopt imports every file, at each start

@@ -4,10 +4,10 @@ from helpers import planted
 from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 
-from benchmark_utils.adaptive import kernels
-from benchmark_utils.data import check_data
-from benchmark_utils.least_squares import RestrictedLeastSquares
-from benchmark_utils.sensing import as_sensing
+from l12bench.algorithms.adaptive import kernels
+from l12bench.data import check_data
+from l12bench.least_squares import RestrictedLeastSquares
+from l12bench.operators import as_sensing
 
 FORMS = [np.asarray, sparse.csr_array, aslinearoperator]
 

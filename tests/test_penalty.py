@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from benchmark_utils.penalty import prox_l12, stationarity
+from l12bench.penalty import prox_l12, stationarity
 
 
 def cost(x, z, threshold):

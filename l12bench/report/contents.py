@@ -7,10 +7,10 @@ from typing import NamedTuple
 import pandas as pd
 from benchopt.results import read_results
 
-from benchmark_utils.checks import InputError, require_nonempty_file
-from benchmark_utils.reporting import ablation, claims, convergence, paper, phase, pictures, tables
-from benchmark_utils.reporting.exhibits import Exhibit, Table
-from benchmark_utils.reporting.results import REQUIRED_COLUMNS, Results
+from l12bench.checks import InputError, require_nonempty_file
+from l12bench.report import ablation, claims, convergence, paper, phase, pictures, tables
+from l12bench.report.exhibits import Exhibit, Table
+from l12bench.report.results import REQUIRED_COLUMNS, Results
 
 _TOPICS: dict[str, Callable[[Results], Mapping[str, Exhibit]]] = {
     "Ablation": ablation.views,

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import LogFormatter
 
-from benchmark_utils.reporting.exhibits import Figure, Gallery
+from l12bench.report.exhibits import Figure, Gallery
 
 _MARKERS = "osDPX^v"  # as plotly's symbols 0 to 6
 # Names are not TeX, and journals refuse Type 3 fonts.

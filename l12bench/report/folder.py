@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from benchmark_utils.checks import InputError
-from benchmark_utils.reporting.exhibits import Exhibit, Table
+from l12bench.checks import InputError
 from l12bench.report import page
 from l12bench.report.contents import Section, read_result_files, sections
+from l12bench.report.exhibits import Exhibit, Table
 from l12bench.report.figures import save_figure
 from l12bench.report.table_files import save_csv, save_latex
 

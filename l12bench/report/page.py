@@ -11,8 +11,8 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 from plotly.offline import get_plotlyjs
 
-from benchmark_utils.linalg import Array
-from benchmark_utils.reporting.exhibits import Curve, Exhibit, Figure, Table
+from l12bench.linalg import Array
+from l12bench.report.exhibits import Curve, Exhibit, Figure, Table
 
 
 def describe(exhibit: Exhibit) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from benchmark_utils.reporting.exhibits import Table
+from l12bench.report.exhibits import Table
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _LATEX = str.maketrans(

@@ -1,0 +1,89 @@
+"""The two kinds of algorithm. Each is a dataclass whose fields are its parameters."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
+
+from l12bench.checks import InputError
+from l12bench.iteration import Iterate, Problem, Run, at_ordinary_scale, is_trivial
+from l12bench.linalg import Array, is_complex
+
+
+class Algorithm(ABC):
+    """A method of recovery, with its parameters."""
+
+    # What the standing "best setting" varies: "lmbd", a parameter and its four values, or nothing.
+    tuning: ClassVar[str | tuple[str, tuple[Any, ...]] | None] = "lmbd"
+    uses_layout: ClassVar[bool] = False
+
+    def check(self, A: Any) -> None:  # noqa: B027
+        """Raise InputError for a bad parameter, or an A that this algorithm cannot take."""
+
+    def warm_up(self, A: Any) -> None:  # noqa: B027
+        """Compile or import what a matrix of this kind needs, without reading its entries."""
+
+    @abstractmethod
+    def result(self, problem: Problem, max_iter: int) -> dict[str, Any]:
+        """Run to the end. Returns `x`, `n_iter`, `converged` and any figures of its own."""
+
+
+class Iterative(Algorithm):
+    """An algorithm that yields its iterates."""
+
+    @abstractmethod
+    def iterate(self, problem: Problem) -> Iterator[Iterate]:
+        """Yield x¹, x², … from x⁰ = 0. All set-up belongs here, where it is timed."""
+
+    def result(self, problem: Problem, max_iter: int) -> dict[str, Any]:
+        run = Run(self.iterate, problem)
+        run.finish(max_iter)
+        return run.result()
+
+
+class Outcome(NamedTuple):
+    """What a library's solver returned."""
+
+    x: Array
+    n_iter: int
+    converged: bool
+
+
+class Peer(Algorithm):
+    """Another library's solver, which takes a budget and shows no iterates."""
+
+    name: ClassVar[str]
+    takes_sparse: ClassVar[bool] = True
+
+    @abstractmethod
+    def solve(self, problem: Problem, budget: int) -> Outcome:
+        """Call the library, from zero, for at most `budget` of its outer iterations."""
+
+    def check(self, A: Any) -> None:
+        require_real_entries(self.name, A, self.takes_sparse)
+
+    def result(self, problem: Problem, max_iter: int) -> dict[str, Any]:
+        return within_budget(self.solve, problem, max_iter)
+
+
+def require_real_entries(name: str, A: Any, takes_sparse: bool) -> None:
+    """Refuse an A that a library for real matrices cannot take."""
+    if isinstance(A, LinearOperator):
+        raise InputError(f"{name} needs the entries of A, which is matrix-free")
+    if is_complex(A):
+        raise InputError(f"{name} takes real data only")
+    if sparse.issparse(A) and not takes_sparse:
+        raise InputError(f"{name} takes a dense A only")
+
+
+def within_budget(solve: Any, problem: Problem, budget: int) -> dict[str, Any]:
+    """Call `solve(problem, budget)` at an ordinary scale, and undo the scaling."""
+    trivial = is_trivial(problem.b, problem.lmbd)
+    if budget == 0 or trivial:
+        return Outcome(problem.A.zeros(), 0, trivial)._asdict()
+    scaled, units = at_ordinary_scale(problem)
+    x, n_iter, converged = solve(scaled, budget)
+    return Outcome(np.asarray(x) * units.x, n_iter, converged)._asdict()

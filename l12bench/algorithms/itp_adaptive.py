@@ -1,0 +1,72 @@
+"""ITP-Adaptive. Its two stages are in `adaptive`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from l12bench.algorithms.adaptive.descent import descend
+from l12bench.algorithms.adaptive.search import Settings, search_support, significant_refit
+from l12bench.algorithms.adaptive.workspace import prepare
+from l12bench.algorithms.base import Iterative
+from l12bench.checks import require_flag, require_integer, require_number
+from l12bench.iteration import Iterate, Problem, small_step
+
+
+@dataclass(frozen=True)
+class ITPAdaptive(Iterative):
+    """Thresholding pursuit whose continuation follows the residual. It needs no s, σ or ‖A‖².
+
+    Parameters
+    ----------
+    debias : bool
+        End on a least-squares refit, and not at a critical point of F_tar.
+    admit, prune : float
+        The thresholds at which a column enters and leaves, in units of ν.
+    growth : float
+        The most columns admitted in a round, over m.
+    patience : int
+        Attempts of the search. 0 skips it, which suits signals that are not sparse.
+
+    Notes
+    -----
+    With r the residual on the support T, and ν = ‖r‖/√m, a round of the search is::
+
+        admit  the j with |a_jᴴr| / ‖a_j‖ > admit·ν
+        prune  the j with |x_j|·‖a_j‖·(1 − |T|/m) < prune·ν
+        refit  x_T = A_T⁺b
+
+    A descent on F_tar follows. See docs/itp-adaptive.md.
+
+    References
+    ----------
+    This benchmark's own method, built on ITP-C (Wu, Dong and Yin, arXiv:2606.05657).
+    """
+
+    debias: bool = False
+    admit: float = 3.1
+    prune: float = 1.7
+    growth: float = 0.125
+    patience: int = 6
+
+    def check(self, A: Any) -> None:
+        require_flag("debias", self.debias)
+        require_number("admit", self.admit)
+        require_number("prune", self.prune, low_allowed=True)
+        require_number("growth", self.growth, 0, 0.4, high_allowed=True)
+        require_integer("patience", self.patience, minimum=0)
+
+    def iterate(self, problem: Problem) -> Iterator[Iterate]:
+        workspace = prepare(problem)
+        settings = Settings(self.admit, self.prune, self.growth, self.patience)
+        found = yield from search_support(workspace, settings)
+        if not self.debias:
+            yield from descend(workspace, found)
+            return
+        x = problem.A.zeros() if found is None else found.x
+        if found is None:
+            for current in descend(workspace, None):
+                previous, x = x, current.x
+                if current.final or (current.at_target and small_step(x, previous, problem.tol)):
+                    break
+                yield current._replace(at_target=False)
+        yield Iterate(significant_refit(workspace, x), final=True)

@@ -1,0 +1,1 @@
+"""Solvers from other libraries, behind the interface of the rest."""

@@ -1,0 +1,107 @@
+"""From the bytes of a text table to its cells, and from a cell to its number."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from l12bench.checks import InputError
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Commas come last, as they may be decimal marks; " " stands for any run of blanks.
+_DELIMITERS = ("\t", ";", "|", " ", ",")
+_WORDS = {"true": 1.0, "false": 0.0}
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}([, '’]\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}([. '’]\d{3})+(,\d*)?"),
+}
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def read_lines(path: Path) -> list[str]:
+    raw = path.read_bytes()
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), None)
+    if encoding is None and 3 * raw[:300].count(0) > len(raw[:300]):  # UTF-16 without a mark
+        encoding = "utf-16-be" if raw[:300:2].count(0) > raw[1:300:2].count(0) else "utf-16-le"
+    try:
+        text = raw.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = raw.decode(encoding or "cp1252", errors="replace")
+    text = text.rstrip("\x1a")  # the end-of-file mark of DOS
+    if re.search("[\x00-\x08]", text):
+        raise InputError(f"{path} is not a text table: it holds binary data")
+    for odd, plain in (("\ufeff", ""), ("\u2212", "-"), ("\xa0", " "), ("\u202f", " ")):
+        text = text.replace(odd, plain)
+    return re.split(r"\r\n|\r|\n", text)
+
+
+def split_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+    """The rows that are not empty."""
+    stripped = (line.replace("\t", " ").strip() if delimiter == " " else line for line in lines)
+    reader = csv.reader(stripped, delimiter=delimiter, skipinitialspace=True)
+    for cells in reader:
+        cells = [cell.strip() for cell in cells]
+        if any(cells):
+            yield Row(reader.line_num, cells)
+
+
+def find_delimiter(lines: list[str]) -> str:
+    """The first under which the last lines, which are data, hold the most numbers."""
+    data = [line for line in lines if re.search(r"\w", line) and not line.startswith("#")]
+    sample = data[len(data) // 2 :][:9]
+
+    def numbers(delimiter: str) -> int:
+        try:
+            cells = [cell for row in split_rows(sample, delimiter) for cell in row.cells]
+        except csv.Error:  # one overlong cell
+            return 0
+        # "1,5;2,5" has more pieces between commas, but not all of them are numbers.
+        return sum(1 if is_number(cell) else -1 for cell in cells if re.search(r"\d", cell))
+
+    scores = {mark: numbers(mark) for mark in _DELIMITERS if any(mark in s.strip() for s in sample)}
+    for mark in "\t;|":  # these occur in no number, so a mark on every line is the delimiter
+        if sample and all(mark in line for line in sample) and scores.get(mark, -1) >= 0:
+            return mark
+    return max(scores, key=lambda mark: (scores[mark], mark == ","), default=",")
+
+
+def decimal_mark(rows: list[Row], delimiter: str) -> str | None:
+    """The table's decimal mark, or None if 1,234 could be read either way."""
+    with_comma = [cell for row in rows for cell in row.cells if "," in cell and is_number(cell)]
+    if any(not _GROUPED["."].fullmatch(cell) for cell in with_comma):
+        return ","
+    if not with_comma or any("." in c and is_number(c) for row in rows for c in row.cells):
+        return "."
+    return {";": ",", ",": "."}.get(delimiter)
+
+
+def to_number(cell: str, decimal: str) -> float | complex | None:
+    if _GROUPED[decimal].fullmatch(cell):
+        cell = re.sub(rf"[^-+\d{decimal}]", "", cell)
+    if "_" in cell or {".": ",", ",": "."}[decimal] in cell:
+        return None
+    text = re.sub(r"(?<=[\d.])d(?=[-+]?\d)", "e", cell.lower().replace(",", "."))
+    try:
+        return _WORDS[text] if text in _WORDS else float(text)
+    except ValueError:
+        if not re.search(r"[\d.][ij]\)?$", text):
+            return None
+    try:
+        return complex(re.sub(r"\s*([-+])\s*", r"\1", text).replace("+-", "-").replace("i", "j"))
+    except ValueError:
+        return None
+
+
+def is_number(cell: str) -> bool:
+    return any(to_number(cell, decimal) is not None for decimal in ".,")

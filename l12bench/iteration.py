@@ -1,0 +1,149 @@
+"""What every algorithm shares: the problem, its scaling, and the loop that stops it."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from l12bench.checks import InputError
+from l12bench.linalg import Array, norm
+from l12bench.operators import Sensing
+
+# Within 2^±20, products of a few scales stay far from overflow and from absolute tolerances.
+_ORDINARY_EXPONENT = 20
+
+
+class Problem(NamedTuple):
+    """All that an algorithm is told."""
+
+    A: Sensing
+    b: Array
+    lmbd: float
+    tol: float
+
+
+class Iterate(NamedTuple):
+    """One step of an algorithm."""
+
+    x: Array
+    lmbd_k: float | None = None
+    at_target: bool = True  # False suspends the step rule, as during continuation
+    final: bool = False  # the solver knows that it has finished
+    counts: Mapping[str, int] = {}  # further metrics
+    findings: Any = None  # what Auto learned beside x, with a method `rescaled`
+
+
+class Units(NamedTuple):
+    """What a scaled problem's x and b are multiplied by to give the user's."""
+
+    x: float = 1.0
+    b: float = 1.0
+
+    @property
+    def lmbd(self) -> float:
+        return self.b * (self.b / self.x)
+
+
+def small_step(x: Array, previous: Array, tol: float) -> bool:
+    """The stopping rule: ‖x − x_prev‖ ≤ tol·‖x_prev‖."""
+    return norm(x - previous) <= tol * norm(previous)
+
+
+def is_trivial(b: Array, lmbd: float) -> bool:
+    """Whether x = 0 is the answer. The objective's λ is 0 only when Aᴴb is."""
+    return lmbd == 0 or norm(b) == 0
+
+
+def _power_of_two(scale: float) -> float:
+    return math.ldexp(1.0, math.frexp(scale)[1])
+
+
+def at_ordinary_scale(problem: Problem) -> tuple[Problem, Units]:
+    """Rescale by powers of two, which change no digit. Ordinary data is left as it is."""
+    A, b, lmbd, tol = problem
+    b_unit = _power_of_two(norm(b))
+    # λ / ‖b‖ is `reg` times A's scale, and so reveals an extreme A at no cost.
+    exponents = math.log2(b_unit), math.log2(lmbd) - math.log2(b_unit)
+    if max(map(abs, exponents)) <= _ORDINARY_EXPONENT:
+        return problem, Units()
+    b, A_unit = b / b_unit, 1.0
+    gain = _power_of_two(float(np.abs(A.adjoint(b)).max()))
+    if abs(math.log2(gain)) > _ORDINARY_EXPONENT / 2:
+        A, A_unit = A.scaled(1 / gain), gain
+    return Problem(A, b, lmbd / b_unit / A_unit, tol), Units(b_unit / A_unit, b_unit)
+
+
+class Run:
+    """Drives an algorithm from x⁰ = 0, one iterate a `step`, under the stopping rule.
+
+    Parameters
+    ----------
+    iterate : callable
+        Takes the scaled `Problem`, and yields an `Iterate` for each of x¹, x², …
+    problem : Problem
+        The problem in the user's units.
+    """
+
+    def __init__(self, iterate: Callable[[Problem], Iterable[Iterate]], problem: Problem) -> None:
+        self._iterate, self._problem = iterate, problem
+        self._iterates: Iterator[Iterate] | None = None
+        self._latest, self._units = Iterate(problem.A.zeros()), Units()
+        self.n_iter, self.converged = 0, is_trivial(problem.b, problem.lmbd)
+
+    def step(self) -> None:
+        """Take the next iterate. An algorithm that has no more has converged."""
+        if self._iterates is None:
+            scaled, self._units = at_ordinary_scale(self._problem)
+            self._iterates = iter(self._iterate(scaled))
+        current = next(self._iterates, None)
+        if current is None:
+            self.converged = True
+            return
+        # A copy: if the algorithm updated x in place, every step would look like none.
+        x, previous = np.array(current.x), self._latest.x
+        if x.size != previous.size:
+            raise InputError(
+                f"the solver returned x of shape {x.shape}; expected shape {previous.shape}"
+            )
+        x = x.reshape(previous.shape)
+        self.converged = current.final or (
+            current.at_target and small_step(x, previous, self._problem.tol)
+        )
+        self._latest, self.n_iter = current._replace(x=x), self.n_iter + 1
+
+    def finish(self, max_iter: int) -> None:
+        """Step until the algorithm has converged or used its budget."""
+        while not self.converged and self.n_iter < max_iter:
+            self.step()
+
+    def result(self) -> dict[str, Any]:
+        """The latest x in the user's units, with the algorithm's own figures."""
+        latest, units = self._latest, self._units
+        result = {"x": latest.x * units.x, "n_iter": self.n_iter, **latest.counts}
+        if latest.lmbd_k is not None:
+            result["lmbd_k"] = latest.lmbd_k * units.lmbd
+        if latest.findings is not None:
+            result["findings"] = latest.findings.rescaled(units)
+        return result | {"converged": self.converged}
+
+
+def column_problems(A: Sensing, b: Array, lmbd: float | Array, tol: float) -> list[Problem]:
+    """A problem for b, or for each of its columns. They share the work on A."""
+    A.start_sharing()
+    if b.ndim == 1:
+        return [Problem(A, b, float(lmbd), tol)]
+    weights = np.broadcast_to(lmbd, b.shape[1])
+    return [
+        Problem(A, column, float(weight), tol) for column, weight in zip(b.T, weights, strict=True)
+    ]
+
+
+def side_by_side(results: list[dict[str, Any]]) -> dict[str, Any]:
+    """One result for several right-hand sides: x has a column for each."""
+    merged: dict[str, Any] = {"x": np.stack([result["x"] for result in results], axis=1)}
+    for key, combine in (("n_iter", max), ("converged", all)):
+        if all(key in result for result in results):
+            merged[key] = combine(result[key] for result in results)
+    counts = {key for result in results for key in result if key.startswith("n_")} - {"n_iter"}
+    return merged | {key: sum(result.get(key, 0) for result in results) for key in sorted(counts)}

@@ -1,0 +1,41 @@
+"""What a user knows of an image before measuring it. Never anything of the image itself."""
+
+import weakref
+from typing import Any, NamedTuple, Protocol
+
+from l12bench.linalg import Array
+
+
+class Basis(Protocol):
+    """An orthonormal basis of images."""
+
+    def analyse(self, image: Array) -> Array:
+        """The coefficients, as a vector."""
+
+    def synthesise(self, coefficients: Array) -> Array:
+        """The image."""
+
+
+class Layout(NamedTuple):
+    """Says that x holds the coefficients of an image."""
+
+    shape: tuple[int, ...]
+    basis: Basis
+    is_real: bool = True
+    on_pixels: Any = None  # Φ, if A is Φ after `basis.synthesise`: it spares two transforms
+
+
+# benchopt hands solvers a fixed set of keywords, so the layout has to travel with A. An array
+# takes no attribute, and a subclass would spread to every product that a plugin computes.
+_LAYOUTS: dict[int, Layout] = {}
+
+
+def attach_layout(A: Any, layout: Layout) -> None:
+    """Tie the layout to this very object, for as long as it lives."""
+    _LAYOUTS[id(A)] = layout
+    weakref.finalize(A, _LAYOUTS.pop, id(A), None)
+
+
+def layout_of(A: Any) -> Layout | None:
+    """The layout of the A that a solver was handed, or None if x is not an image."""
+    return _LAYOUTS.get(id(A))

@@ -1,0 +1,177 @@
+"""The one interface through which solvers reach A: product, adjoint, columns and norms."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import eigh_tridiagonal
+from scipy.sparse.linalg import LinearOperator
+
+from l12bench.layout import layout_of
+from l12bench.linalg import Array, inner, is_complex, matvec, norm, rmatvec
+
+T = TypeVar("T")
+
+_LANCZOS_STEPS = 300
+_LANCZOS_RESIDUAL = 1e-4  # the eigenvalue's error is of the order of its square
+
+
+class Sensing(ABC):
+    """A checked sensing matrix. Nothing is computed ahead: all work is timed."""
+
+    def __init__(self, matrix: Any) -> None:
+        self.matrix = matrix
+        self.shape: tuple[int, int] = matrix.shape
+        self.dtype: np.dtype[Any] = np.dtype(complex if is_complex(matrix) else float)
+        self.layout = layout_of(matrix)
+        self._shared: dict[Hashable, Any] | None = None
+
+    def start_sharing(self) -> None:
+        """Let `shared` remember. Only a driver calls this, once its clock runs."""
+        self._shared = {}
+
+    def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Work on A alone, done once for all the right-hand sides of a run."""
+        if self._shared is None:
+            return compute()
+        if key not in self._shared:
+            self._shared[key] = compute()
+        return self._shared[key]
+
+    def scaled(self, factor: float) -> "Sensing":
+        """factor·A, with A's layout."""
+        scaled = self.shared(("scaled", factor), lambda: as_sensing(self.matrix * factor))
+        scaled.layout = self.layout and self.layout._replace(on_pixels=None)
+        return scaled
+
+    @abstractmethod
+    def dot(self, x: Array) -> Array:
+        """A x."""
+
+    @abstractmethod
+    def adjoint(self, y: Array) -> Array:
+        """Aᴴ y."""
+
+    @abstractmethod
+    def column_norms(self) -> Array:
+        """‖a_j‖ for each column."""
+
+    def columns(self, indices: Array) -> "Sensing":
+        """The submatrix of these columns, of the same kind as A."""
+        return type(self)(self.matrix[:, indices])
+
+    def zeros(self) -> Array:
+        return np.zeros(self.shape[1], self.dtype)
+
+    def embed(self, indices: Array, values: Array) -> Array:
+        """The signal with these values at these indices, and zero elsewhere."""
+        x = self.zeros()
+        x[indices] = values
+        return x
+
+    def as_operator(self) -> LinearOperator:
+        return LinearOperator(self.shape, self.dot, self.adjoint, dtype=self.dtype)
+
+    def squared_norm(self) -> float:
+        """‖A‖² by Lanczos on A Aᴴ.
+
+        ARPACK takes 20 steps before its first test. This loop ends after one on a
+        subsampled orthonormal transform, and keeps three vectors.
+        """
+        vector = self._probe()
+        previous, beta = np.zeros_like(vector), 0.0
+        diagonal: list[float] = []
+        off_diagonal: list[float] = []
+        for step in range(_LANCZOS_STEPS):
+            image = self.dot(self.adjoint(vector))
+            diagonal.append(inner(vector, image))
+            image = image - diagonal[-1] * vector - beta * previous
+            beta = norm(image)
+            if step % 4 == 0 or beta <= _LANCZOS_RESIDUAL * diagonal[0]:
+                values, vectors = eigh_tridiagonal(
+                    diagonal, off_diagonal, select="i", select_range=(step, step)
+                )
+                if beta * abs(vectors[-1, 0]) <= _LANCZOS_RESIDUAL * values[0]:
+                    break
+            off_diagonal.append(beta)
+            previous, vector = vector, image / beta
+        return float(values[0])
+
+    def step_size(self, step: float) -> float:
+        """v = step / ‖A‖². Any step suits A = 0."""
+        return step / (self.shared("squared norm", self.squared_norm) or 1.0)
+
+    def _probe(self) -> Array:
+        """A fixed random unit vector of length m."""
+        vector = np.random.default_rng(0).standard_normal(self.shape[0]).astype(self.dtype)
+        return vector / norm(vector)
+
+
+class DenseSensing(Sensing):
+    def dot(self, x: Array) -> Array:
+        # Gathering a column costs several times more than multiplying by it.
+        if 12 * np.count_nonzero(x) < len(x):
+            support = x.nonzero()[0]
+            return matvec(self.gather(support), x[support])
+        return matvec(self.matrix, x)
+
+    def adjoint(self, y: Array) -> Array:
+        return rmatvec(self.matrix, y)
+
+    def column_norms(self) -> Array:
+        return np.sqrt(np.vecdot(self.matrix.T, self.matrix.T).real)
+
+    def columns(self, indices: Array) -> Sensing:
+        return DenseSensing(self.gather(indices))
+
+    def gather(self, indices: Array) -> Array:
+        """A column-major copy of these columns."""
+        return self.matrix.T[indices].T
+
+
+class SparseSensing(Sensing):
+    def __init__(self, matrix: Any) -> None:
+        super().__init__(matrix)
+        self._transpose = matrix.T  # a view, but slow to build at each product
+
+    def dot(self, x: Array) -> Array:
+        return self.matrix @ x
+
+    def adjoint(self, y: Array) -> Array:
+        return (self._transpose @ y.conj()).conj()
+
+    def column_norms(self) -> Array:
+        return sparse.linalg.norm(self.matrix, axis=0)
+
+
+class MatrixFreeSensing(Sensing):
+    def dot(self, x: Array) -> Array:
+        return self.matrix.matvec(x)
+
+    def adjoint(self, y: Array) -> Array:
+        return self.matrix.rmatvec(y)
+
+    def column_norms(self) -> Array:
+        """Their root mean square, from one random product: exact norms would take n."""
+        m, n = self.shape
+        return np.full(n, norm(self.adjoint(self._probe())) * math.sqrt(m / n))
+
+    def columns(self, indices: Array) -> Sensing:
+        return MatrixFreeSensing(
+            LinearOperator(
+                (self.shape[0], len(indices)),
+                matvec=lambda values: self.dot(self.embed(indices, values)),
+                rmatvec=lambda y: self.adjoint(y)[indices],
+                dtype=self.dtype,
+            )
+        )
+
+
+def as_sensing(matrix: Any) -> Sensing:
+    """Wrap A, in the form in which the objective hands it to solvers."""
+    if isinstance(matrix, np.ndarray):
+        return DenseSensing(matrix)
+    return SparseSensing(matrix) if sparse.issparse(matrix) else MatrixFreeSensing(matrix)

@@ -1,0 +1,1 @@
+"""Matrices, signals and images, generated from their mathematical descriptions."""

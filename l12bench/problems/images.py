@@ -1,0 +1,65 @@
+"""Load a photograph as grey levels in [0, 1]."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import tifffile
+from PIL import Image, ImageOps, TiffImagePlugin
+from skimage import color, data, transform, util
+
+from l12bench.checks import InputError
+from l12bench.linalg import Array
+
+# These are inside scikit-image's wheel: none needs a download.
+SHIPPED_IMAGES = ("camera", "coins", "astronaut")
+
+
+def load_image(image: str, size: int | str | None) -> Array:
+    """A shipped image or a file: at its own size (None), N x N (N) or H x W ('HxW')."""
+    shape = _parse_size(size)
+    pixels = getattr(data, image)() if image in SHIPPED_IMAGES else _read(image)
+    grey = _to_grey(pixels)
+    if not np.isfinite(grey).all():
+        raise InputError(f"image {image!r} holds NaN or infinite values")
+    if grey.min() < -1e-9 or grey.max() > 1 + 1e-9:
+        grey = (grey - grey.min()) / (np.ptp(grey) or 1.0)
+    return grey if shape in (None, grey.shape) else transform.resize(grey, shape)
+
+
+def _parse_size(size: int | str | None) -> tuple[int, int] | None:
+    if size is None:
+        return None
+    match = re.fullmatch(r"([1-9]\d*)(?:x([1-9]\d*))?", str(size))
+    if not match:
+        raise InputError(f"size must be a positive integer, 'HEIGHTxWIDTH' or None, got {size!r}")
+    return int(match[1]), int(match[2] or match[1])
+
+
+def _read(image: str) -> Array:
+    path = Path(str(image)).expanduser()
+    if not path.is_file():
+        raise InputError(
+            f"image must be one of {', '.join(SHIPPED_IMAGES)} or the path of a file, got {image!r}"
+        )
+    try:
+        with Image.open(path) as opened:
+            bits = getattr(opened, "tag_v2", {}).get(TiffImagePlugin.BITSPERSAMPLE, [8])
+            if opened.mode in ("RGB", "RGBA") and max(bits) > 8:
+                return tifffile.imread(path, key=0)  # Pillow would keep 8 of its 16 bits
+            upright = ImageOps.exif_transpose(opened)
+            if upright.mode == "I":
+                return np.asarray(upright) / 65535
+            if upright.mode.startswith(("I;16", "F")):
+                return np.asarray(upright)
+            is_grey = upright.mode in ("1", "L") and not upright.has_transparency_data
+            return np.asarray(upright.convert("L" if is_grey else "RGBA"))
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
+        raise InputError(f"image {image!r} cannot be read: {error}") from None
+
+
+def _to_grey(pixels: Array) -> Array:
+    levels = util.img_as_float64(pixels.astype(pixels.dtype.newbyteorder("=")))
+    if levels.ndim == 2:
+        return levels
+    return color.rgb2gray(color.rgba2rgb(levels) if levels.shape[2] == 4 else levels)

@@ -1,0 +1,180 @@
+"""A result file as tidy rows, and as one line a run."""
+
+import re
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from l12bench.targets import TARGET_ERROR
+
+REQUIRED_COLUMNS = (
+    "objective_name",
+    "dataset_name",
+    "solver_name",
+    "idx_rep",
+    "stop_val",
+    "time",
+    "objective_value",
+    "objective_dynamic_objective",
+    "p_obj_record",
+)
+DRAW = ["objective_name", "dataset_name", "base_seed", "idx_rep"]
+RUN = [*DRAW, "solver_name"]
+
+_RISE = 1e-9  # a smaller relative increase of F_k may be rounding
+_FINAL_METRICS = (
+    "value",
+    "psnr",
+    "ssim",
+    "stationarity",
+    "oracle_ratio",
+    "support_size",
+    "n_pursuits",
+    "n_accepted",
+)
+
+
+def base_name(name: str) -> str:
+    """ITAC for ITAC[gamma=0.7]."""
+    return name.partition("[")[0]
+
+
+def split_names(names: pd.Series) -> tuple[str, pd.Series]:
+    """What names such as PDCT[m=9,s=2] have in common, and what sets each apart."""
+    parts = [list(filter(None, re.split(r"[][,] ?", name))) for name in names]
+    common = [part for part in parts[0] if all(part in other for other in parts)]
+    distinct = [", ".join(part for part in own if part not in common) for own in parts]
+    return ", ".join(common), pd.Series(distinct, names.index)
+
+
+def column(frame: pd.DataFrame, name: str) -> pd.Series:
+    """A numeric column, all NaN if the file does not have it."""
+    if name not in frame:
+        return pd.Series(np.nan, frame.index)
+    return pd.to_numeric(frame[name], errors="coerce").astype(float)
+
+
+class Results:
+    """`rows` has a line for each measured iterate, `runs` one for each solver on each draw."""
+
+    _latest: "Results | None" = None
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self.frame = frame
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame) -> "Results":
+        """Shared between plot plugins, which benchopt calls many times on one frame."""
+        if cls._latest is None or cls._latest.frame is not frame:
+            cls._latest = cls(frame)
+        return cls._latest
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        rows = self.frame.reset_index(drop=True)
+        rows = rows.assign(
+            base_seed=rows["base_seed"].astype(str) if "base_seed" in rows else "0",
+            run_date=rows["run_date"].astype(str) if "run_date" in rows else "",
+        )
+        # A run that is in two files counts once, as in `benchopt merge`.
+        rows = rows[rows["run_date"] == rows.groupby(RUN)["run_date"].transform("max")]
+        rows = rows.drop_duplicates([*RUN, "stop_val"])
+        # Every view opens on its first problem, which should be the paper's.
+        rows = rows.sort_values(
+            "dataset_name", key=lambda name: ~name.str.match("Gaussian|PDCT"), kind="stable"
+        )
+        rows["run"] = rows.groupby(RUN, sort=False).ngroup()
+        # A solver without a callback starts anew for each point, and noise can make a shorter
+        # run the slower one. It gets the benefit: no point is later than one that follows it.
+        rows["time"] = rows[::-1].groupby("run")["time"].cummin()
+        rows["problem"] = _problem_names(rows)
+        rows["iteration"] = column(rows, "objective_n_iter").fillna(rows["stop_val"])
+        rows["has_truth"] = (
+            column(rows, "objective_rel_err").notna().groupby(rows["problem"]).transform("any")
+        )
+        error = column(rows, "objective_rel_err").where(rows["has_truth"], _excess_value(rows))
+        rows["error"] = error.fillna(np.inf)
+        rows["rise"] = _rises(rows)
+        return rows
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        rows = self.rows
+        by_run = rows.groupby("run")
+        last = rows.drop_duplicates("run", keep="last").set_index("run")
+        first_on_target = rows[rows["error"] < TARGET_ERROR].drop_duplicates("run").set_index("run")
+        settings = [name for name in rows if name.startswith(("p_dataset_", "p_obj_"))]
+        described = [*RUN, "run_date", "problem", "has_truth", *settings]
+        runs = last[described].assign(
+            p_solver_gamma=column(last, "p_solver_gamma"),
+            time_to_target=first_on_target["time"],
+            iterations_to_target=first_on_target["iteration"],
+            best_error=by_run["error"].min(),
+            final_error=last["error"],
+            final_time=last["time"],
+            n_iter=last["iteration"],
+            rises=by_run["rise"].sum(),
+            final_results=last.get("final_results"),
+            **{name: column(last, f"objective_{name}") for name in _FINAL_METRICS},
+        )
+        runs = _with_missing_runs(runs, settings)
+        failed = ["time_to_target", "iterations_to_target", "best_error", "final_error", "value"]
+        runs[failed] = runs[failed].astype(float).fillna(np.inf)
+        on_image = runs["psnr"].notna().groupby(runs["problem"]).transform("any")
+        runs["psnr"] = runs["psnr"].mask(on_image & runs["psnr"].isna(), -np.inf)
+        return runs.assign(
+            solved=np.isfinite(runs["time_to_target"]),
+            family=runs["dataset_name"].map(base_name),
+            solver=runs["solver_name"].map(base_name),
+        )
+
+
+def _problem_names(rows: pd.DataFrame) -> pd.Series:
+    """The dataset's name, with the objective's where a dataset ran under several."""
+    ambiguous = rows.groupby("dataset_name")["objective_name"].transform("nunique") > 1
+    return rows["dataset_name"].mask(
+        ambiguous, rows["dataset_name"] + ", " + rows["objective_name"]
+    )
+
+
+def _excess_value(rows: pd.DataFrame) -> pd.Series:
+    """Stands in for RelErr without a truth: F_tar's relative excess over the best final one."""
+    value = column(rows, "objective_value")
+    draw = [rows[key] for key in DRAW]
+    lowest = value.mask(rows.duplicated("run", keep="last")).groupby(draw).transform("min")
+    # F_tar can reach 0, where a relative excess would only measure rounding.
+    scale = np.maximum(lowest, 1e-12 * value.groupby(draw).transform("first")).replace(0.0, 1.0)
+    return ((value - lowest) / scale).clip(lower=0)
+
+
+def _rises(rows: pd.DataFrame) -> pd.Series:
+    """Whether F_k is above its value one iteration earlier."""
+    value = column(rows, "objective_dynamic_objective")
+    previous = value.groupby(rows["run"]).shift()
+    consecutive = rows.groupby("run")["iteration"].diff() == 1
+    return consecutive & ~(value <= previous * (1 + _RISE))
+
+
+def _with_missing_runs(runs: pd.DataFrame, settings: list[str]) -> pd.DataFrame:
+    """benchopt keeps nothing of a run that raised. Put it back, so that it counts as a failure.
+
+    Within one `benchopt run`, a solver is expected on every draw of a problem for which it has
+    any result, and on every size of a synthetic family for which it has any.
+    """
+    synthetic = column(runs, "p_dataset_s").notna()
+    scoped = runs.assign(
+        scope=runs["dataset_name"].mask(synthetic, runs["dataset_name"].map(base_name))
+    )
+    group = ["run_date", "objective_name", "scope"]
+    problems = scoped.drop_duplicates([*group, "dataset_name"])
+    expected = (
+        problems[[*group, "dataset_name", "problem", "has_truth", *settings]]
+        .merge(scoped[["run_date", "base_seed", "idx_rep"]].drop_duplicates())
+        .merge(scoped[[*group, "solver_name"]].drop_duplicates())
+        .drop(columns="scope")
+        .drop_duplicates(RUN)
+    )
+    absent = ~expected.set_index(RUN).index.isin(runs.set_index(RUN).index)
+    parts = [runs, expected[absent]] if absent.any() else [runs]
+    return pd.concat(parts, ignore_index=True)

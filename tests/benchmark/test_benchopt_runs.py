@@ -1,0 +1,132 @@
+"""The benchmark as users drive it: through benchopt's own command."""
+
+import re
+import shutil
+
+import numpy as np
+import pytest
+from helpers import (
+    OUR_SOLVERS,
+    PEERS,
+    ROOT,
+    SMALL,
+    benchopt_run,
+    command,
+    copy_benchmark,
+    planted,
+    select,
+)
+from test_conformance import CHECKS
+
+from l12bench.report.results import RUN, Results
+from l12bench.report.tables import leaderboards
+
+
+def test_every_solver_runs_on_every_problem_without_complaint(full_run):
+    frame, log = full_run
+    assert set(frame["solver_name"]) >= {*OUR_SOLVERS, *PEERS}
+    assert len(frame.drop_duplicates(RUN)) == frame["solver_name"].nunique() * 6 * 2
+    assert not re.search("warning|traceback|not installed|error|diverged", log, re.IGNORECASE)
+    assert np.isfinite(frame["objective_value"]).all()
+
+
+def test_the_result_holds_true_curves(full_run):
+    frame = full_run[0]
+    for _, curve in frame[frame["dataset_name"] == SMALL].groupby(RUN):
+        first, last = curve.iloc[0], curve.iloc[-1]
+        assert first["objective_rel_err"] == 1 and len(curve) <= 100
+        assert np.count_nonzero(last["final_results"]["x"]) == last["objective_support_size"]
+    adaptive = Results(frame).runs.query("solver == 'ITP-Adaptive' and family == 'PDCT'")
+    assert adaptive["solved"].all()
+
+
+def test_solvers_share_a_draw_and_repetitions_do_not(full_run):
+    starts = full_run[0].query("stop_val == 0 and dataset_name == @SMALL")
+    assert starts.groupby("idx_rep")["objective_residual"].nunique().tolist() == [1, 1]
+    assert starts["objective_residual"].nunique() == 2
+
+
+def test_benchopt_test_passes(benchmark):
+    assert " passed" in command("benchopt", "test", ".", "--skip-install", cwd=benchmark)
+
+
+def test_bad_input_is_named_and_the_other_runs_go_on(lean_benchmark, tmp_path):
+    source = (ROOT / "solvers" / "pgd.py").read_text()
+    wrong = tmp_path / "wrong.py"
+    wrong.write_text(
+        source.replace('"PGD"', '"Wrong"').replace("Iterate(x)", "Iterate(x[1:], final=True)")
+    )
+    frame, log = benchopt_run(
+        lean_benchmark,
+        "bad",
+        *select("-d", ["Gaussian[m=0,sigma=0]", "Files", SMALL, "PDCT[m=9,n=9,s=0,sigma=0]"]),
+        *select("-s", ["ITP-C[gamma=2]", wrong, "FISTA"]),
+        *select("-o", ["L1-L2[lmbd=-1]", "L1-L2"]),
+        strict=False,
+    )
+    for message in ("m must be an integer", "gamma must be", "lmbd must be", "x of shape (79,)"):
+        assert message in log
+    assert set(frame.query("dataset_name == @SMALL")["solver_name"]) == {"FISTA"}
+    assert not frame.query("p_dataset_s == 0")["objective_support_size"].any()
+
+
+def test_the_cache_is_reused_until_code_or_data_changes(tmp_path):
+    folder = copy_benchmark(tmp_path / "benchmark", ["fista"])
+    A, b, _ = planted()
+
+    def run(name):
+        frame, _ = benchopt_run(
+            folder, name, "-d", "Files[path='./p.npz']", "-o", "L1-L2[max_iter=5]"
+        )
+        return frame["time"].tolist(), frame["objective_value"].iloc[-1]
+
+    np.savez(folder / "p.npz", A=A, b=b)
+    first = run("first")
+    assert run("again") == first
+    np.savez(folder / "p.npz", A=A, b=2 * b)
+    assert run("new_data")[1] == pytest.approx(4 * first[1])
+    shared = folder / "l12bench" / "penalty.py"
+    shared.write_text(shared.read_text().replace("0.5 * length * length + lmbd", "7 + 0 * lmbd"))
+    assert run("new_code")[1] == 7
+
+
+def test_what_the_cache_key_leaves_out_cannot_change_a_run():
+    sources = [ROOT / "objective.py"]
+    for folder in ("solvers", "datasets", "benchmark_utils"):
+        sources += [path for path in (ROOT / folder).rglob("*.py") if "reporting" not in path.parts]
+    assert not [path for path in sources if "l12bench.report" in path.read_text("utf-8")]
+
+
+def test_the_paper_protocol_gives_the_papers_iteration_counts(lean_benchmark):
+    frame, _ = benchopt_run(
+        lean_benchmark,
+        "protocol",
+        *("--config", "configs/paper/table1.yml", "-r", 5, "-o", "L1-L2[lmbd=4e-4,max_iter=450]"),
+        *select("-d", ["Gaussian[sigma=0.001]", "PDCT[sigma=0.001]"]),
+        *select("-s", ["ITP-C[gamma=0.7]", "FISTA"]),
+    )
+    medians = Results(frame).runs.groupby(["solver", "family"])["iterations_to_target"].median()
+    assert medians["ITP-C"].between(10, 25).all() and medians["FISTA"].between(270, 430).all()
+
+
+def test_the_guides_examples_reach_the_leaderboard(tmp_path):
+
+    guide = (ROOT / "docs" / "contributing.md").read_text("utf-8")
+    examples = re.findall(r"Save this as `(.+?)`.*?```python\n(.*?)```", guide, re.DOTALL)
+    commands = re.findall(r"```sh\nbenchopt run \. (.*)\n```", guide)
+    folder = copy_benchmark(tmp_path / "benchmark", ["fista", "itp_adaptive"])
+    for name, source in examples:
+        (folder / name).write_text(source)
+    for name in ("ista.py", "landweber.py"):
+        for check in CHECKS.values():
+            check(folder / "solvers" / name)
+
+    def ranked(name, *arguments):
+        boards = leaderboards(Results(benchopt_run(folder, name, *arguments)[0]))
+        return set(next(iter(boards.values())).shown["Solver"])
+
+    assert "Landweber" in ranked("dataset", *commands[1].split(), "-s", "Landweber")
+    assert ranked("solver", *commands[0].split()) == {"ISTA", "FISTA", "ITP-Adaptive"}
+    outside = [shutil.move(folder / name, tmp_path) for name, _ in examples]
+    by_path = ["-s", outside[0], "-s", outside[1], "-d", outside[2]]
+    assert ranked("outside", *by_path) == {"ISTA", "Landweber"}
