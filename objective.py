@@ -3,12 +3,18 @@ from typing import Any
 import numpy as np
 from benchopt import BaseObjective
 
+from benchmark_utils.failures import describe, records_failures, watch_solvers
 from benchmark_utils.fingerprint import environment
 from benchmark_utils.naming import ReadableName
 from benchmark_utils.sampling import RECORD_MODES, Budget
 from l12bench.checks import InputError, require_choice, require_integer, require_number
 from l12bench.data import check_data
 from l12bench.metrics import Metrics
+
+# The λ/λ_max of settings 1 to 4: with the default, five values from no noise to 10 dB.
+REG_GRID = (1e-4, 1e-2, 3e-2, 1e-1)
+
+watch_solvers()
 
 
 class Objective(ReadableName, BaseObjective):
@@ -24,15 +30,23 @@ class Objective(ReadableName, BaseObjective):
         "max_iter": [800],
         "tol": [1e-5],
         "record": ["log"],
+        "setting": [None],
     }
     stopping_criterion = Budget()
     test_dataset_name = "Gaussian"
 
     _accepted: Metrics | None = None
+    _marks: dict[str, float] = {}
 
     @classmethod
     def get_all_parameter_values(cls, name: str) -> str | None:
         return "all" if name == "record" else None  # record=all is a value, not a wildcard
+
+    def _set_dataset(self, dataset: Any) -> tuple[bool, str | None]:
+        try:
+            return super()._set_dataset(dataset)
+        except MemoryError as error:  # benchopt would end the whole sweep
+            return True, f"the problem does not fit in memory ({describe(error)})"
 
     def skip(self, error: str | None = None, **data: Any) -> tuple[bool, str | None]:
         if error is not None:
@@ -45,40 +59,67 @@ class Objective(ReadableName, BaseObjective):
 
     def set_data(self, **data: Any) -> None:
         self.metrics, self._accepted = self._accepted or self._check(**data), None
+        self.joint = bool(data.get("joint"))
 
-    def _check(
-        self,
-        A: Any = None,
-        b: Any = None,
-        x_true: Any = None,
-        image: Any = None,
-        to_image: Any = None,
-        layout: Any = None,
-        **_: Any,
-    ) -> Metrics:
+    def _check(self, A: Any = None, b: Any = None, x_true: Any = None, **more: Any) -> Metrics:
         require_integer("max_iter", self.max_iter)
         require_number("tol", self.tol, low_allowed=True)
         require_choice("record", self.record, RECORD_MODES)
-        data = check_data(A, b, x_true, layout)
-        return Metrics(data, data.lmbd(self.reg, self.lmbd), image, to_image)
+        require_choice("setting", self.setting, (None, *range(1, len(REG_GRID) + 1)))
+        data = check_data(A, b, x_true, more.get("layout"))
+        weight = (REG_GRID[int(self.setting) - 1], None) if self.setting else (self.reg, self.lmbd)
+        known: dict[str, Any] = {
+            k: more[k] for k in ("image", "to_image", "intercept", "outliers") if k in more
+        }
+        if more.get("holdout") is not None:
+            known["holdout"] = check_data(*more["holdout"])
+        return Metrics(data, data.lmbd(*weight), **known)
+
+    def admit(self, solver: Any) -> str | None:
+        """Why this solver sits the run out, or None. An empty reason is not printed."""
+        self._marks = {"uses_layout": 1.0} if getattr(solver, "uses_layout", False) else {}
+        if self.metrics.data.b.ndim > 1 and not getattr(solver, "takes_several", False):
+            return f"{solver.name} takes one right-hand side; derive it from IterativeSolver"
+        return "" if self.setting and getattr(solver, "tuning", "lmbd") is None else None
 
     def get_objective(self) -> dict[str, Any]:
         data, lmbd = self.metrics.data, self.metrics.lmbd
         return {"A": data.A, "b": data.b, "lmbd": lmbd, "max_iter": self.max_iter, "tol": self.tol}
 
+    def _signal(self, x: Any, failure: str | None) -> tuple[Any, str | None]:
+        """The solver's x, or else NaN with the reason."""
+        if failure is None:
+            try:
+                x = self.metrics.signal(x)
+                return x, None if np.isfinite(x).all() else "it returned NaN or infinite values"
+            except InputError as error:
+                if not records_failures(self):
+                    raise
+                failure = str(error)
+        return self.metrics.signal(self.get_one_result()["x"] + np.nan), failure
+
     def evaluate_result(self, x: Any, lmbd_k: float | None = None, **extra: Any) -> dict[str, Any]:
+        x, failure = self._signal(x, extra.pop("failure", None))
+        measured: dict[str, Any] = self.metrics(x, lmbd_k, extra.pop("intercept", 0))
+        if self.metrics.data.layout is not None:
+            measured |= self._marks
+        if failure:
+            measured["failure"] = str(failure)
         # Any other number that a solver reports is kept, but cannot replace a measured one.
         reported = {
             key: float(value)
             for key, value in extra.items()
             if isinstance(value, int | float | np.integer | np.floating | np.bool_)
         }
-        measured = self.metrics(self.metrics.signal(x), lmbd_k)
         return measured | {key: value for key, value in reported.items() if key not in measured}
 
-    def save_final_results(self, x: Any, **_: Any) -> dict[str, Any]:
-        signal = self.metrics.signal(x)
-        return {"x": signal, **self.metrics.pictures(signal)}
+    def save_final_results(self, x: Any, failure: str | None = None, **_: Any) -> dict[str, Any]:
+        signal, truth = self._signal(x, failure)[0], self.metrics.truth
+        saved = {"x": signal, **self.metrics.pictures(signal)}
+        # The report draws the truth beside one draw's x; an image has its picture instead.
+        is_shown = self._repetition == 0 and not self.setting and len(saved) == 1
+        return saved | ({"x_true": np.array(truth)} if is_shown and truth is not None else {})
 
     def get_one_result(self) -> dict[str, Any]:
-        return {"x": np.zeros(self.metrics.data.A.shape[1])}
+        A, b = self.metrics.data[:2]
+        return {"x": np.zeros((A.shape[1], *b.shape[1:]))}

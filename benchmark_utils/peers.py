@@ -25,7 +25,13 @@ class PeerSolver(SparseSolver):
         require_real_entries(self.name, A, self.takes_sparse)
 
     def warm_up(self) -> None:
+        self._warm_for = type(self.given("A"))
         self.run(1)  # compiles, and loads what the library imports lazily
+
+    def pre_run_hook(self, _: Any) -> None:
+        # benchopt warms a solver up once, but a library compiles anew for another kind of A.
+        if getattr(self, "_warm_for", None) is not type(self.given("A")):
+            self.warm_up()
 
     def run(self, budget: int) -> None:
         self._results = [within_budget(self.solve, problem, budget) for problem in self.problems()]
@@ -37,5 +43,8 @@ class PeerSolver(SparseSolver):
 class LibraryPeer(FromLibrary, PeerSolver):
     """The plugin of one of the library's peers."""
 
+    def warm_up(self) -> None:
+        """`pre_run_hook` does it, for each kind of A."""
+
     def solve(self, problem: Problem, budget: int) -> Outcome:
-        return self.configured.solve(problem, budget)
+        return self.configured().solve(problem, budget)

@@ -11,6 +11,8 @@ from benchopt.stopping_criterion import (
 
 from l12bench.targets import TARGET_ERROR
 
+__all__ = ["RECORD_MODES", "TARGET_ERROR", "Budget", "Row", "next_sample"]
+
 RECORD_MODES = ("log", "all", "final", "summary")
 
 
@@ -38,10 +40,11 @@ def next_sample(iteration: int, record: str, max_iter: int, restarts: bool = Fal
 
 
 def _keep_milestones(curve: list[Row]) -> None:
-    """Keep the start, the first point on target, the best point and the latest."""
+    """Keep the start, the first point on each target, the best point and the latest."""
     errors = [row.get("objective_rel_err", math.inf) for row in curve]
-    on_target = next((i for i, error in enumerate(errors) if error < TARGET_ERROR), 0)
-    kept = {0, on_target, errors.index(min(errors)), len(curve) - 1}
+    kept = {0, errors.index(min(errors)), len(curve) - 1}
+    for target in (TARGET_ERROR, curve[-1].get("objective_target", TARGET_ERROR)):
+        kept.add(next((i for i, error in enumerate(errors) if error < target), 0))
     curve[:] = [curve[i] for i in sorted(kept)]
 
 

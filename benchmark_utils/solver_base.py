@@ -3,7 +3,6 @@
 import dataclasses
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from typing import Any
 
 from benchopt import BaseSolver
@@ -32,6 +31,8 @@ class SparseSolver(ReadableName, BaseSolver):
 
     stopping_criterion = Budget()
     takes_several = False  # whether b may have a column for each of several right-hand sides
+    uses_layout = False  # whether it reads `A.layout`, which rankings then mark
+    tuning: Any = "lmbd"  # None if λ plays no part, so that `setting` has nothing to vary
 
     def check(self, A: Any) -> None:
         """Raise InputError for a bad parameter, or an A that this solver cannot take."""
@@ -58,11 +59,15 @@ class SparseSolver(ReadableName, BaseSolver):
     def problems(self) -> list[Problem]:
         """One for each right-hand side. Call it while the clock runs."""
         A, b, lmbd, tol = map(self.given, ("A", "b", "lmbd", "tol"))
-        return column_problems(as_sensing(A), b, lmbd, tol)
+        return column_problems(as_sensing(A), b, lmbd, tol, self.is_joint())
+
+    def is_joint(self) -> bool:
+        """Whether it takes all right-hand sides at once, on one support."""
+        return False
 
     def joined(self, results: list[dict[str, Any]]) -> dict[str, Any]:
         """The results of `problems` as one."""
-        return results[0] if self.given("b").ndim == 1 else side_by_side(results)
+        return results[0] if len(results) == 1 else side_by_side(results)
 
     def is_trivial(self) -> bool:
         """Whether x = 0 is the answer."""
@@ -104,21 +109,35 @@ class FromLibrary:
     _parameters: dict[str, Any]
     given: Callable[[str], Any]
 
-    @cached_property
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        for name in ("tuning", "uses_layout") if "algorithm" in vars(cls) else ():
+            setattr(cls, name, getattr(cls.algorithm, name))
+
     def configured(self) -> Any:
+        """The algorithm with the plugin's parameters, at the objective's `setting`."""
         names = {field.name for field in dataclasses.fields(self.algorithm)}
-        return self.algorithm(**{k: v for k, v in self._parameters.items() if k in names})
+        parameters, objective = dict(self._parameters), getattr(self, "_objective", None)
+        if getattr(objective, "setting", None) and isinstance(self.algorithm.tuning, tuple):
+            name, grid = self.algorithm.tuning
+            parameters[name] = grid[int(objective.setting) - 1]  # type: ignore[union-attr]
+        if getattr(objective, "joint", False):
+            parameters["joint"] = True
+        return self.algorithm(**{k: v for k, v in parameters.items() if k in names})
+
+    def is_joint(self) -> bool:
+        return getattr(self.configured(), "joint", False)
 
     def check(self, A: Any) -> None:
-        self.configured.check(A)
+        self.configured().check(A)
 
     def pre_run_hook(self, _: Any) -> None:
         # Not in `warm_up`, which benchopt calls once: the next A may be of another kind.
-        self.configured.warm_up(self.given("A"))
+        self.configured().warm_up(self.given("A"))
 
 
 class LibrarySolver(FromLibrary, IterativeSolver):
     """The plugin of one of the library's iterative algorithms."""
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
-        return self.configured.iterate(problem)
+        return self.configured().iterate(problem)

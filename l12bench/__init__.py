@@ -5,18 +5,26 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from l12bench.checks import InputError as InputError
-    from l12bench.recovery import ConvergenceWarning as ConvergenceWarning
-    from l12bench.recovery import Recovery as Recovery
+    from l12bench.estimator import SparseRegressor as SparseRegressor
+    from l12bench.foreign_operators import check_adjoint as check_adjoint
+    from l12bench.imaging import recover_image as recover_image
     from l12bench.recovery import recover as recover
+    from l12bench.result import ConvergenceWarning as ConvergenceWarning
+    from l12bench.result import Recovery as Recovery
+    from l12bench.result import ReliabilityWarning as ReliabilityWarning
 
 __version__ = "0.2.0"
 
 # Loaded on first use: importing one module of the library must not load them all.
 _HOMES = {
-    "ConvergenceWarning": "l12bench.recovery",
+    "ConvergenceWarning": "l12bench.result",
     "InputError": "l12bench.checks",
-    "Recovery": "l12bench.recovery",
+    "Recovery": "l12bench.result",
+    "ReliabilityWarning": "l12bench.result",
+    "SparseRegressor": "l12bench.estimator",
+    "check_adjoint": "l12bench.foreign_operators",
     "recover": "l12bench.recovery",
+    "recover_image": "l12bench.imaging",
 }
 __all__ = list(_HOMES)
 

@@ -20,6 +20,7 @@ OURS, L12, L1 = "this benchmark", "ℓ1-2", "ℓ1"
 REWEIGHTED, GREEDY, BAYESIAN, IMAGING = "reweighted", "greedy", "Bayesian", "imaging"
 
 SOLVERS = {
+    "Auto": Entry("auto.solver", "Auto", OURS, "chooses its route from A and b, with no tuning"),
     "ITP-Adaptive": Entry(
         "itp_adaptive", "ITPAdaptive", OURS, "pursuit whose threshold follows the residual"
     ),
@@ -36,6 +37,16 @@ SOLVERS = {
     "IRLS": Entry("irls", "IRLS", REWEIGHTED, "iteratively reweighted least squares"),
     "skglm-MCP": Entry("peers.skglm", "SkglmMCP", REWEIGHTED, "skglm's minimax concave penalty"),
     "OMP": Entry("peers.omp", "OMP", GREEDY, "scikit-learn's orthogonal matching pursuit"),
+    "HTP": Entry("htp", "HTP", GREEDY, "hard thresholding pursuit"),
+    "Subspace-Pursuit": Entry("subspace_pursuit", "SubspacePursuit", GREEDY, "merge, fit, prune"),
+    "SPGL1": Entry("peers.spgl1", "SPGL1", L1, "the spgl1 library's basis pursuit denoising"),
+    "LassoCV": Entry("peers.lasso_cv", "LassoCV", L1, "scikit-learn's cross-validated Lasso"),
+    "AMP": Entry("amp", "AMP", BAYESIAN, "approximate message passing"),
+    "VAMP": Entry("vamp", "VAMP", BAYESIAN, "vector AMP, with a learned prior and noise"),
+    "EP": Entry("ep", "EP", BAYESIAN, "expectation propagation, with a learned prior and noise"),
+    "SBL": Entry("sbl", "SBL", BAYESIAN, "sparse Bayesian learning"),
+    "TV": Entry("tv", "TV", IMAGING, "total variation"),
+    "Turbo-CS": Entry("turbo_cs", "TurboCS", IMAGING, "turbo compressed sensing with a denoiser"),
 }
 
 

@@ -82,3 +82,9 @@ def require_dense_fits(
             f"a dense {' x '.join(map(str, shape))} matrix needs {needed:.3g} GiB, over the "
             f"memory limit of {limit:g} GiB. {way_out}, or raise {MEMORY_VARIABLE}."
         )
+
+
+def require_signal_fits(shape: Sequence[int], several: Sequence[int] = ()) -> None:
+    """Refuse a sparse or matrix-free A so large that even its vectors would not fit."""
+    way_out = f"That is one vector of an A declared as {' x '.join(map(str, shape))}: check this"
+    require_dense_fits((max(shape), math.prod(several)), way_out=way_out)

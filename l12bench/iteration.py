@@ -9,6 +9,7 @@ import numpy as np
 from l12bench.checks import InputError
 from l12bench.linalg import Array, norm
 from l12bench.operators import Sensing
+from l12bench.progress import count_iteration
 
 # Within 2^±20, products of a few scales stay far from overflow and from absolute tolerances.
 _ORDINARY_EXPONENT = 20
@@ -68,7 +69,7 @@ def at_ordinary_scale(problem: Problem) -> tuple[Problem, Units]:
     if max(map(abs, exponents)) <= _ORDINARY_EXPONENT:
         return problem, Units()
     b, A_unit = b / b_unit, 1.0
-    gain = _power_of_two(float(np.abs(A.adjoint(b)).max()))
+    gain = _power_of_two(float(np.abs(A.adjoint_each(b)).max()))
     if abs(math.log2(gain)) > _ORDINARY_EXPONENT / 2:
         A, A_unit = A.scaled(1 / gain), gain
     return Problem(A, b, lmbd / b_unit / A_unit, tol), Units(b_unit / A_unit, b_unit)
@@ -87,8 +88,9 @@ class Run:
 
     def __init__(self, iterate: Callable[[Problem], Iterable[Iterate]], problem: Problem) -> None:
         self._iterate, self._problem = iterate, problem
+        shape = problem.A.shape[1], *problem.b.shape[1:]
         self._iterates: Iterator[Iterate] | None = None
-        self._latest, self._units = Iterate(problem.A.zeros()), Units()
+        self._latest, self._units = Iterate(np.zeros(shape, problem.A.dtype)), Units()
         self.n_iter, self.converged = 0, is_trivial(problem.b, problem.lmbd)
 
     def step(self) -> None:
@@ -111,6 +113,7 @@ class Run:
             current.at_target and small_step(x, previous, self._problem.tol)
         )
         self._latest, self.n_iter = current._replace(x=x), self.n_iter + 1
+        count_iteration()
 
     def finish(self, max_iter: int) -> None:
         """Step until the algorithm has converged or used its budget."""
@@ -120,19 +123,22 @@ class Run:
     def result(self) -> dict[str, Any]:
         """The latest x in the user's units, with the algorithm's own figures."""
         latest, units = self._latest, self._units
-        result = {"x": latest.x * units.x, "n_iter": self.n_iter, **latest.counts}
+        result: dict[str, Any] = {"x": latest.x * units.x, "n_iter": self.n_iter, **latest.counts}
         if latest.lmbd_k is not None:
             result["lmbd_k"] = latest.lmbd_k * units.lmbd
         if latest.findings is not None:
             result["findings"] = latest.findings.rescaled(units)
+            result["intercept"] = result["findings"].intercept
         return result | {"converged": self.converged}
 
 
-def column_problems(A: Sensing, b: Array, lmbd: float | Array, tol: float) -> list[Problem]:
-    """A problem for b, or for each of its columns. They share the work on A."""
+def column_problems(
+    A: Sensing, b: Array, lmbd: float | Array, tol: float, joint: bool | None = False
+) -> list[Problem]:
+    """A problem for each column of b, sharing the work on A; or one for a `joint` solver."""
     A.start_sharing()
-    if b.ndim == 1:
-        return [Problem(A, b, float(lmbd), tol)]
+    if b.ndim == 1 or joint:
+        return [Problem(A, b, float(np.max(lmbd)), tol)]
     weights = np.broadcast_to(lmbd, b.shape[1])
     return [
         Problem(A, column, float(weight), tol) for column, weight in zip(b.T, weights, strict=True)
@@ -145,5 +151,7 @@ def side_by_side(results: list[dict[str, Any]]) -> dict[str, Any]:
     for key, combine in (("n_iter", max), ("converged", all)):
         if all(key in result for result in results):
             merged[key] = combine(result[key] for result in results)
+    if any("intercept" in result for result in results):
+        merged["intercept"] = np.array([result.get("intercept", 0.0) for result in results])
     counts = {key for result in results for key in result if key.startswith("n_")} - {"n_iter"}
     return merged | {key: sum(result.get(key, 0) for result in results) for key in sorted(counts)}

@@ -6,6 +6,7 @@ Cholesky needs SciPy's, so every product here uses SciPy's too, and work that is
 uses no pool at all.
 """
 
+import threading
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -21,12 +22,39 @@ EPS = float(np.finfo(float).eps)
 SAFE_RCOND = 1e-11
 # OpenBLAS keeps a dot product of up to this length on the calling thread.
 _UNTHREADED_LENGTH = 10_000
-_POOLS = ThreadpoolController().select(user_api="blas")
+
+
+class _SingleThread:
+    """Counts its users: with one limit each, the last thread out could restore another's 1."""
+
+    def __init__(self) -> None:
+        self._pools = ThreadpoolController().select(user_api="blas")
+        self._lock, self._users = threading.Lock(), 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._limit = self._pools.limit(limits=1)
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limit.restore_original_limits()
+
+
+_SINGLE_THREAD = _SingleThread()
 
 
 def single_thread() -> AbstractContextManager[Any]:
     """Run untimed work without waking a pool that would then slow the solver."""
-    return _POOLS.limit(limits=1)
+    return _SINGLE_THREAD
+
+
+def as_columns(array: Array) -> Array:
+    """A vector as a matrix of one column; a matrix as it is."""
+    return array[:, None] if array.ndim == 1 else array
 
 
 def is_complex(array: Any) -> bool:
@@ -37,7 +65,7 @@ def norm(vector: Array) -> float:
     """Euclidean norm, without overflow in the squares."""
     if not vector.size:
         return 0.0
-    return (blas.dznrm2 if is_complex(vector) else blas.dnrm2)(vector)
+    return (blas.dznrm2 if is_complex(vector) else blas.dnrm2)(vector.ravel("K"))
 
 
 def inner(left: Array, right: Array) -> float:

@@ -1,11 +1,16 @@
-"""Where the benchmark folder is: inside the installed package, or around it in a checkout."""
+"""Where benchmark folders are, and how their code is loaded."""
 
 import importlib.util
+import re
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
 _PACKAGE = Path(__file__).resolve().parent
+# Inside the installed package, or around it in a clone.
 BENCHMARK = _PACKAGE / "benchmark" if (_PACKAGE / "benchmark").is_dir() else _PACKAGE.parent
 CONTENTS = (
     "objective.py",
@@ -17,8 +22,26 @@ CONTENTS = (
     "solvers",
 )
 
+_HELPERS = "benchmark_utils"
+_LOADED: dict[Path, dict[str, ModuleType]] = {}
+_LOADING = threading.RLock()
+
+
+def enclosing_benchmark(path: Path) -> Path | None:
+    """The clone or `l12bench init` folder that holds this path. Other benchmarks do not count."""
+    for folder in (path.resolve(), *path.resolve().parents):
+        try:
+            source = (folder / "objective.py").read_text("utf-8")
+        except (OSError, ValueError):
+            continue
+        has_helpers = (folder / _HELPERS / "solver_base.py").is_file()
+        if has_helpers and re.search(r"^from benchmark_utils\.", source, re.MULTILINE):
+            return folder
+    return None
+
 
 def import_file(name: str, path: Path) -> ModuleType:
+    """Run a Python file as the module `name`."""
     spec = importlib.util.spec_from_file_location(name, path)
     if spec is None or spec.loader is None:
         raise ImportError(f"{path} is not a Python file")
@@ -27,7 +50,31 @@ def import_file(name: str, path: Path) -> ModuleType:
     return module
 
 
-def expose_shared_code() -> None:
-    """Make `benchmark_utils` importable, as benchopt does: it is not on the path."""
-    if "benchmark_utils" not in sys.modules:
-        import_file("benchmark_utils", BENCHMARK / "benchmark_utils" / "__init__.py")
+def expose_shared_code(folder: Path = BENCHMARK) -> None:
+    """Make a folder's `benchmark_utils` importable, as benchopt does: it is not on the path."""
+    if _HELPERS not in sys.modules:
+        import_file(_HELPERS, folder / _HELPERS / "__init__.py")
+
+
+def _take_helpers() -> dict[str, ModuleType]:
+    names = [name for name in list(sys.modules) if name.partition(".")[0] == _HELPERS]
+    return {name: sys.modules.pop(name) for name in names}
+
+
+@contextmanager
+def helpers_of(folder: Path) -> Iterator[None]:
+    """Let `benchmark_utils` mean this folder's for a while, then put back whatever it meant."""
+    with _LOADING:
+        current = getattr(sys.modules.get(_HELPERS), "__file__", None)
+        if current and Path(current).resolve().parents[1] == folder:
+            yield
+            return
+        others = _take_helpers()
+        try:
+            sys.modules.update(_LOADED.get(folder, {}))
+            expose_shared_code(folder)
+            yield
+            _LOADED[folder] = _take_helpers()
+        finally:
+            _take_helpers()
+            sys.modules.update(others)

@@ -59,6 +59,14 @@ class Sensing(ABC):
     def column_norms(self) -> Array:
         """‖a_j‖ for each column."""
 
+    def dot_each(self, x: Array) -> Array:
+        """A x, for a vector or for each column of a matrix."""
+        return self.dot(x) if x.ndim == 1 else np.array([self.dot(column) for column in x.T]).T
+
+    def adjoint_each(self, y: Array) -> Array:
+        """Aᴴ y, for a vector or for each column of a matrix."""
+        return self.adjoint(y) if y.ndim == 1 else np.array([self.adjoint(part) for part in y.T]).T
+
     def columns(self, indices: Array) -> "Sensing":
         """The submatrix of these columns, of the same kind as A."""
         return type(self)(self.matrix[:, indices])

@@ -1,88 +1,205 @@
-"""Run one solver plugin on one problem, to its end."""
+"""`recover`: run one solver on one problem, to its end."""
 
+import dataclasses
 import time
 import warnings
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from l12bench.checks import InputError, require_integer, require_number
-from l12bench.data import check_data, check_signal
-from l12bench.linalg import Array, norm
+from l12bench.algorithms.auto.findings import Findings
+from l12bench.bases import in_basis
+from l12bench.catalog import SOLVERS, built_in_name
+from l12bench.checks import InputError, require_flag, require_integer, require_number
+from l12bench.data import Data, check_data, check_signal
+from l12bench.iteration import column_problems, side_by_side
+from l12bench.layout import layout_of
+from l12bench.linalg import Array, as_columns, norm
 from l12bench.operators import as_sensing
-from l12bench.plugins import load_solver
+from l12bench.plugins import (
+    load_solver,
+    require_parameters,
+    run_argument,
+    run_plugin,
+    split_selector,
+)
+from l12bench.progress import progress_of
+from l12bench.result import ConvergenceWarning, Recovery, ReliabilityWarning
+
+__all__ = ["DEFAULT_SOLVER", "ConvergenceWarning", "Recovery", "recover", "run_argument"]
 
 DEFAULT_SOLVER = "ITP-Adaptive"
+DEFAULT_REG = 1e-3
+# A call that names one of these, and no solver, means what it meant in the first release.
+_PENALISED_SOLVER = "ITP-Adaptive"
+_PENALISED_SETTINGS = {"reg", "lmbd", "debias", "admit", "prune", "growth", "patience"}
 
 
-class ConvergenceWarning(UserWarning):
-    """The solver stopped before it had converged."""
-
-
-class Recovery(NamedTuple):
-    x: Array
-    support: Array  # the indices of x's nonzeros
-    residual: float  # ‖Ax − b‖
-    lmbd: float
-    seconds: float
-    n_iter: int | None  # None, like `converged`, if the plugin does not say
-    converged: bool | None
+def default_solver(**settings: Any) -> str:
+    """The solver that `recover` takes when it is given these keywords, and no solver."""
+    given = {name for name, value in settings.items() if value is not None}
+    return _PENALISED_SOLVER if given & _PENALISED_SETTINGS else DEFAULT_SOLVER
 
 
 def recover(
     A: Any,
     b: Any,
     *,
-    solver: str = DEFAULT_SOLVER,
-    reg: float = 1e-3,
+    solver: str | None = None,
+    reg: float | None = None,
     lmbd: float | None = None,
     max_iter: int = 800,
     tol: float = 1e-5,
+    basis: Any = None,
+    joint: bool = False,
+    progress: bool = False,
     **parameters: Any,
 ) -> Recovery:
     """Recover a sparse x from b ≈ Ax.
 
-    A is an array, a SciPy sparse matrix, or a SciPy or PyLops linear operator, real or
-    complex. `solver` is a plugin's name or file, and further keywords are its parameters.
-    The penalty's weight is `lmbd` or, without it, reg·‖Aᴴb‖∞.
+    Parameters
+    ----------
+    A : array, sparse matrix or linear operator
+        m × n, real or complex. An operator, SciPy's or PyLops's, needs an adjoint.
+    b : array
+        m measurements, or m × k for k right-hand sides.
+    solver : str, optional
+        A solver's name or a plugin's file. The default is Auto, which needs no tuning, or
+        ITP-Adaptive if `reg`, `lmbd` or one of its parameters is given.
+    reg : float, optional
+        The penalty's weight over ‖Aᴴb‖∞; 1e-3 by default.
+    lmbd : float, optional
+        The weight itself. It wins over `reg`.
+    max_iter : int
+        The most iterations.
+    tol : float
+        The relative step at which to stop.
+    basis : str, array or linear operator, optional
+        Ψ, if it is x that is sparse in the signal Ψx: 'dct', 'fourier', a wavelet's name, or
+        a matrix. The problem solved is b ≈ AΨx.
+    joint : bool
+        Whether several right-hand sides share one support. It needs Auto.
+    progress : bool
+        Whether a long solve shows a progress bar, in a terminal.
+    **parameters
+        The solver's own. Auto has `intercept` and `outliers`, which True or False force on or
+        off, and `positive`, which keeps x ≥ 0.
 
-    Raises InputError, a ValueError, for bad input. Warns with ConvergenceWarning if the
-    solver stops before it has converged.
+    Returns
+    -------
+    Recovery
+        x, and what was learned about it.
+
+    Raises
+    ------
+    InputError
+        A ValueError that names what is wrong with the input.
+
+    Warns
+    -----
+    ReliabilityWarning
+        If Auto finds that its answer cannot be trusted.
+    ConvergenceWarning
+        If the solver stops before it has converged.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> A = rng.standard_normal((40, 100))
+    >>> result = recover(A, 3 * A[:, 7] - 2 * A[:, 42])
+    >>> result.support.tolist(), result.x[result.support].round(6).tolist()
+    ([7, 42], [3.0, -2.0])
     """
     require_integer("max_iter", max_iter)
     require_number("tol", tol, low_allowed=True)
-    data = check_data(A, b)
-    lmbd = data.lmbd(reg, lmbd)
-    plugin = load_solver(solver, parameters)
-    problem = {"A": data.A, "b": data.b, "lmbd": lmbd, "max_iter": max_iter, "tol": tol}
-    skip, reason = plugin.skip(**problem)
-    if skip:
-        raise InputError(reason)
-    plugin.set_objective(**problem)
-    plugin.warm_up()
+    require_flag("joint", joint)
+    solver = default_solver(reg=reg, lmbd=lmbd, **parameters) if solver is None else solver
+    name, options = split_selector(solver)
+    parameters = options | parameters | ({"joint": True} if joint else {})
+    A, synthesise = in_basis(A, basis)
+    data = check_data(A, b, layout=layout_of(A))
+    weight = data.lmbd(DEFAULT_REG if reg is None else reg, lmbd)
 
-    budget = run_argument(plugin, max_iter, tol)
-    plugin.pre_run_hook(budget)
+    known = built_in_name(name)
+    run = _run_built_in if known else _run_file
+    with progress_of(known or name, shown=progress):
+        name, results, seconds = run(known or name, parameters, data, weight, max_iter, tol)
+    result = _assemble(name, results, seconds, data, weight)
+    result.signal = synthesise(result.x)
+
+    for doubt in result.doubts:
+        warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
+    if result.converged is not None and not result.converged:
+        message = f"{name} stopped before converging, with max_iter = {max_iter}"
+        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+    return result
+
+
+_Ran = tuple[str, list[dict[str, Any]], float]  # the solver's name, its results, its seconds
+
+
+def _run_built_in(
+    name: str, parameters: dict[str, Any], data: Data, lmbd: Any, max_iter: int, tol: float
+) -> _Ran:
+    kind = SOLVERS[name].load()
+    known = [field.name for field in dataclasses.fields(kind)]
+    if "joint" in parameters and "joint" not in known:
+        raise InputError(f"joint=True needs the solver Auto: {name} solves each column alone")
+    require_parameters(name, parameters, known)
+    algorithm = kind(**parameters)
+    algorithm.check(data.A)
+    algorithm.warm_up(data.A)
     start = time.perf_counter()
-    plugin.run(budget)
-    seconds = time.perf_counter() - start
-
-    result = plugin.get_result()
-    x = check_signal(result["x"], data.A)
-    converged = result.get("converged") if np.isfinite(x).all() else False
-    if converged is not None and not converged:
-        warnings.warn(
-            f"{plugin.name} stopped before converging, with max_iter = {max_iter}",
-            ConvergenceWarning,
-            stacklevel=2,
-        )
-    residual = norm(as_sensing(data.A).dot(x) - data.b)
-    return Recovery(x, x.nonzero()[0], residual, lmbd, seconds, result.get("n_iter"), converged)
+    problems = column_problems(as_sensing(data.A), data.b, lmbd, tol, parameters.get("joint"))
+    results = [algorithm.result(problem, max_iter) for problem in problems]
+    return name, results, time.perf_counter() - start
 
 
-def run_argument(plugin: Any, max_iter: int, tol: float) -> Any:
-    """The argument of `run`, which depends on the plugin's sampling strategy."""
-    if plugin._solver_strategy == "callback":
-        calls = iter(range(max_iter))
-        return lambda: next(calls, None) is not None
-    return tol if plugin._solver_strategy == "tolerance" else max_iter
+def _run_file(
+    name: str, parameters: dict[str, Any], data: Data, lmbd: Any, max_iter: int, tol: float
+) -> _Ran:
+    plugin = load_solver(name, parameters)
+    problems = column_problems(as_sensing(data.A), data.b, lmbd, tol, parameters.get("joint"))
+    runs = [
+        run_plugin(plugin, A=data.A, b=problem.b, lmbd=problem.lmbd, max_iter=max_iter, tol=tol)
+        for problem in problems
+    ]
+    return plugin.name, [result for result, _ in runs], sum(seconds for _, seconds in runs)
+
+
+def _assemble(
+    name: str, results: list[dict[str, Any]], seconds: float, data: Data, lmbd: Any
+) -> Recovery:
+    A, b = data.A, data.b
+    found: list[Findings | None] = [result.get("findings") for result in results]
+    merged = results[0]
+    if len(results) > 1:
+        merged = side_by_side([r | {"x": check_signal(r["x"], A)} for r in results])
+    x = check_signal(merged["x"], A, b.shape[1:])
+    learned = {"method": name, "outliers": np.empty(0, np.intp)} | _merged_findings(found, x)
+    with np.errstate(all="ignore"):
+        misfit = as_sensing(A).dot_each(x) + learned.get("intercept", 0) - b
+    misfit[learned["outliers"]] = 0
+    converged = merged.get("converged") if np.isfinite(x).all() else False
+    support = np.flatnonzero(as_columns(x).any(axis=1))
+    result = Recovery(x, support, norm(misfit), lmbd, seconds, merged.get("n_iter"), converged)
+    vars(result).update(learned)
+    return result
+
+
+def _merged_findings(found: list[Findings | None], x: Array) -> dict[str, Any]:
+    if not any(found):
+        return {}
+    # Only a right-hand side with nothing to explain has none.
+    nothing = Findings("", 0.0, 0.0, np.zeros(len(x)))
+    each = [findings or nothing for findings in found]
+    if len(each) == 1:
+        return each[0]._asdict()
+    numbers = ("noise", "estimated_error", "intercept", "uncertainty")
+    return {name: np.array([getattr(one, name) for one in each]).T for name in numbers} | {
+        "method": ", ".join(dict.fromkeys(one.method for one in each if one.method)),
+        "outliers": np.unique(np.concatenate([one.outliers for one in each])),
+        "doubts": tuple(
+            f"right-hand side {k}: {doubt}" for k, one in enumerate(each, 1) for doubt in one.doubts
+        ),
+    }

@@ -6,11 +6,15 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from l12bench.checks import InputError
+from l12bench.data import check_data
 from l12bench.iteration import Iterate, Problem, Run, at_ordinary_scale, is_trivial
-from l12bench.linalg import Array, is_complex
+from l12bench.linalg import Array, is_complex, single_thread
+from l12bench.operators import as_sensing
+
+_WARM: set[tuple[Any, ...]] = set()
 
 
 class Algorithm(ABC):
@@ -64,6 +68,18 @@ class Peer(Algorithm):
 
     def check(self, A: Any) -> None:
         require_real_entries(self.name, A, self.takes_sparse)
+
+    def warm_up(self, A: Any) -> None:
+        """Solve a toy problem of A's kind: a library compiles anew for each, and imports lazily."""
+        kind = type(self), type(A), A.dtype
+        if kind not in _WARM:
+            entries = np.asfortranarray(np.random.default_rng(0).standard_normal((12, 20)), A.dtype)
+            toy = sparse.csc_array(entries) if sparse.issparse(A) else entries
+            toy = aslinearoperator(toy) if isinstance(A, LinearOperator) else toy
+            data = check_data(toy, entries[:, :3].sum(axis=1))
+            with single_thread():
+                self.solve(Problem(as_sensing(data.A), data.b, data.lmbd(1e-3, None), 1e-5), 3)
+            _WARM.add(kind)
 
     def result(self, problem: Problem, max_iter: int) -> dict[str, Any]:
         return within_budget(self.solve, problem, max_iter)

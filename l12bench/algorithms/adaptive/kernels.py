@@ -7,11 +7,11 @@ signatures are fixed, so that nothing is ever compiled while the clock runs.
 """
 
 import math
-from typing import Any
 
 import numpy as np
-from numba import njit, types
+from numba import types
 
+from l12bench.compiled import kernel
 from l12bench.linalg import Array
 
 _MATRIX = types.Array(types.float64, 2, "C", readonly=True)
@@ -21,12 +21,7 @@ _POSITIONS = types.Array(types.intp, 1, "C")
 _REAL, _COUNT = types.float64, types.intp
 
 
-def _kernel(*argument_types: Any) -> Any:
-    # Reordering sums lets them vectorise; NaN and infinity keep their meaning.
-    return njit([argument_types], cache=True, fastmath={"reassoc", "contract"}, error_model="numpy")
-
-
-@_kernel(_MATRIX, _VECTOR)
+@kernel(_MATRIX, _VECTOR)
 def correlation_and_norms(columns: Array, b: Array) -> tuple[Array, Array]:
     """Aᵀb and the column norms (1 for a zero column) in one pass over A."""
     n, m = columns.shape
@@ -47,7 +42,7 @@ def correlation_and_norms(columns: Array, b: Array) -> tuple[Array, Array]:
     return correlation, squares
 
 
-@_kernel(_VECTOR, _VECTOR, _INDICES, _REAL, _REAL, _COUNT, _COUNT)
+@kernel(_VECTOR, _VECTOR, _INDICES, _REAL, _REAL, _COUNT, _COUNT)
 def admit_columns(
     magnitude: Array,
     norms: Array,
@@ -89,13 +84,13 @@ def admit_columns(
     return chosen, best
 
 
-@_kernel(_INDICES, _VECTOR, _REAL, _INDICES)
+@kernel(_INDICES, _VECTOR, _REAL, _INDICES)
 def prune_and_extend(support: Array, strength: Array, threshold: float, new: Array) -> Array:
     """The columns of `support` whose strength is over `threshold`, then the new ones."""
     return np.concatenate((support[strength > threshold], new))
 
 
-@_kernel(_MATRIX, _INDICES, _POSITIONS, _MATRIX)
+@kernel(_MATRIX, _INDICES, _POSITIONS, _MATRIX)
 def extend_gram(columns: Array, support: Array, position: Array, known: Array) -> Array:
     """The Gram matrix of `support`. Column j has row position[j] in `known`, unless negative.
 
@@ -137,7 +132,7 @@ def extend_gram(columns: Array, support: Array, position: Array, known: Array) -
     return gram
 
 
-@_kernel(_MATRIX, _VECTOR, _REAL)
+@kernel(_MATRIX, _VECTOR, _REAL)
 def solve_normal_equations(gram: Array, right_side: Array, min_sine: float) -> Array:
     """By Cholesky. Empty if a column is within `min_sine` of the span of those before it."""
     size = len(gram)
@@ -165,7 +160,7 @@ def solve_normal_equations(gram: Array, right_side: Array, min_sine: float) -> A
     return x
 
 
-@_kernel(_MATRIX, _VECTOR, _INDICES, _VECTOR)
+@kernel(_MATRIX, _VECTOR, _INDICES, _VECTOR)
 def residual_of(columns: Array, b: Array, support: Array, values: Array) -> Array:
     """b − A_T values, without copying A_T."""
     residual = b.copy()
@@ -177,7 +172,7 @@ def residual_of(columns: Array, b: Array, support: Array, values: Array) -> Arra
     return residual
 
 
-@_kernel(_MATRIX, _VECTOR, _VECTOR, _INDICES, _POSITIONS, _MATRIX, _REAL)
+@kernel(_MATRIX, _VECTOR, _VECTOR, _INDICES, _POSITIONS, _MATRIX, _REAL)
 def refit_small(
     columns: Array,
     b: Array,
@@ -193,7 +188,7 @@ def refit_small(
     return gram, values, residual_of(columns, b, support[: len(values)], values)
 
 
-@_kernel(_MATRIX, _VECTOR, _VECTOR, _REAL, types.boolean, _COUNT, _REAL)
+@kernel(_MATRIX, _VECTOR, _VECTOR, _REAL, types.boolean, _COUNT, _REAL)
 def coordinate_descent(
     gram: Array,
     correlation: Array,

@@ -1,0 +1,60 @@
+"""Compiling loops with numba, wherever the library is installed."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from numba import njit
+
+# Reordering sums lets them vectorise; NaN and infinity keep their meaning.
+_OPTIONS: dict[str, Any] = {
+    "fastmath": {"reassoc", "contract"},
+    "error_model": "numpy",
+    "nogil": True,
+}
+
+
+def kernel(*argument_types: Any) -> Callable[[Any], Any]:
+    """Compile a function: at once for these argument types, or else at each first call.
+
+    The machine code is kept on disk if any of numba's cache folders can be written. That cache
+    misses edits in other files, so a kernel calls only kernels of its own module.
+    """
+
+    def compile_function(function: Any) -> Any:
+        try:
+            compiled = njit(cache=True, **_OPTIONS)(function)
+        except RuntimeError:  # no such folder: compile in each process
+            compiled = njit(**_OPTIONS)(function)
+        _announce_misses(compiled)
+        if argument_types:
+            compiled.compile(argument_types)
+            compiled.disable_compile()
+        return compiled
+
+    return compile_function
+
+
+class _Notice:
+    given = False
+
+
+def _announce_misses(compiled: Any) -> None:
+    """Say once, in a terminal, why the first call takes seconds; and survive a full disk."""
+    cache = compiled._cache
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_or_announce(*arguments: Any) -> Any:
+        found = load(*arguments)
+        if found is None and not _Notice.given and sys.stderr is not None and sys.stderr.isatty():
+            _Notice.given = True
+            print("l12bench: compiling for this processor; this takes seconds", file=sys.stderr)
+        return found
+
+    def save_if_possible(*arguments: Any) -> None:
+        try:
+            save(*arguments)
+        except OSError:
+            return
+
+    cache.load_overload, cache.save_overload = load_or_announce, save_if_possible

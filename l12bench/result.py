@@ -1,0 +1,79 @@
+"""What `recover` returns, and its warnings."""
+
+from typing import Any, NamedTuple
+
+from l12bench.linalg import Array
+
+
+class ConvergenceWarning(UserWarning):
+    """The solver stopped before it had converged."""
+
+
+class ReliabilityWarning(UserWarning):
+    """The data do not settle the answer. The message says why, and what would help."""
+
+
+class _SevenFields(NamedTuple):
+    x: Array
+    support: Array
+    residual: float
+    lmbd: float
+    seconds: float
+    n_iter: int | None
+    converged: bool | None
+
+
+class Recovery(_SevenFields):
+    """A recovered signal. As a tuple it holds the first seven attributes.
+
+    With several right-hand sides, `x`, `uncertainty` and `signal` have a column for each, and
+    `lmbd`, `noise`, `intercept` and `estimated_error` an entry; `outliers` holds those of all.
+
+    Attributes
+    ----------
+    x : ndarray
+        The coefficients.
+    support : ndarray
+        The indices of x's nonzeros, or of its nonzero rows.
+    residual : float
+        ‖Ax + intercept − b‖, without the rows of `outliers`.
+    lmbd : float
+        The penalty's weight. Auto uses none, and gives the default 1e-3·‖Aᴴb‖∞.
+    seconds : float
+        The solver's time, without checks or compilation.
+    n_iter : int or None
+        Its iterations. None, like `converged`, if a plugin does not say.
+    converged : bool or None
+        Whether it ended by its own rule and not at `max_iter`.
+    method : str
+        The solver's name or, for Auto, the route that gave the answer.
+    noise : float or None
+        The standard deviation of the noise in one measurement. This and the next two are None
+        unless the solver is Auto.
+    estimated_error : float or None
+        An estimate of RelErr = ‖x − x*‖ / ‖x*‖.
+    uncertainty : ndarray or None
+        The standard deviation of each coefficient.
+    intercept : float or complex
+        The offset found in b, or 0.
+    outliers : ndarray
+        The rows of b, counted from 0, that were set aside as gross errors.
+    doubts : tuple of str
+        Why the answer cannot be trusted, and what would help. Empty if it can.
+    signal : ndarray
+        Ψx if a `basis` was given, and otherwise x.
+    """
+
+    method: str = ""
+    noise: Any = None
+    estimated_error: Any = None
+    uncertainty: Any = None
+    intercept: Any = 0.0
+    outliers: Any = ()
+    doubts: tuple[str, ...] = ()
+    signal: Any = None
+
+    def _replace(self, **changes: Any) -> "Recovery":
+        copy = super()._replace(**changes)
+        vars(copy).update(vars(self))
+        return copy
