@@ -1,11 +1,10 @@
-import math
-
 import numpy as np
 
 from benchmark_utils.synthetic import SyntheticDataset
-from l12bench.checks import InputError, require_number
+from l12bench.checks import require_number
 from l12bench.linalg import Array
 from l12bench.problems.matrices import cosine_matrix
+from l12bench.problems.signals import separated_support
 
 
 class Dataset(SyntheticDataset):
@@ -23,6 +22,9 @@ class Dataset(SyntheticDataset):
         "F": [20],
         "separation": [None],
         "law": ["normal"],
+        "snr": [None],
+        "offset": [0],
+        "outliers": [0],
     }
     test_parameters = {"m": [20], "n": [100], "s": [2], "F": [5]}
     always_shown = (*SyntheticDataset.always_shown, "F")
@@ -30,15 +32,7 @@ class Dataset(SyntheticDataset):
     def draw_support(self, rng: np.random.Generator) -> Array:
         require_number("F", self.F)
         separation = 2 * self.F if self.separation is None else self.separation
-        require_number("separation", separation, low_allowed=True)
-        # Drawing from a shortened line, then putting the gaps back, is uniform over supports.
-        gap = max(math.ceil(separation) - 1, 0)
-        room = self.n - gap * max(self.s - 1, 0)
-        if room < self.s:
-            raise InputError(
-                f"s = {self.s} spikes at separation {separation} do not fit in n = {self.n}"
-            )
-        return np.sort(rng.choice(room, self.s, replace=False)) + gap * np.arange(self.s)
+        return separated_support(self.n, self.s, separation, rng)
 
     def draw_matrix(self, rng: np.random.Generator) -> Array:
         return cosine_matrix(self.m, self.n, rng, self.F)

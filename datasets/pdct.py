@@ -9,7 +9,16 @@ class Dataset(SyntheticDataset):
     """Random cosines, cos(2π j ξ_i) / √m, as in section 5 of Wu, Dong and Yin."""
 
     name = "PDCT"
-    parameters = {"m": [512], "n": [1024], "s": [50], "sigma": [0.001, 0], "law": ["normal"]}
+    parameters = {
+        "m": [512],
+        "n": [1024],
+        "s": [50],
+        "sigma": [0.001, 0],
+        "law": ["normal"],
+        "snr": [None],
+        "offset": [0],
+        "outliers": [0],
+    }
     test_parameters = {"m": [40], "n": [80], "s": [4], "sigma": [0.001]}
 
     def draw_matrix(self, rng: np.random.Generator) -> Array:

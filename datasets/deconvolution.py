@@ -1,0 +1,47 @@
+import numpy as np
+
+from benchmark_utils.synthetic import SyntheticDataset
+from l12bench.checks import (
+    require_choice,
+    require_number,
+)
+from l12bench.linalg import Array
+from l12bench.problems.dictionaries import (
+    KERNELS,
+    convolution_matrix,
+)
+from l12bench.problems.signals import separated_support
+
+
+class Dataset(SyntheticDataset):
+    """Spikes blurred by a pulse: a seismic Ricker wavelet, or a Gaussian.
+
+    `width` is the pulse's σ in samples. Spikes are at least `separation` apart (None: 3 widths).
+    """
+
+    name = "Deconvolution"
+    parameters = {
+        "n": [64],
+        "s": [4],
+        "kernel": ["ricker"],
+        "width": [1.5],
+        "separation": [None],
+        "sigma": [0],
+        "law": ["normal"],
+        "snr": [None],
+        "offset": [0],
+        "outliers": [0],
+    }
+    always_shown = (*SyntheticDataset.always_shown, "kernel", "width")
+
+    def prepare(self) -> None:
+        require_choice("kernel", self.kernel, tuple(KERNELS))
+        require_number("width", self.width, 0, self.n)
+        self.m = self.n
+
+    def draw_support(self, rng: np.random.Generator) -> Array:
+        separation = 3 * self.width if self.separation is None else self.separation
+        return separated_support(self.n, self.s, separation, rng)
+
+    def draw_matrix(self, rng: np.random.Generator) -> Array:
+        return convolution_matrix(self.n, self.kernel, self.width)
