@@ -1,18 +1,18 @@
-# Phase transitions, under the paper protocol.
+# Phase transitions with noise, at the settings of table1.yml. The paper states no grid.
 seed: 0
 n-repetitions: 100
 no-timeout: true
-objective: ["L1-L2[lmbd=4e-4,record=summary]"]
+objective: ["L1-L2[lmbd=1e-3,record=summary]"]
 dataset:
-  - Gaussian[m=[64,80,96,112,128,160,192,256],n=512,s=25,sigma=[0,0.001]]
-  - PDCT[m=[64,80,96,112,128,160,192,256],n=512,s=25,sigma=[0,0.001]]
-  - Gaussian[m=256,n=512,s=[40,55,70,85,100,115,130,145],sigma=[0,0.001]]
-  - PDCT[m=256,n=512,s=[40,55,70,85,100,115,130,145],sigma=[0,0.001]]
+  - Gaussian[m=[96,128,160,192,256],n=512,s=25,sigma=0.001]
+  - Gaussian[m=256,n=512,s=[45,65,85,105],sigma=0.001]
+  - PDCT[m=[96,128,160,192,256],n=512,s=25,sigma=0.001]
+  - PDCT[m=256,n=512,s=[45,65,85,105],sigma=0.001]
 solver:
-  - ITAC[gamma=0.7]
-  - ITP-C-no-check[gamma=0.7]
-  - ITP-C[gamma=0.7]
-  - FISTA
-  - PGD
-  - PLDCA[extrapolate=False]
-  - Reweighted-L1
+  - ITP-C[gamma=0.7,step=0.5]
+  - ITP-C-no-check[gamma=0.7,step=0.5]
+  - ITAC[gamma=0.7,step=0.5]
+  - FISTA[step=0.5]
+  - PGD[step=0.5]
+  - PLDCA[extrapolate=False,step=0.5,gamma=0.7]
+  - Reweighted-L1[step=0.5,accelerate=False]

@@ -55,10 +55,12 @@ def momentum_weights() -> Iterator[float]:
         t = following
 
 
-def fista(A: Sensing, b: Array, lmbd: float | Array, v: float, x: Array) -> Iterator[Array]:
-    """Iterates for ½‖Ax − b‖² + Σ λ_j |x_j|, from x and with step v."""
+def fista(
+    A: Sensing, b: Array, lmbd: float | Array, v: float, x: Array, accelerate: bool = True
+) -> Iterator[Array]:
+    """Iterates for ½‖Ax − b‖² + Σ λ_j |x_j|, from x and with step v. ISTA's, if not accelerated."""
     y, threshold = x, v * lmbd
     for beta in momentum_weights():
         previous, x = x, soft_threshold(y - v * A.adjoint(A.dot(y) - b), threshold)
         yield x
-        y = x + beta * (x - previous)
+        y = x + beta * (x - previous) if accelerate else x

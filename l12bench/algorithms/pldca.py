@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
+from itertools import repeat
 from typing import Any
 
 from l12bench.algorithms.base import Iterative
 from l12bench.algorithms.fista import momentum_weights
+from l12bench.algorithms.itac import ITAC
 from l12bench.checks import require_flag, require_integer, require_number
 from l12bench.iteration import Iterate, Problem
 from l12bench.linalg import inner, norm
@@ -25,12 +26,16 @@ class PLDCA(Iterative):
         The extrapolation restarts after this many steps, and whenever it opposes the step.
     step : float
         v·‖A‖², in (0, 1).
+    gamma : float or None
+        γ of ITAC's continuation, in (0, 1), which the figures of Wu, Dong and Yin suggest that
+        their PLDCA had. None keeps λ fixed.
 
     Notes
     -----
     From x⁰ = 0::
 
-        x^{k+1} = soft(yᵏ − v(Aᴴ(Ayᵏ − b) − λxᵏ/‖xᵏ‖), vλ)
+        λ_k     = max(‖Aᴴb‖∞ γᵏ, λ), or λ without continuation
+        x^{k+1} = soft(yᵏ − v(Aᴴ(Ayᵏ − b) − λ_k xᵏ/‖xᵏ‖), vλ_k)
 
     Wu, Dong and Yin do not define PLDCA: this is our reading.
 
@@ -43,21 +48,29 @@ class PLDCA(Iterative):
     extrapolate: bool = True
     restart: int = 400
     step: float = 0.99
+    gamma: float | None = None
 
     def check(self, A: Any) -> None:
         require_flag("extrapolate", self.extrapolate)
         require_integer("restart", self.restart)
         require_number("step", self.step, 0, 1)
+        if self.gamma is not None:
+            require_number("gamma", self.gamma, 0, 1)
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
-        A, b, lmbd, _ = problem
+        A, b, target, _ = problem
         v, weights = A.step_size(self.step), momentum_weights()
         x = y = A.zeros()
-        for k in count(1):
+        schedule = (
+            repeat((target, None))
+            if self.gamma is None
+            else ITAC(self.gamma).schedule(A.adjoint(b), target)
+        )
+        for k, (lmbd, following) in enumerate(schedule, 1):
             concave_slope = lmbd / (norm(x) or 1.0) * x
             gradient = A.adjoint(A.dot(y) - b) - concave_slope
             previous, x = x, soft_threshold(y - v * gradient, v * lmbd)
-            yield Iterate(x)
+            yield Iterate(x, following, at_target=lmbd == target)
             if not self.extrapolate:
                 y = x
                 continue

@@ -8,7 +8,7 @@ import numpy as np
 
 from l12bench.algorithms.base import Iterative
 from l12bench.algorithms.fista import fista
-from l12bench.checks import require_integer, require_number
+from l12bench.checks import require_flag, require_integer, require_number
 from l12bench.iteration import Iterate, Problem, small_step
 
 
@@ -26,6 +26,9 @@ class ReweightedL1(Iterative):
         How often they are renewed.
     step : float
         v·‖A‖², in (0, 1).
+    accelerate : bool
+        False takes plain proximal steps (ISTA) in place of FISTA's. That is far slower, and
+        is what the figures of Wu, Dong and Yin suggest that they ran.
 
     Notes
     -----
@@ -46,23 +49,25 @@ class ReweightedL1(Iterative):
     inner_tol: float = 0.001
     n_reweights: int = 4
     step: float = 0.99
+    accelerate: bool = True
 
     def check(self, A: Any) -> None:
         require_number("eps", self.eps)
         require_number("inner_tol", self.inner_tol)
         require_integer("n_reweights", self.n_reweights, minimum=0)
         require_number("step", self.step, 0, 1)
+        require_flag("accelerate", self.accelerate)
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
         A, b, lmbd, _ = problem
         v, x = A.step_size(self.step), A.zeros()
         weights = np.ones(len(x))
         for _ in range(self.n_reweights):
-            for following in fista(A, b, lmbd * weights, v, x):
+            for following in fista(A, b, lmbd * weights, v, x, self.accelerate):
                 previous, x = x, following
                 yield Iterate(x, at_target=False)
                 if small_step(x, previous, self.inner_tol):
                     break
             epsilon = self.eps * np.abs(x).max() or 1.0
             weights = epsilon / (np.abs(x) + epsilon)
-        yield from map(Iterate, fista(A, b, lmbd * weights, v, x))
+        yield from map(Iterate, fista(A, b, lmbd * weights, v, x, self.accelerate))

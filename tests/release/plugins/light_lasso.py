@@ -1,6 +1,5 @@
-from skglm.penalties import L1
-
 from benchmark_utils.skglm_peer import SkglmSolver
+from skglm.penalties import L1
 
 
 class Solver(SkglmSolver):
