@@ -1,15 +1,15 @@
-# Three images at three sampling rates, under the paper protocol.
+# Three images at three sampling rates, column by column. λ and γ fit the paper's PSNR table.
 seed: 0
 n-repetitions: 1
 no-timeout: true
-objective: ["L1-L2[lmbd=4e-4,record=final]"]
+objective: ["L1-L2[lmbd=2e-4,record=final]"]
 dataset:
-  - Wavelet-Image[image=[camera,coins,astronaut],size=64,delta=[0.45,0.5,0.55]]
+  - Wavelet-Columns[image=[camera,coins,astronaut],size=256,delta=[0.45,0.5,0.55]]
 solver:
-  - ITAC[gamma=0.7]
-  - ITP-C-no-check[gamma=0.7]
-  - ITP-C[gamma=0.7]
+  - ITP-C[gamma=0.9]
+  - ITP-C-no-check[gamma=0.9]
+  - ITAC[gamma=0.9]
   - FISTA
   - PGD
-  - PLDCA[extrapolate=False]
-  - Reweighted-L1
+  - PLDCA[extrapolate=False,gamma=0.9]
+  - Reweighted-L1[accelerate=False]

@@ -1,14 +1,14 @@
-# Three images at three sampling rates, with every solver at its tuned default.
+# Three images at three sampling rates, column by column, with every solver at its tuned default.
 seed: 0
 n-repetitions: 1
 no-timeout: true
 objective: ["L1-L2[record=final]"]
 dataset:
-  - Wavelet-Image[image=[camera,coins,astronaut],size=64,delta=[0.45,0.5,0.55]]
+  - Wavelet-Columns[image=[camera,coins,astronaut],size=256,delta=[0.45,0.5,0.55]]
 solver:
-  - ITAC
-  - ITP-C-no-check
   - ITP-C
+  - ITP-C-no-check
+  - ITAC
   - FISTA
   - PGD
   - PLDCA

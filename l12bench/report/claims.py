@@ -1,144 +1,91 @@
-"""The paper's claims, each checked against the runs of each protocol."""
+"""The paper's claims, and the verdict that the runs of each protocol give on them."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from l12bench.report import claim_checks as checks
 from l12bench.report import paper
+from l12bench.report.claim_checks import AGREEMENT, MACHINE_PRECISION, Finding
 from l12bench.report.exhibits import Table
-from l12bench.report.phase import success_rates, sweeps
-from l12bench.report.pictures import median_psnr
-from l12bench.report.results import Results, base_name, column
-from l12bench.report.summaries import plain, scientific
+from l12bench.report.results import Results, column
 
-AGREEMENT = 2.0  # the paper gives single figures, so a median may differ by this factor
-MACHINE_PRECISION = 1e-12
+__all__ = ["AGREEMENT", "CLAIMS", "MACHINE_PRECISION", "Claim", "Finding", "views"]
 
+REPRODUCED, CONDITIONAL = "reproduced", "holds only when"
+NOT_REPRODUCED, TOO_FEW = "not reproduced", "too few draws"
 
-class Finding(NamedTuple):
-    holds: bool
-    ours: str
+FEWEST_DRAWS = 5  # the range of five draws holds the true median with probability 94%
+FEWEST_TRIALS = 20  # with fewer, the 95% interval of a rate of one half is wider than ±20%
+_PAPER_CASES, _PAPER_SIZE = 9, 256
+
+_DRAW = ["dataset_name", "base_seed", "idx_rep"]
+_COLUMNS = ["Claim", "Paper", "Protocol", "Ours", "Draws", "Verdict", "Sensitivity to λ", "Caveat"]
+_PROTOCOL_CAVEATS = {
+    paper.PAPER: None,  # each claim has its own
+    paper.TUNED: "Our defaults were not chosen to match the paper.",
+    paper.FIRST_RELEASE: "λ = 4e-4 with step 0.99 fits the paper poorly: rerun configs/paper.",
+}
 
 
 class Claim(NamedTuple):
+    """A statement of the paper, and how runs decide it."""
+
     statement: str
     paper_figure: str
     experiment: str
     solvers: tuple[str, ...]
     check: Callable[[pd.DataFrame], Finding | None]
+    caveat: str = ""
+    noisy: bool | None = None  # None takes the runs with noise and without
 
 
-def _span(values: pd.Series, text: Callable[[float], str]) -> str:
-    low, high = text(values.min()), text(values.max())
-    return low if low == high else f"{low} to {high}"
+class Evidence(NamedTuple):
+    """A finding at one setting, and how much stands behind it."""
+
+    finding: Finding
+    draws: int
+    enough: bool
+    solvers: tuple[str, ...]
+    lmbd: float
 
 
-def _accepted_share(runs: pd.DataFrame) -> str:
-    return f"{runs['n_accepted'].sum() / max(runs['n_pursuits'].sum(), 1):.1%}"
+def _by_noise(claim: Claim, noisy: bool) -> Claim:
+    statement = f"{claim.statement}, {'with' if noisy else 'without'} noise"
+    return claim._replace(statement=statement, noisy=noisy)
 
 
-def _rises(runs: pd.DataFrame, expected: bool) -> Finding:
-    risen = int((runs["rises"] > 0).sum())
-    complete = runs["rises"].notna().all()
-    holds = risen > 0 if expected else risen == 0 and bool(complete)
-    return Finding(holds, f"rises in {risen} of {len(runs)} runs")
-
-
-def _medians(runs: pd.DataFrame, figure: str) -> pd.Series:
-    return runs.groupby(["solver", "family", "sigma"])[figure].median()
-
-
-def _agrees_with_table(runs: pd.DataFrame, figure: str, noisy_only: bool = False) -> Finding | None:
-    ours = _medians(runs[runs["sigma"] > 0] if noisy_only else runs, figure)
-    ratios = (ours / paper.TABLE_1[figure]).dropna()
-    if ratios.empty:
-        return None
-    close = ratios.between(1 / AGREEMENT, AGREEMENT)
-    span = _span(ours[ratios.index], scientific if figure == "final_error" else plain)
-    return Finding(
-        bool(close.all()),
-        f"{span}; {close.sum()} of {len(close)} medians within a factor of {AGREEMENT:g}",
-    )
-
-
-def _lower_error_than_fista(runs: pd.DataFrame) -> Finding | None:
-    noisy = runs[runs["sigma"] > 0]
-    if noisy["solver"].nunique() < 2:
-        return None
-    medians = _medians(noisy, "final_error")
-    ratios = (medians["ITP-C"] / medians["FISTA"]).dropna()
-    return Finding(
-        bool((ratios < 1).all()),
-        f"lower in {(ratios < 1).sum()} of {len(ratios)} cases; "
-        f"{_span(ratios, '{:.2f}'.format)} times FISTA's",
-    )
-
-
-def _machine_precision(runs: pd.DataFrame) -> Finding | None:
-    noiseless = runs[runs["sigma"] == 0]
-    if noiseless.empty:
-        return None
-    final = _medians(noiseless, "final_error")
-    passed = (noiseless["best_error"] < MACHINE_PRECISION).sum()
-    return Finding(
-        bool((final < MACHINE_PRECISION).all()),
-        f"ends at {_span(final, scientific)}; passes under {MACHINE_PRECISION:g} on the way "
-        f"in {passed} of {len(noiseless)} runs",
-    )
-
-
-def _never_on_target(runs: pd.DataFrame) -> Finding:
-    solved = runs.groupby("solver")["solved"].agg(["sum", "size"])
-    counts = [f"{name} {k} of {n}" for name, k, n in solved.itertuples()]
-    return Finding(not runs["solved"].any(), f"reached by {', '.join(counts)}")
-
-
-def _highest_success_rate(runs: pd.DataFrame) -> Finding | None:
-    beaten = []
-    for sweep in sweeps(runs):
-        rates = success_rates(sweep).rename(base_name, level="solver_name")
-        best_rival = rates.drop("ITP-C").groupby(level=1)["low"].max()
-        beaten += list(best_rival.gt(rates.loc["ITP-C", "high"]))
-    if not beaten:
-        return None
-    overall = runs.groupby("solver")["solved"].mean()
-    rival = overall.drop("ITP-C").idxmax()
-    own = runs[runs["solver"] == "ITP-C"]
-    ours = (
-        f"{overall['ITP-C']:.0%} of all trials, {rival} {overall[rival]:.0%}; "
-        f"below a rival's interval at {sum(beaten)} of {len(beaten)} points"
-    )
-    failed = own[~own["solved"]]
-    if len(failed):
-        stalled = (failed["support_size"] >= column(failed, "p_dataset_m")).mean()
-        ours += (
-            f". Its failures accept {_accepted_share(failed)} of their pursuit steps, "
-            f"and {stalled:.0%} of them end with at least m nonzeros"
-        )
-    return Finding(not any(beaten) and overall["ITP-C"] >= overall[rival], ours)
-
-
-def _highest_psnr(runs: pd.DataFrame) -> Finding:
-    psnr = median_psnr(runs).rename(columns=base_name)
-    lead = (psnr["ITP-C"] - psnr.drop(columns="ITP-C").max(axis=1)).dropna()
-    return Finding(
-        bool((lead > 0).all()),
-        f"highest in {(lead > 0).sum()} of {len(lead)}; {_span(lead, '{:+.2f}'.format)} dB from "
-        f"the best rival; {_accepted_share(runs[runs['solver'] == 'ITP-C'])} of its pursuit "
-        "steps accepted",
-    )
-
-
-def _table_claim(statement: str, solver: str, figure: str, noisy_only: bool = False) -> Claim:
+def _table_claim(statement: str, solver: str, figure: str, noisy: bool, caveat: str) -> Claim:
     published = paper.TABLE_1.loc[solver, figure]
-    if noisy_only:
-        published = published.drop(0.0, level="sigma")
-    span = _span(published, scientific if figure == "final_error" else plain)
-    check = partial(_agrees_with_table, figure=figure, noisy_only=noisy_only)
-    return Claim(statement, span, paper.ACCURACY, (solver,), check)
+    published = published[(published.index.get_level_values("sigma") > 0) == noisy]
+    check = partial(checks.agrees_with_table, figure=figure)
+    span = checks.table_span(published, figure)
+    return _by_noise(Claim(statement, span, paper.ACCURACY, (solver,), check, caveat), noisy)
 
+
+_ITERATIONS, _ERROR = "iterations_to_target", "final_error"
+_FITTED = "λ, γ and the step were fitted to this table."
+_HALF_STEP = "λ was fitted to this table, and FISTA takes half the step that it could."
+_SUSPENDED = "Needs the stopping rule suspended until λ_k = λ, which Algorithm 1 does not state."
+_BASELINES = Claim(
+    "Four baselines never reach RelErr 1e-2",
+    "never in 800 iterations",
+    paper.ACCURACY,
+    paper.SLOW_BASELINES,
+    checks.never_on_target,
+    "The slow variants are our guess at the paper's: a fast γ, and no acceleration.",
+)
+_SUCCESS = Claim(
+    "ITP-C has the highest success rate",
+    "consistently",
+    paper.PHASE,
+    paper.COMPARED,
+    checks.highest_success_rate,
+    "The grid is ours. At a small λ, FISTA fails for want of iterations.",
+)
 
 CLAIMS = (
     Claim(
@@ -146,67 +93,144 @@ CLAIMS = (
         "no rise",
         paper.ABLATION,
         ("ITP-C",),
-        partial(_rises, expected=False),
+        partial(checks.rises, expected=False),
+        "F_k also falls because λ_k does. A lower F_k need not be a lower error.",
     ),
     Claim(
         "Without the check, F_k can rise",
         "local rises",
         paper.ABLATION,
         ("ITP-C-no-check",),
-        partial(_rises, expected=True),
+        partial(checks.rises, expected=True),
+        "A rise of F_k need not harm recovery.",
     ),
-    _table_claim("ITP-C's iterations to RelErr 1e-2", "ITP-C", "iterations_to_target"),
-    _table_claim("FISTA's iterations to RelErr 1e-2", "FISTA", "iterations_to_target"),
-    _table_claim("ITP-C's final RelErr with noise", "ITP-C", "final_error", noisy_only=True),
-    _table_claim("FISTA's final RelErr", "FISTA", "final_error"),
+    *(
+        _table_claim(f"{solver}'s iterations to RelErr 1e-2", solver, _ITERATIONS, noisy, caveat)
+        for solver, caveat in (("ITP-C", _FITTED), ("FISTA", _HALF_STEP))
+        for noisy in (True, False)
+    ),
+    _table_claim("ITP-C's final RelErr", "ITP-C", _ERROR, True, _FITTED),
+    _table_claim("FISTA's final RelErr", "FISTA", _ERROR, True, _FITTED),
+    _table_claim("FISTA's final RelErr", "FISTA", _ERROR, False, "This is the bias of a fitted λ."),
     Claim(
         "With noise, ITP-C ends below FISTA's error",
         "6 of 6 cases",
         paper.ACCURACY,
         ("ITP-C", "FISTA"),
-        _lower_error_than_fista,
+        checks.lower_error_than_fista,
+        "Any margin counts, and both have the same λ.",
+        noisy=True,
     ),
     Claim(
         "Without noise, ITP-C ends near machine precision",
         "5.86e-16 to 6.11e-16",
         paper.ACCURACY,
         ("ITP-C",),
-        _machine_precision,
+        checks.machine_precision,
+        _SUSPENDED,
+        noisy=False,
     ),
+    *(_by_noise(claim, noisy) for claim in (_BASELINES, _SUCCESS) for noisy in (True, False)),
     Claim(
-        "Four baselines never reach RelErr 1e-2",
-        "never in 800 iterations",
-        paper.ACCURACY,
-        paper.SLOW_BASELINES,
-        _never_on_target,
-    ),
-    Claim(
-        "ITP-C has the highest success rate",
-        "consistently",
-        paper.PHASE,
+        "ITP-C has the highest PSNR",
+        "9 of 9",
+        paper.IMAGES,
         paper.COMPARED,
-        _highest_success_rate,
+        checks.highest_psnr,
+        "Other images than the paper's, and λ was chosen afterwards. At a small λ, FISTA has not "
+        "converged in 800 iterations.",
     ),
-    Claim("ITP-C has the highest PSNR", "9 of 9", paper.IMAGES, paper.COMPARED, _highest_psnr),
 )
 
 
 def views(results: Results) -> dict[str, Table]:
-    """A line for each claim and protocol that the results can decide."""
+    """Hold the results against the paper.
+
+    Parameters
+    ----------
+    results : Results
+        Any runs. Those that repeat nothing of the paper are ignored.
+
+    Returns
+    -------
+    dict
+        One table, with a line for each claim and protocol that has runs. Empty without any.
+    """
     runs = paper.classify(results.runs)
+    # A draw that was recorded in two ways counts once, and "all" is the more exact.
+    runs = runs.sort_values("p_obj_record", kind="stable").drop_duplicates(
+        [*_DRAW, "solver", "experiment", "protocol", "variation"]
+    )
     lines = []
-    for claim in CLAIMS:
-        relevant = runs[
-            (runs["experiment"] == claim.experiment) & runs["solver"].isin(claim.solvers)
-        ]
-        for protocol in (paper.PAPER, paper.TUNED):
-            chosen = relevant[relevant["protocol"] == protocol]
-            # A comparison needs the problems on which all its solvers ran.
-            present = chosen.groupby("problem")["solver"].transform("nunique")
-            chosen = chosen[present == len(claim.solvers)]
-            finding = claim.check(chosen) if len(chosen) else None
-            if finding:
-                verdict = "reproduced" if finding.holds else "not reproduced"
-                lines.append((claim.statement, claim.paper_figure, protocol, finding.ours, verdict))
-    table = pd.DataFrame(lines, columns=["Claim", "Paper", "Protocol", "Ours", "Verdict"])
-    return {"all claims": Table("The paper's claims", table, table)} if lines else {}
+    for protocol, caveat in _PROTOCOL_CAVEATS.items():
+        for claim in CLAIMS:
+            evidence = _evidence(claim, runs[runs["protocol"] == protocol])
+            main = evidence.get("")
+            if main and main.solvers == claim.solvers:
+                ours = "; ".join(filter(None, (main.finding.ours, main.finding.detail)))
+                judged = _verdict(claim, evidence), _sensitivity(claim, evidence)
+                stated = claim.statement, claim.paper_figure, protocol
+                lines.append((*stated, ours, main.draws, *judged, caveat or claim.caveat))
+    table = pd.DataFrame(lines, columns=_COLUMNS)
+    return {"all claims": Table("The paper's claims", table.astype(str), table)} if lines else {}
+
+
+def _evidence(claim: Claim, runs: pd.DataFrame) -> dict[str, Evidence]:
+    """For each variation of a protocol, by rising λ. The protocol itself is under ""."""
+    runs = runs[(runs["experiment"] == claim.experiment) & runs["solver"].isin(claim.solvers)]
+    if claim.noisy is not None:
+        runs = runs[(runs["sigma"] > 0) == claim.noisy]
+    found = {}
+    for variation, group in runs.sort_values("lmbd").groupby("variation", sort=False):
+        solvers = tuple(name for name in claim.solvers if (group["solver"] == name).any())
+        # ITP-C's failure counts against it. Another solver's crash says nothing of the paper.
+        sound = (group["solver"] == "ITP-C") | np.isfinite(group["final_error"])
+        group = group[sound]
+        group = group[group.groupby(_DRAW)["solver"].transform("size") == len(solvers)]
+        compares = "ITP-C" in claim.solvers and len(claim.solvers) > 1
+        if group.empty or (compares and ("ITP-C" not in solvers or len(solvers) < 2)):
+            continue
+        if finding := claim.check(group):
+            found[str(variation)] = Evidence(
+                finding, checks.draws(group), _is_enough(claim, group), solvers, group["lmbd"].max()
+            )
+    return found
+
+
+def _is_enough(claim: Claim, runs: pd.DataFrame) -> bool:
+    """The paper's table of images has one draw of each case, so ours may too."""
+    full_size = runs.loc[column(runs, "p_dataset_size") == _PAPER_SIZE, "dataset_name"]
+    fewest = FEWEST_TRIALS if claim.experiment == paper.PHASE else FEWEST_DRAWS
+    return checks.draws(runs) >= fewest or full_size.nunique() >= _PAPER_CASES
+
+
+def _verdict(claim: Claim, evidence: dict[str, Evidence]) -> str:
+    """Reproduced if the claim holds at every setting that decides it, and not if at none."""
+    if not evidence[""].enough:
+        return TOO_FEW
+    # Some of a claim's solvers can refute it, but only all of them can confirm it.
+    deciding = {
+        variation: one
+        for variation, one in evidence.items()
+        if one.enough and (one.solvers == claim.solvers or not one.finding.holds)
+    }
+    baselines = deciding.pop(paper.DEFAULT_BASELINES, None)
+    holding = [paper.short(one.lmbd) for one in deciding.values() if one.finding.holds]
+    if not holding:
+        return NOT_REPRODUCED if evidence[""].draws >= FEWEST_DRAWS else TOO_FEW
+    conditions = []
+    if len(holding) < len(deciding):
+        conditions.append(f"λ = {' or '.join(holding)}")
+    if baselines and not baselines.finding.holds:
+        conditions.append("the baselines are the slow variants")
+    return f"{CONDITIONAL} {' and '.join(conditions)}" if conditions else REPRODUCED
+
+
+def _sensitivity(claim: Claim, evidence: dict[str, Evidence]) -> str:
+    parts = []
+    for variation, one in evidence.items():
+        if variation:
+            outcome = ("holds" if one.finding.holds else "fails") if one.enough else TOO_FEW
+            among = "" if one.solvers == claim.solvers else f", among {', '.join(one.solvers)}"
+            parts.append(f"{variation}: {outcome} ({one.finding.ours}{among})")
+    return "; ".join(parts) or "run at one λ only"
