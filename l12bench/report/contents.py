@@ -1,16 +1,16 @@
 """What goes into a report: the exhibits of the dashboard, and how they were obtained."""
 
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import pandas as pd
-from benchopt.results import read_results
 
-from l12bench.checks import InputError, require_nonempty_file
 from l12bench.report import ablation, claims, convergence, paper, phase, pictures, tables
 from l12bench.report.exhibits import Exhibit, Table
-from l12bench.report.results import REQUIRED_COLUMNS, Results
+from l12bench.report.files import read_result_files
+from l12bench.report.results import Results
+
+__all__ = ["Section", "read_result_files", "sections"]
 
 _TOPICS: dict[str, Callable[[Results], Mapping[str, Exhibit]]] = {
     "Ablation": ablation.views,
@@ -33,24 +33,6 @@ _MACHINE = {
 class Section(NamedTuple):
     title: str
     topics: dict[str, Mapping[str, Exhibit]]  # each topic's views, by name
-
-
-def read_result_files(paths: Sequence[Path]) -> pd.DataFrame:
-    return pd.concat([_read(path) for path in paths], ignore_index=True)
-
-
-def _read(path: Path) -> pd.DataFrame:
-    require_nonempty_file(path)
-    try:
-        frame = read_results(path)
-    except Exception as error:  # pyarrow, pandas and benchopt each have their own
-        raise InputError(f"{path} is not a readable benchopt result file: {error}") from None
-    missing = [name for name in REQUIRED_COLUMNS if name not in frame]
-    if missing:
-        raise InputError(f"{path} is not a result of this benchmark: it has no {missing[0]}")
-    if frame.empty:
-        raise InputError(f"{path} holds no runs")
-    return frame
 
 
 def sections(frame: pd.DataFrame) -> list[Section]:

@@ -8,25 +8,40 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from l12bench.catalog import SOLVERS
 from l12bench.linalg import Array
 from l12bench.report.results import base_name
 
 N_MARKERS = 7  # plotly's first symbols: circle, square, diamond, cross, x, two triangles
+LAYOUT_MARK = "†"
+LAYOUT_NOTE = f"{LAYOUT_MARK} is told the image's layout: its shape, its basis, and that it is real"
+OTHER_FAMILY = "other"
 _COLOURS = {
-    "ITP-Adaptive": "#111111",
+    "Auto": "#111111",
+    "ITP-Adaptive": "#56657a",
     "ITP-C": "#d62728",
     "ITP-C-no-check": "#ff9d2e",
     "ITAC": "#8c564b",
-    "FISTA": "#1f77b4",
     "PGD": "#8f8f8f",
     "PLDCA": "#2ca02c",
-    "Reweighted-L1": "#9467bd",
-    "IRLS": "#e377c2",
     "ADMM": "#b5b61c",
+    "FISTA": "#1f77b4",
     "celer": "#17becf",
     "skglm": "#0b6b5c",
+    "SPGL1": "#7fb2f0",
+    "LassoCV": "#00a88a",
+    "Reweighted-L1": "#9467bd",
+    "IRLS": "#e377c2",
     "skglm-MCP": "#8fd18a",
     "OMP": "#2a2aa8",
+    "HTP": "#6a5cff",
+    "Subspace-Pursuit": "#5b7a00",
+    "AMP": "#e0b000",
+    "VAMP": "#f0600a",
+    "EP": "#c2117a",
+    "SBL": "#7a1f3d",
+    "TV": "#c49a6c",
+    "Turbo-CS": "#8a12d6",
 }
 
 
@@ -36,6 +51,9 @@ class Style(NamedTuple):
     dashed: bool = False
 
 
+GUIDE = Style("#555555", 3, dashed=True)  # a target or a limit
+
+
 class Curve(NamedTuple):
     label: str
     style: Style
@@ -43,6 +61,8 @@ class Curve(NamedTuple):
     y: list[float | None]
     low: list[float | None] | None = None
     high: list[float | None] | None = None
+    solver: str = ""  # empty for a guide
+    drawn_as: str = "line"  # or steps, whiskers, points, named points, stems, guide
 
 
 class Figure(NamedTuple):
@@ -51,6 +71,11 @@ class Figure(NamedTuple):
     ylabel: str
     scale: str  # benchopt's names: linear, semilog-x, semilog-y, loglog
     curves: list[Curve]
+    leaders: tuple[str, ...] = ()  # the solvers to show at first; empty for all
+
+    def leading_curves(self) -> list[Curve]:
+        """The guides, and the leaders' curves."""
+        return [c for c in self.curves if not self.leaders or c.solver in ("", *self.leaders)]
 
 
 class Table(NamedTuple):
@@ -64,11 +89,68 @@ class Gallery(NamedTuple):
     pictures: list[tuple[str, Array]]  # a caption, and 8-bit grey levels
 
 
-Exhibit = Figure | Table | Gallery
+class Cell(NamedTuple):
+    """One solver on one problem."""
+
+    quality: float  # from 0 to 1; NaN for a skip
+    text: str
+    is_best: bool
+    failed: bool
+    detail: str
+
+
+class MapRow(NamedTuple):
+    problem: str
+    choice: str
+    reason: str
+    cells: list[Cell]
+
+
+class Map(NamedTuple):
+    """Problems against solvers."""
+
+    title: str
+    solvers: dict[str, str]  # names, and their labels
+    rows: list[MapRow]
+
+
+class Strip(NamedTuple):
+    """A column of a phase diagram: its two edges, its cells' edges, and their rates."""
+
+    x: list[float]
+    y: list[float]
+    rates: list[float]
+
+
+class Diagram(NamedTuple):
+    """Success rates over m/n and s/m, in a panel for each solver."""
+
+    title: str
+    panels: dict[str, list[Strip]]
+    limit: Curve
+
+
+Exhibit = Figure | Table | Gallery | Map | Diagram
+
+
+def solver_family(name: str) -> str:
+    entry = SOLVERS.get(base_name(name))
+    return entry.family if entry else OTHER_FAMILY
+
+
+def solver_labels(runs: pd.DataFrame) -> dict[str, str]:
+    """Each solver's name, marked if it used an image's layout in these runs."""
+    marked = runs.groupby("solver_name")["uses_layout"].any()
+    return {name: f"{name} {LAYOUT_MARK}" if mark else name for name, mark in marked.items()}
+
+
+def layout_note(runs: pd.DataFrame) -> str:
+    """The end of a caption, which explains the mark where there is one."""
+    return f" {LAYOUT_NOTE}." if runs["uses_layout"].any() else ""
 
 
 def solver_styles(names: Iterable[str]) -> dict[str, Style]:
-    """A style for each solver, ours first. The colour depends on its name alone."""
+    """A style for each solver, family by family. The colour depends on its name alone."""
     known = list(_COLOURS)
     styles: dict[str, Style] = {}
     for name in sorted(set(names), key=lambda n: ([*known, base_name(n)].index(base_name(n)), n)):
@@ -76,8 +158,16 @@ def solver_styles(names: Iterable[str]) -> dict[str, Style]:
         number = known.index(solver) if solver in known else zlib.crc32(solver.encode())
         earlier_settings = sum(base_name(other) == solver for other in styles)
         colour = _COLOURS.get(solver) or _colour_from(number)
-        styles[name] = Style(colour, (number + earlier_settings) % N_MARKERS)
+        styles[name] = Style(
+            _lighter(colour, earlier_settings), (number + earlier_settings) % N_MARKERS
+        )
     return styles
+
+
+def _lighter(colour: str, steps: int) -> str:
+    """Sets a solver's second and third settings apart from its first."""
+    kept = 0.65 ** (steps % 3)
+    return "#" + "".join(f"{round(255 - kept * (255 - c)):02x}" for c in bytes.fromhex(colour[1:]))
 
 
 def _colour_from(number: int) -> str:
@@ -85,6 +175,6 @@ def _colour_from(number: int) -> str:
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
 
-def points(values: Iterable[float]) -> list[float | None]:
-    """Six digits keep pages small. What is not finite becomes a gap."""
-    return [float(f"{value:.6g}") if math.isfinite(value) else None for value in values]
+def points(values: Iterable[float], digits: int = 6) -> list[float | None]:
+    """Few digits keep pages small. What is not finite becomes a gap."""
+    return [float(f"{value:.{digits}g}") if math.isfinite(value) else None for value in values]

@@ -8,8 +8,9 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.stats import norm
 
 from l12bench.report.exhibits import Curve, Figure, Style, points, solver_styles
-from l12bench.report.results import Results, column
+from l12bench.report.results import Results, column, without
 from l12bench.report.summaries import wilson_interval
+from l12bench.report.titles import title
 
 _FEWEST_POINTS = 3
 _THRESHOLD_STYLE = Style("#555555", 3, dashed=True)
@@ -48,10 +49,10 @@ def sweeps(runs: pd.DataFrame) -> Iterator[Sweep]:
     runs = runs.dropna(subset=list("mns"))
     for varied in "ms":
         # The name without the varied size says all else about a problem.
-        names = runs["problem"].str.replace(rf"\b{varied}=\d+,?", "", n=1, regex=True)
+        names = runs["problem"].map({name: without(name, varied) for name in set(runs["problem"])})
         for name, group in runs.groupby(names, sort=False):
             if group[varied].nunique() >= _FEWEST_POINTS:
-                yield Sweep(f"{name} against {varied}", varied, group)
+                yield Sweep(f"{title(name)}, against {varied}", varied, group)
 
 
 def success_rates(sweep: Sweep) -> pd.DataFrame:

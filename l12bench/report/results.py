@@ -2,10 +2,12 @@
 
 import re
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from l12bench.report.scoring import scored
 from l12bench.targets import TARGET_ERROR
 
 REQUIRED_COLUMNS = (
@@ -32,6 +34,10 @@ _FINAL_METRICS = (
     "support_size",
     "n_pursuits",
     "n_accepted",
+    "target",
+    "graded",
+    "holdout_error",
+    "uses_layout",
 )
 
 
@@ -56,7 +62,11 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
 
 
 class Results:
-    """`rows` has a line for each measured iterate, `runs` one for each solver on each draw."""
+    """`rows` has a line for each measured iterate, `runs` one for each solver on each draw.
+
+    In `runs`, `solved`, `time_to_target` and `iterations_to_target` are the paper's criterion:
+    passing through RelErr < 1e-2. `l12bench.report.scoring` adds those of the returned x.
+    """
 
     _latest: "Results | None" = None
 
@@ -76,14 +86,12 @@ class Results:
         rows = rows.assign(
             base_seed=rows["base_seed"].astype(str) if "base_seed" in rows else "0",
             run_date=rows["run_date"].astype(str) if "run_date" in rows else "",
+            setting=column(rows, "p_obj_setting").fillna(0).astype(int),
         )
         # A run that is in two files counts once, as in `benchopt merge`.
         rows = rows[rows["run_date"] == rows.groupby(RUN)["run_date"].transform("max")]
-        rows = rows.drop_duplicates([*RUN, "stop_val"])
-        # Every view opens on its first problem, which should be the paper's.
-        rows = rows.sort_values(
-            "dataset_name", key=lambda name: ~name.str.match("Gaussian|PDCT"), kind="stable"
-        )
+        rows = _in_order(rows).drop_duplicates([*RUN, "stop_val"], keep="last")
+        rows = rows.reset_index(drop=True)
         rows["run"] = rows.groupby(RUN, sort=False).ngroup()
         # A solver without a callback starts anew for each point, and noise can make a shorter
         # run the slower one. It gets the benefit: no point is later than one that follows it.
@@ -105,6 +113,7 @@ class Results:
         last = rows.drop_duplicates("run", keep="last").set_index("run")
         first_on_target = rows[rows["error"] < TARGET_ERROR].drop_duplicates("run").set_index("run")
         settings = [name for name in rows if name.startswith(("p_dataset_", "p_obj_"))]
+        settings += ["setting"]
         described = [*RUN, "run_date", "problem", "has_truth", *settings]
         runs = last[described].assign(
             p_solver_gamma=column(last, "p_solver_gamma"),
@@ -116,26 +125,80 @@ class Results:
             n_iter=last["iteration"],
             rises=by_run["rise"].sum(),
             final_results=last.get("final_results"),
+            failure=_failures(last),
+            best_holdout_error=column(rows, "objective_holdout_error").groupby(rows["run"]).min(),
             **{name: column(last, f"objective_{name}") for name in _FINAL_METRICS},
         )
         runs = _with_missing_runs(runs, settings)
+        runs["failure"] = runs["failure"].fillna("it left no result")
         failed = ["time_to_target", "iterations_to_target", "best_error", "final_error", "value"]
         runs[failed] = runs[failed].astype(float).fillna(np.inf)
         on_image = runs["psnr"].notna().groupby(runs["problem"]).transform("any")
         runs["psnr"] = runs["psnr"].mask(on_image & runs["psnr"].isna(), -np.inf)
-        return runs.assign(
+        return scored(runs).assign(
             solved=np.isfinite(runs["time_to_target"]),
             family=runs["dataset_name"].map(base_name),
             solver=runs["solver_name"].map(base_name),
         )
 
 
-def _problem_names(rows: pd.DataFrame) -> pd.Series:
-    """The dataset's name, with the objective's where a dataset ran under several."""
-    ambiguous = rows.groupby("dataset_name")["objective_name"].transform("nunique") > 1
-    return rows["dataset_name"].mask(
-        ambiguous, rows["dataset_name"] + ", " + rows["objective_name"]
+def natural_key(name: str) -> list[Any]:
+    """Sorts s=9 before s=10."""
+    parts = re.split(r"(\d+(?:\.\d+)?)", name)
+    return [[float(part) if i % 2 else part for i, part in enumerate(parts)], name]
+
+
+def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
+    """One order, whatever the file's: `benchopt merge` shuffles the rows of a run."""
+    # Views open on their first problem, which should be the paper's.
+    names = sorted(
+        rows["dataset_name"].unique(),
+        key=lambda name: (not name.startswith(("Gaussian", "PDCT")), natural_key(name)),
     )
+    strategy = rows.get("sampling_strategy", pd.Series("", rows.index))
+    keys = rows[[*RUN, "setting", "time"]].assign(
+        position=rows["dataset_name"].map({name: i for i, name in enumerate(names)}),
+        step=rows["stop_val"].mask(strategy == "Tolerance", -rows["stop_val"]),  # these fall
+    )
+    order = ["position", "setting", "objective_name", "solver_name", "base_seed", "idx_rep"]
+    return rows.loc[keys.sort_values([*order, "step", "time"]).index]
+
+
+def _problem_names(rows: pd.DataFrame) -> pd.Series:
+    """The dataset's name, with the objective's where a dataset ran under several.
+
+    A run at a `setting` of the grid belongs to the problem of the untuned runs.
+    """
+    pair = ["dataset_name", "objective_name"]
+    names = {}
+    for dataset, group in rows.drop_duplicates(pair).groupby("dataset_name"):
+        objectives = group["objective_name"]
+        untuned = list(objectives[group["setting"] == 0])
+        homes = {name: name if name in untuned else _home(name, untuned) for name in objectives}
+        several = len(set(homes.values())) > 1
+        for name, home in homes.items():
+            names[dataset, name] = f"{dataset}, {home}" if several else dataset
+    return pd.Series(names).reindex(pd.MultiIndex.from_frame(rows[pair])).set_axis(rows.index)
+
+
+def without(name: str, *parameters: str) -> str:
+    """A plugin's name less some of its parameters."""
+    shorter = re.sub(rf"(?<=[\[,])({'|'.join(parameters)})=[^,\]]*,?", "", name)
+    return shorter.replace(",]", "]").replace("[]", "")
+
+
+def _home(objective: str, untuned: list[str]) -> str:
+    """The untuned objective that one at a `setting` varies."""
+    wanted = without(objective, "setting", "record")
+    alike = [name for name in untuned if without(name, "record") == wanted]
+    return next(iter(alike + untuned), wanted)
+
+
+def _failures(last: pd.DataFrame) -> pd.Series:
+    """Why each run failed, or ''. Files of the first release give no reason."""
+    reason = last.get("objective_failure", pd.Series(None, last.index)).astype(object).fillna("")
+    unexplained = (reason == "") & ~np.isfinite(last["error"])
+    return reason.mask(unexplained, "it returned NaN or infinite values").astype(str)
 
 
 def _excess_value(rows: pd.DataFrame) -> pd.Series:
@@ -157,14 +220,19 @@ def _rises(rows: pd.DataFrame) -> pd.Series:
 
 
 def _with_missing_runs(runs: pd.DataFrame, settings: list[str]) -> pd.DataFrame:
-    """benchopt keeps nothing of a run that raised. Put it back, so that it counts as a failure.
+    """Files of the first release hold nothing of a run that raised. Put it back, as a failure.
 
     Within one `benchopt run`, a solver is expected on every draw of a problem for which it has
-    any result, and on every size of a synthetic family for which it has any.
+    any result, and on every size of a synthetic family for which it has any. Later files have
+    `setting` and targets, and record their failures: what they lack was skipped.
     """
-    synthetic = column(runs, "p_dataset_s").notna()
-    scoped = runs.assign(
-        scope=runs["dataset_name"].mask(synthetic, runs["dataset_name"].map(base_name))
+    untargeted = runs["has_truth"] & runs["target"].isna()
+    old = runs[
+        untargeted.groupby(runs["run_date"]).transform("any") | ("p_obj_setting" not in runs)
+    ]
+    synthetic = column(old, "p_dataset_s").notna()
+    scoped = old.assign(
+        scope=old["dataset_name"].mask(synthetic, old["dataset_name"].map(base_name))
     )
     group = ["run_date", "objective_name", "scope"]
     problems = scoped.drop_duplicates([*group, "dataset_name"])

@@ -12,7 +12,7 @@ _Z_95 = float(norm.ppf(0.975))
 _SPREAD = ("time_to_target", "iterations_to_target", "best_error", "final_error")
 
 
-def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
+def wilson_interval(successes: float, trials: int) -> tuple[float, float]:
     """The 95% score interval of a success rate."""
     centre = successes + _Z_95**2 / 2
     half = _Z_95 * math.sqrt(successes * (trials - successes) / trials + _Z_95**2 / 4)
@@ -61,3 +61,18 @@ def decibels(value: float) -> str:
     if math.isnan(value):
         return ""
     return "failed" if value == -math.inf else f"{value:.2f}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def over_draws(number: int) -> str:
+    """What a figure is of. One draw has no median."""
+    return "one draw" if number == 1 else f"median of {number} draws"
+
+
+def duration(seconds: float) -> str:
+    """Two digits, which is all that a timing has."""
+    value, unit = (seconds, "s") if seconds >= 0.995 else (1e3 * seconds, "ms")
+    return f"{np.format_float_positional(value, 2, fractional=False, trim='-')} {unit}"

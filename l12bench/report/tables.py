@@ -1,66 +1,179 @@
-"""The leaderboard, and the paper's Table 1."""
+"""Leaderboards, best choices, failures, and the paper's Table 1."""
 
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
-from l12bench.report.exhibits import Table
+from l12bench.report import verdicts
+from l12bench.report.exhibits import Table, layout_note, solver_labels
 from l12bench.report.phase import sweeps
+from l12bench.report.ranking import TIE_RULE, Standing, is_graded, ranked, standings
 from l12bench.report.results import Results, split_names
-from l12bench.report.summaries import decibels, plain, scientific, summarise
+from l12bench.report.scoring import EXCESS, HOLDOUT
+from l12bench.report.summaries import (
+    count,
+    decibels,
+    over_draws,
+    plain,
+    scientific,
+    summarise,
+    wilson_interval,
+)
+from l12bench.report.titles import title
 
-_ALL_PROBLEMS = "all problems"
+ALL_PROBLEMS = "all problems"
 
 
 def leaderboards(results: Results) -> dict[str, Table]:
-    """One for each problem or sweep, then one for all of them."""
-    runs = results.runs
-    swept = {sweep.name: sweep.runs for sweep in sweeps(runs)}
-    single = runs.drop(index=[i for group in swept.values() for i in group.index])
-    groups = dict(iter(single.groupby("problem", sort=False))) | swept
-    if len(groups) > 1:
-        groups[_ALL_PROBLEMS] = runs
-    return {name: _leaderboard(name, group) for name, group in groups.items()}
+    """For each standing: one over all problems, then one for each problem or sweep."""
+    found, both = {}, standings(results)
+    for standing in both.values():
+        entries, boards = standing.entries, {}
+        if len(standing.titles) > 1:
+            boards[ALL_PROBLEMS] = overall_board(standing)
+        swept = {sweep.name: set(sweep.runs["problem"]) for sweep in sweeps(entries)}
+        for problem, name in standing.titles.items():
+            if not any(problem in problems for problems in swept.values()):
+                boards[name] = problem_board(standing, problem)
+        for name, problems in swept.items():
+            own = entries[entries["problem"].isin(problems)]
+            boards[name] = _several(name, standing, own, ranked(own))
+        suffix = f" ({standing.name})" if len(both) > 1 else ""
+        found |= {name + suffix: board for name, board in boards.items()}
+    return found
+
+
+def overall_board(standing: Standing) -> Table:
+    if len(standing.titles) == 1:
+        return problem_board(standing, *standing.titles)
+    return _several("All problems", standing, standing.entries, standing.overall)
+
+
+def problem_board(standing: Standing, problem: str) -> Table:
+    entries, board = standing.on(problem), standing.board(problem)
+    measure, draws = entries["measure"].dropna().iloc[0], board["draws"].max()
+    errors = {measure: board["score"].map(scientific)}
+    if entries["psnr"].notna().any():
+        errors = {"PSNR (dB)": board["psnr"].map(decibels), **errors}
+    elif measure == EXCESS:
+        errors = {"Final F_tar": board["value"].map("{:.6e}".format)}
+    if measure == HOLDOUT:
+        errors["Nonzeros"] = board["support_size"].map("{:.0f}".format)
+    counts = {"Solved": board["solved"], "Passed through": board["passed"]}
+    if draws == 1:
+        counts = {name: number.map({0: "no", 1: "yes"}) for name, number in counts.items()}
+    elif (board["draws"] == draws).all():
+        counts = {f"Solved (of {draws})": counts.pop("Solved"), **counts}
+    else:
+        counts["Draws"] = board["draws"]
+    solved, passed, *more = ({name: number.astype(str)} for name, number in counts.items())
+    times = {"Time (ms)": _milliseconds(board)}
+    graded = is_graded(entries)
+    figures = errors | times | solved if graded else solved | times | errors
+    order = f"the {measure} of the returned x" if graded else "draws solved, then time to return"
+    target = entries["target"].median()
+    caption = (
+        f"{standing.caption} Ranked by {order}. Solved: the returned x has {measure} at most "
+        f"{target:.2g} ({over_draws(draws)}). {TIE_RULE}{layout_note(entries)}"
+    )
+    figures |= passed | (more[0] if more else {})
+    return _table(f"{standing.titles[problem]}\n{caption}", standing, entries, board, figures)
+
+
+def _several(name: str, standing: Standing, entries: pd.DataFrame, board: pd.DataFrame) -> Table:
+    problems = entries["problem"].nunique()
+    low, high = zip(
+        *map(wilson_interval, board["solved_share"] * board["draws"], board["draws"]), strict=True
+    )
+    board = board.assign(solved_low=low, solved_high=high)
+    percent = board.filter(regex="_share|solved_").map(lambda share: f"{100 * share:.0f}")
+    if board["draws"].max() == problems:  # a percentage would hide that it is one draw of each
+        solved = {f"Solved (of {problems})": board["solved"].astype(str)}
+        more = {"Passed through": board["passed"].astype(str)}
+    else:
+        solved = {"Solved (%)": percent["solved_share"]}
+        more = {
+            "95% interval": percent["solved_low"] + "–" + percent["solved_high"],
+            "Passed through (%)": percent["passed_share"],
+        }
+    if entries is standing.entries:
+        won = board["solver_name"].map(verdicts.wins(standing))
+        board["best_on"] = won.fillna(0).astype(int)
+        more = {"Best on": board["best_on"].astype(str), **more}
+    draws = entries.groupby(["problem", "solver_name"]).size()
+    each = count(draws.max(), "draw")
+    caption = (
+        f"{standing.caption} {problems} problems, which weigh the same; "
+        f"{each if draws.nunique() == 1 else f'{draws.min()} to {each}'} of each. Ranked by the "
+        "share of draws whose returned x meets its target, then by time, a shifted geometric mean. "
+        f"A skip earns nothing. {TIE_RULE}{layout_note(entries)}"
+    )
+    figures = solved | {"Time (ms)": _milliseconds(board)} | more
+    return _table(f"{name}\n{caption}", standing, entries, board, figures)
+
+
+def _milliseconds(board: pd.DataFrame) -> pd.Series:
+    return (1e3 * board["time"]).map(lambda time: plain(time) if np.isfinite(time) else "")
+
+
+def _table(
+    heading: str,
+    standing: Standing,
+    entries: pd.DataFrame,
+    board: pd.DataFrame,
+    figures: dict[str, pd.Series],
+) -> Table:
+    shown = pd.DataFrame({"Rank": board["rank"].map("{:.0f}".format), "Solver": board["label"]})
+    shown = shown.assign(**figures)
+    shown.loc[board["rank"].isna(), ["Rank", *figures]] = ""
+    reasons = entries[entries["failed"]].groupby("solver_name")["failure"].unique()
+    data = board.drop(columns="label").assign(
+        standing=standing.name,
+        uses_layout=board["label"] != board["solver_name"],
+        failure=board["solver_name"].map(reasons.map(lambda found: "; ".join(sorted(found)))),
+    )
+    notes = [_note(line) for _, line in data.iterrows()]
+    return Table(heading, shown.assign(Notes=notes) if any(notes) else shown, data)
+
+
+def _note(line: pd.Series) -> str:
+    def share(name: str) -> str:
+        return name if line[name] == line["draws"] else f"{name} {line[name]} of {line['draws']}"
+
+    failed = f"{share('failed')}: {line['failure']}" if line["failed"] else ""
+    return "; ".join(filter(None, [share("skipped") if line["skipped"] else "", failed]))
+
+
+def choices(standing: Standing) -> Table:
+    """The best choice on each problem, in words."""
+    lines = [(name, *verdicts.verdict(standing, key)) for key, name in standing.titles.items()]
+    shown = pd.DataFrame(lines, columns=["Problem", "Best choice", "Why"])
+    caption = f"{standing.caption}{layout_note(standing.entries)}"
+    return Table(
+        f"The best choice on each problem\n{caption}", shown, shown.assign(standing=standing.name)
+    )
+
+
+def failures(results: Results) -> dict[str, Table]:
+    """Every run that failed, at any setting, by its reason."""
+    failed = results.runs[results.runs["failure"] != ""]
+    lines = [
+        (solver, reason, len(runs), "; ".join(map(title, runs["problem"].unique())))
+        for (solver, reason), runs in failed.groupby(["solver_name", "failure"])
+    ]
+    data = pd.DataFrame(lines, columns=["solver_name", "Reason", "Runs", "Problems"])
+    shown = data.astype(str).rename(columns={"solver_name": "Solver"})
+    caption = "Failed runs\nEach counts as unsolved. Runs at every setting are listed."
+    return {"failures": Table(caption, shown, data)} if lines else {}
 
 
 def accuracy_tables(results: Results) -> dict[str, Table]:
-    """For each family of problems recorded as curves: time and iterations to the target."""
+    """For each family of problems recorded as curves: time and iterations to RelErr 1e-2."""
     runs = results.runs
     runs = runs[runs["p_obj_record"].isin(["log", "all"]) & runs["psnr"].isna()]
+    runs = runs[runs["setting"] == 0]
     return {family: _accuracy_table(group) for family, group in runs.groupby("family", sort=False)}
-
-
-def _target(runs: pd.DataFrame) -> str:
-    if runs["has_truth"].all():
-        return "RelErr under 1e-2"
-    fallback = "F_tar within 1% of the best final value"
-    return f"RelErr under 1e-2, or else {fallback}" if runs["has_truth"].any() else fallback
-
-
-def _solved(data: pd.DataFrame) -> pd.Series:
-    return data["solved"].astype(str) + " of " + data["draws"].astype(str)
-
-
-def _leaderboard(name: str, runs: pd.DataFrame) -> Table:
-    data = summarise(runs, ["solver_name"])
-    data["solved_share"] = data["solved"] / data["draws"]
-    data = data.sort_values(
-        ["solved_share", "time_to_target", "final_error"], ascending=[False, True, True]
-    )
-    shown = pd.DataFrame(
-        {
-            "Solver": data["solver_name"],
-            "Solved": data["solved_share"].map("{:.0%}".format) + " (" + _solved(data) + ")",
-            "Time to target (ms)": (1e3 * data["time_to_target"]).map(plain),
-        }
-    )
-    if runs["has_truth"].all():
-        shown["Final RelErr"] = data["final_error"].map(scientific)
-    elif runs["problem"].nunique() == 1:
-        shown["Final F_tar"] = data["value"].map("{:.6e}".format)
-    if runs["psnr"].notna().all():
-        shown["PSNR (dB)"] = data["psnr"].map(decibels)
-    return Table(f"{name}\nMedians. Target: {_target(runs)}", shown, data)
 
 
 def _accuracy_table(runs: pd.DataFrame) -> Table:
@@ -70,13 +183,13 @@ def _accuracy_table(runs: pd.DataFrame) -> Table:
         low, median, high = ((unit * data[name + end]).map(text) for end in ("_q1", "", "_q3"))
         return median.where(low == high, median + " [" + low + ", " + high + "]")
 
-    heading, labels = split_names(data["problem"])
+    heading, labels = split_names(data["problem"].map(title))
     error = "RelErr" if runs["has_truth"].all() else "error"
     shown = pd.DataFrame(
         {
             "Problem": labels,
-            "Solver": data["solver_name"],
-            "Solved": _solved(data),
+            "Solver": data["solver_name"].map(solver_labels(runs)),
+            "Passed through": data["solved"].astype(str) + " of " + data["draws"].astype(str),
             "Time (ms)": spread("time_to_target", plain, 1e3),
             "Iterations": spread("iterations_to_target", plain),
             f"Best {error}": data["best_error"].map(scientific),
@@ -84,4 +197,7 @@ def _accuracy_table(runs: pd.DataFrame) -> Table:
         }
     )
     shown = shown if labels.any() else shown.drop(columns="Problem")
-    return Table(f"{heading}\nMedian [quartiles]. Target: {_target(runs)}", shown, data)
+    figures = "One draw" if data["draws"].max() == 1 else "Median [quartiles]"
+    level = "RelErr 1e-2" if runs["has_truth"].all() else "1e-2 (F_tar's excess, without a truth)"
+    caption = f"{figures}. The paper's criterion: the first iterate under {level}."
+    return Table(f"{heading}\n{caption}{layout_note(runs)}", shown, data)

@@ -1,0 +1,43 @@
+"""Result files, read and checked."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+from benchopt.results import read_results
+
+from l12bench.checks import InputError, require_nonempty_file
+from l12bench.report.results import REQUIRED_COLUMNS
+
+
+def read_result_files(paths: Sequence[Path]) -> pd.DataFrame:
+    """All their rows, with each file's name as `source`. A folder means its newest result."""
+    files = [_newest(path) if path.is_dir() else path for path in map(Path, paths)]
+    stems = [file.stem for file in files]
+    names = [
+        stem if stems.count(stem) == 1 else f"{stem} ({position})"
+        for position, stem in enumerate(stems, 1)
+    ]
+    frames = [_read(file).assign(source=name) for file, name in zip(files, names, strict=True)]
+    return pd.concat(frames, ignore_index=True)
+
+
+def _newest(folder: Path) -> Path:
+    found = sorted(folder.glob("*.parquet"), key=lambda path: (path.stat().st_mtime, path))
+    if not found:
+        raise InputError(f"{folder} holds no result file (.parquet)")
+    return found[-1]
+
+
+def _read(path: Path) -> pd.DataFrame:
+    require_nonempty_file(path)
+    try:
+        frame = read_results(path)
+    except Exception as error:  # pyarrow, pandas and benchopt each have their own
+        raise InputError(f"{path} is not a readable benchopt result file: {error}") from None
+    missing = [name for name in REQUIRED_COLUMNS if name not in frame]
+    if missing:
+        raise InputError(f"{path} is not a result of this benchmark: it has no {missing[0]}")
+    if frame.empty:
+        raise InputError(f"{path} holds no runs")
+    return frame

@@ -1,0 +1,149 @@
+"""The two standings, and the order of solvers on any set of problems."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pandas as pd
+
+from l12bench.report.exhibits import solver_labels
+from l12bench.report.results import Results
+from l12bench.report.scoring import EXCESS, PROBLEM_DRAW
+from l12bench.report.titles import titles
+
+UNTUNED, BEST = "untuned", "best setting"
+MEANINGS = {
+    UNTUNED: "each solver as a user would call it",
+    BEST: "each solver at the best of five settings on each draw, chosen by its error",
+}
+TIME_SHIFT = 1e-3  # seconds: keeps runs of microseconds from ruling a geometric mean
+TIME_TIE = 1.2  # timings of one run repeat to about this factor
+ERROR_TIE = 1.02  # 0.17 dB
+TIE_RULE = (
+    f"Equal ranks are ties: as many solved in times within {TIME_TIE - 1:.0%}, "
+    f"or errors within {ERROR_TIE - 1:.0%}."
+)
+LEADERS = 6  # as many curves as can be told apart
+
+_ENTRY = [*PROBLEM_DRAW, "solver_name"]
+_MEDIANS = ["score", "psnr", "value", "support_size"]
+
+
+class Standing:
+    """One run of each solver on each draw, as `entries`, in which a skip has a line too."""
+
+    def __init__(self, name: str, runs: pd.DataFrame) -> None:
+        self.name = name
+        self.caption = f"Standing: {name} ({MEANINGS[name]})."
+        self.entries = _with_skips(runs)
+        self.titles = titles(runs["problem"].unique())
+        self._problems = self.entries.groupby("problem").indices
+        self._boards: dict[str, pd.DataFrame] = {}
+
+    def on(self, problem: str) -> pd.DataFrame:
+        """The entries of one problem."""
+        return self.entries.iloc[self._problems[problem]]
+
+    def board(self, problem: str) -> pd.DataFrame:
+        if problem not in self._boards:
+            self._boards[problem] = ranked(self.on(problem))
+        return self._boards[problem]
+
+    @cached_property
+    def overall(self) -> pd.DataFrame:
+        return ranked(self.entries)
+
+
+@lru_cache(maxsize=1)
+def standings(results: Results) -> dict[str, Standing]:
+    """Those that the results allow, untuned first."""
+    runs = results.runs
+    untuned = runs["setting"] == 0
+    # F_tar changes with λ, so it cannot choose between settings.
+    tuned = ~untuned & ((runs["measure"] != EXCESS) | (not untuned.any()))
+    found = {UNTUNED: runs[untuned]} if untuned.any() else {}
+    if tuned.any():
+        by_error = runs[untuned | tuned].sort_values(["score", "setting"], kind="stable")
+        found[BEST] = by_error.drop_duplicates(_ENTRY).sort_index()
+    return {name: Standing(name, chosen) for name, chosen in found.items()}
+
+
+def first_standing(results: Results) -> Standing:
+    return next(iter(standings(results).values()))
+
+
+def ranked(entries: pd.DataFrame) -> pd.DataFrame:
+    """A line for each solver, best first. One that skipped everything has no `rank`.
+
+    The order is by `solved_share`, in which each problem weighs the same, then by fewest skips
+    and failures, then by time. On one graded problem, and among solvers that solve nothing, the
+    error takes the place of share and time.
+    """
+    ran = entries[~entries["skipped"]]
+    figures = pd.DataFrame(
+        {
+            "solved_share": entries["on_target"].astype(float),
+            "passed_share": entries["passed"].astype(float),
+            "time": np.log(entries["final_time"].where(entries["failure"] == "") + TIME_SHIFT),
+        }
+    )
+    by_problem = figures.groupby([entries["solver_name"], entries["problem"]]).mean()
+    board = by_problem.groupby("solver_name").mean()
+    board["time"] = np.exp(board["time"]) - TIME_SHIFT
+    flags = {"solved": "on_target", "passed": "passed", "failed": "failed", "skipped": "skipped"}
+    by_solver = entries.groupby("solver_name")
+    board["draws"] = by_solver.size()
+    board[list(flags)] = by_solver[list(flags.values())].sum()
+    board[_MEDIANS] = ran.groupby("solver_name")[_MEDIANS].median()
+    board["label"] = pd.Series(solver_labels(entries))
+    return _in_rank_order(board.reset_index(), is_graded(entries))
+
+
+def is_graded(entries: pd.DataFrame) -> bool:
+    """Whether these are of one problem, which is ranked by the error."""
+    return bool(entries["graded"].any() and entries["problem"].nunique() == 1)
+
+
+def leaders(board: pd.DataFrame) -> tuple[str, ...]:
+    return tuple(board.loc[board["rank"].notna(), "solver_name"][:LEADERS])
+
+
+def _in_rank_order(board: pd.DataFrame, graded: bool) -> pd.DataFrame:
+    by_error = (board["solved"] == 0) | graded
+    keys = pd.DataFrame(
+        {
+            "absent": board["skipped"] == board["draws"],
+            "unsolved": 0.0 if graded else -board["solved_share"].round(9),
+            # Leaving out slow or hard draws would flatter the cost, so it loses a place first.
+            "left_out": board["skipped"] + board["failed"],
+            "cost": board["score"].where(by_error, board["time"]).fillna(np.inf),
+            "margin": np.where(by_error, ERROR_TIE, TIME_TIE),
+            "name": board["solver_name"],
+        }
+    ).sort_values(["absent", "unsolved", "left_out", "cost", "name"])
+    # A tie is with the first of its group, so that ties do not chain.
+    ranks, first, rank = [], None, 0
+    for place, line in enumerate(keys.itertuples(), 1):
+        level = first and (line.unsolved, line.left_out) == (first.unsolved, first.left_out)
+        if not (first and level and line.cost <= line.margin * first.cost):
+            first, rank = line, place
+        ranks.append(np.nan if line.absent else rank)
+    board = board.loc[keys.index].reset_index(drop=True)
+    board.insert(0, "rank", np.array(ranks, float))
+    return board
+
+
+def _with_skips(runs: pd.DataFrame) -> pd.DataFrame:
+    """A solver skipped a draw if it ran on none of that problem, or on others of the same run."""
+    draws = runs[[*PROBLEM_DRAW, "run_date"]].drop_duplicates()
+    dates = runs[["problem", "solver_name", "run_date"]].drop_duplicates()
+    everyone = draws[PROBLEM_DRAW].merge(runs[["solver_name"]].drop_duplicates(), how="cross")
+    absent = _not_in(everyone, dates, ["problem", "solver_name"])
+    expected = pd.concat([draws.merge(dates)[_ENTRY], absent]).drop_duplicates()
+    nothing = dict.fromkeys(["on_target", "passed", "uses_layout", "graded", "failed"], False)
+    skips = _not_in(expected, runs, _ENTRY).assign(skipped=True, failure="", **nothing)
+    runs = runs.assign(skipped=False, failed=runs["failure"] != "")
+    return pd.concat([runs, skips] if len(skips) else [runs], ignore_index=True)
+
+
+def _not_in(lines: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    return lines[~lines.set_index(keys).index.isin(others.set_index(keys).index)]

@@ -1,0 +1,47 @@
+"""Each run's returned x against the target of its draw. docs/metrics.md gives the reasons."""
+
+import numpy as np
+import pandas as pd
+
+from l12bench.targets import TARGET_ERROR
+
+REL_ERR, HOLDOUT, EXCESS = "RelErr", "Held-out RMSE", "F_tar's excess"
+PROBLEM_DRAW = ["problem", "base_seed", "idx_rep"]
+
+# Where the file has no target, it is set by the lowest error that a solver returned on the draw.
+HOLDOUT_MARGIN = 1.05
+IMAGE_MARGIN = 10 ** (1 / 20)  # 1 dB
+
+
+def scored(runs: pd.DataFrame) -> pd.DataFrame:
+    """Add what rankings need.
+
+    `measure` names the error that counts, and `score` is its value for the returned x: infinite
+    after a failure. `on_target` says that it meets `target`, and `passed` that some iterate did.
+    On a `graded` problem less error is better, whatever the target.
+    """
+
+    def on_problem(flags: pd.Series) -> pd.Series:
+        return flags.groupby(runs["problem"]).transform("any")
+
+    def on_draw(values: pd.Series) -> pd.Series:
+        return values.groupby([runs[key] for key in PROBLEM_DRAW]).transform("min")
+
+    held_out, is_image = (on_problem(runs[name].notna()) for name in ("holdout_error", "psnr"))
+    score = runs["final_error"].mask(held_out, runs["holdout_error"])
+    score = score.mask(runs["failure"] != "").fillna(np.inf)
+    lowest = on_draw(score.where(np.isfinite(score) & (runs["setting"] == 0)))
+    fallback = (IMAGE_MARGIN * lowest).where(is_image & runs["has_truth"]).clip(lower=TARGET_ERROR)
+    target = on_draw(runs["target"]).fillna(fallback).fillna(TARGET_ERROR)
+    target = target.mask(held_out, HOLDOUT_MARGIN * lowest)
+    on_target = score <= target
+    measure = pd.Series(np.where(runs["has_truth"], REL_ERR, EXCESS), runs.index)
+    return runs.assign(
+        measure=measure.mask(held_out, HOLDOUT),
+        score=score,
+        target=target,
+        on_target=on_target,
+        passed=on_target | (runs["best_error"].mask(held_out, runs["best_holdout_error"]) < target),
+        graded=held_out | is_image | on_problem(runs["graded"] == 1),
+        uses_layout=runs["uses_layout"] == 1,
+    )

@@ -1,0 +1,160 @@
+"""Which solver to use, and how sure that is, in words."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtr
+
+from l12bench.report.exhibits import LAYOUT_MARK
+from l12bench.report.ranking import Standing, is_graded
+from l12bench.report.scoring import HOLDOUT, PROBLEM_DRAW
+from l12bench.report.summaries import count, duration
+
+FEW_DRAWS = 5  # with fewer, winning every draw happens by chance more than once in twenty
+_LEVEL = 0.05
+_NAMED = 3
+NO_CHOICE = "None"
+
+
+class Verdict(NamedTuple):
+    choice: str
+    reason: str
+
+
+def listed(names: Sequence[str], most: int = _NAMED) -> str:
+    """'A', 'A and B', or 'A, B and 5 others'."""
+    if len(names) > most:
+        names = [*names[: most - 1], count(len(names) - most + 1, "other")]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def verdict(standing: Standing, problem: str) -> Verdict:
+    """The best choice on one problem."""
+    entries, board = standing.on(problem), standing.board(problem)
+    board, graded = board[board["rank"].notna()], is_graded(entries)
+    best, rest = board[board["rank"] == 1], board[board["rank"] > 1]
+    if graded:  # of those that tie on the error, the fastest is named first
+        best = best.sort_values("time", kind="stable")
+    first = best.iloc[0]
+    if first["failed"] == first["draws"] or (graded and np.isinf(first["score"])):
+        return Verdict(NO_CHOICE, "Every solver failed.")
+    if not graded and not first["solved"]:
+        closest = f"Closest: {first['label']}, {_error(first, entries)}"
+        return Verdict(NO_CHOICE, f"No solver meets the target in {_draws(first)}. {closest}.")
+    if graded:
+        reasons = [f"{_error(first, entries)} in {duration(first['time'])}, {_draws(first)}"]
+    else:
+        solved = "the one draw" if first["draws"] == 1 else f"{first['solved']} of {first['draws']}"
+        reasons = [f"Solves {solved} in {duration(first['time'])}"]
+    if len(rest):
+        reasons.append(_lead(entries, first, rest.iloc[0], graded))
+    unaided = board[~board["label"].str.endswith(LAYOUT_MARK)]
+    if graded and len(unaided) and unaided["rank"].iloc[0] > 1:
+        plain = unaided.iloc[0]
+        reasons.append(f"Without the layout: {plain['label']}, {_error(plain, entries)}")
+    choice = listed(list(best["label"])) + (" (tie)" if len(best) > 1 else "")
+    return Verdict(choice, ". ".join(reasons) + ".")
+
+
+def _draws(line: pd.Series) -> str:
+    return "one draw" if line["draws"] == 1 else f"{line['draws']} draws"
+
+
+def _error(line: pd.Series, entries: pd.DataFrame) -> str:
+    if np.isfinite(line["psnr"]):
+        return f"{line['psnr']:.1f} dB"
+    measure = entries["measure"].dropna().iloc[0]
+    size = f" with {line['support_size']:.0f} nonzeros" if measure == HOLDOUT else ""
+    return f"{measure} {line['score']:.3g}{size}"
+
+
+def _lead(entries: pd.DataFrame, first: pd.Series, rival: pd.Series, graded: bool) -> str:
+    """How the next solver compares, draw by draw."""
+    if not graded and rival["solved_share"] < first["solved_share"]:
+        if not rival["solved"]:
+            return "No other solver does"
+        return f"Next: {rival['label']}, {rival['solved']} of {rival['draws']}"
+    cost = entries["score"] if graded else entries["final_time"].where(entries["on_target"])
+    costs = _by_draw(entries, cost.fillna(np.inf))
+    pairs = costs[[first["solver_name"], rival["solver_name"]]].dropna().to_numpy()
+    gap = _error(rival, entries) if graded else duration(rival["time"])
+    wins = f", behind in {(pairs[:, 0] < pairs[:, 1]).sum()} of {len(pairs)}"
+    return f"Next: {rival['label']}, {gap}{wins if len(pairs) > 1 else ''}"
+
+
+def _by_draw(entries: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
+    """Draws down, solvers across."""
+    return entries.assign(value=values).pivot(
+        index=PROBLEM_DRAW, columns="solver_name", values="value"
+    )
+
+
+def fewest_draws(standing: Standing) -> int:
+    return int(standing.entries.groupby(["problem", "solver_name"]).size().min())
+
+
+def wins(standing: Standing) -> pd.Series:
+    """For each solver, the number of problems on which it is the best choice, or tied for it."""
+    names = [name for problem in standing.titles for name in best_choices(standing, problem)]
+    return pd.Series(names, dtype=object).value_counts()
+
+
+def best_choices(standing: Standing, problem: str) -> list[str]:
+    board = standing.board(problem)
+    useful = np.isfinite(board["score"]) if is_graded(standing.on(problem)) else board["solved"] > 0
+    return list(board.loc[(board["rank"] == 1) & useful, "solver_name"])
+
+
+def headline(standing: Standing) -> str:
+    """The answer over all problems, with its certainty."""
+    board, draws, problems = standing.overall, fewest_draws(standing), len(standing.titles)
+    if problems == 1:
+        choice, reason = verdict(standing, *standing.titles)
+        sentences = [f"Best choice: {choice}. {reason}"]
+    elif not board["solved"].any():
+        sentences = ["No solver meets a target."]
+    else:
+        sentences = _overall(standing)
+    if draws < FEW_DRAWS:
+        sentences.append(f"With {count(draws, 'draw')} of a problem, take this as a hint only.")
+    return " ".join(sentences)
+
+
+def _overall(standing: Standing) -> list[str]:
+    board, problems = standing.overall.set_index("solver_name"), len(standing.titles)
+    first = board.iloc[0]
+    most = board[np.isclose(board["solved_share"], first["solved_share"])]
+    verb = "solves" if len(most) == 1 else "each solve"
+    sentences = [
+        f"{listed(list(most['label']))} {verb} the most: {first['solved']} of {first['draws']} "
+        f"draws of {problems} problems."
+    ]
+    solved = _by_draw(standing.entries, standing.entries["on_target"].astype(float))
+    rest = board.drop(most.index).query("solved > 0")
+    close = [
+        label
+        for name, label in rest["label"].items()
+        if _is_close(solved[first.name], solved[name])
+    ]
+    if close:
+        sentences.append(f"Too close to call against {listed(close, 4)}.")
+    elif len(rest):
+        runner_up = rest.iloc[0]
+        sentences.append(
+            f"That is clearly more than the next, {runner_up['label']}, with {runner_up['solved']}."
+        )
+    won = wins(standing)
+    often = board.loc[sorted(won.index[won == won.max()]), "label"]
+    sentences.append(
+        f"Most often the best choice or tied for it: {listed(list(often))}, "
+        f"on {won.max()} of the {problems}."
+    )
+    return sentences
+
+
+def _is_close(leader: pd.Series, other: pd.Series) -> bool:
+    """The two-sided sign test, on the draws that only one of them solves."""
+    ahead, behind = int((leader > other).sum()), int((leader < other).sum())
+    return not ahead or bool(2 * bdtr(behind, ahead + behind, 0.5) > _LEVEL)
