@@ -1,0 +1,57 @@
+"""What the algorithms that take a noise level share."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from l12bench.algorithms.base import Iterative
+from l12bench.algorithms.htp import HTP
+from l12bench.algorithms.sparsity import Model, inverse_norms, largest, search_sparsity
+from l12bench.checks import require_number
+from l12bench.iteration import Problem, at_ordinary_scale, is_trivial
+from l12bench.least_squares import Fit, RestrictedLeastSquares
+from l12bench.linalg import Array, norm
+from l12bench.operators import Sensing
+
+
+def best_refit(A: Sensing, b: Array, x: Array) -> Model:
+    """The sparse least-squares model that describes b best, given a rough estimate x.
+
+    Its `noise` estimates σ. A column that it misses would count as noise, so at each sparsity
+    HTP tries to improve on the better of x's largest terms and the fit before.
+    """
+    terms, scales = np.abs(x) * A.shared("column norms", A.column_norms), inverse_norms(A)
+    least_squares = RestrictedLeastSquares(A, b)
+
+    def fits(k: int, before: Fit) -> Iterator[Fit]:
+        fit = least_squares.fit(largest(terms, k), before.x)
+        yield fit
+        start = fit if norm(fit.residual) < norm(before.residual) else before
+        yield from HTP(patience=1).pursue(A, least_squares, scales, k, start)
+
+    *_, best = search_sparsity(A, b, fits)
+    return best
+
+
+@dataclass(frozen=True)
+class TakesNoise(Iterative):
+    """An algorithm that is told σ, in the units of the user's b, or else estimates it."""
+
+    noise: float | None = None
+    slack: float = 1.0
+
+    def check(self, A: Any) -> None:
+        if self.noise is not None:
+            require_number("noise", self.noise, low_allowed=True)
+        require_number("slack", self.slack)
+
+    def in_units(self, b_unit: float) -> Self:
+        """The algorithm for b / `b_unit`, which is what `iterate` is handed."""
+        return self if self.noise is None else replace(self, noise=self.noise / b_unit)
+
+    def result(self, problem: Problem, max_iter: int) -> dict[str, Any]:
+        as_given = self.noise is None or is_trivial(problem.b, problem.lmbd)
+        unit = 1.0 if as_given else at_ordinary_scale(problem)[1].b
+        return Iterative.result(self.in_units(unit), problem, max_iter)

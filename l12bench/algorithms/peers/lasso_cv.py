@@ -1,0 +1,116 @@
+"""The cross-validated Lasso, by scikit-learn."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn import config_context, linear_model
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.model_selection import KFold
+
+from l12bench.algorithms.auto.findings import Findings
+from l12bench.algorithms.base import Iterative, require_real_entries
+from l12bench.algorithms.giving_up import give_up
+from l12bench.checks import InputError, require_choice, require_integer, require_number
+from l12bench.iteration import Iterate, Problem
+from l12bench.linalg import Array, norm
+from l12bench.operators import Sensing
+
+_CONSTANT = 1e-6  # a column whose centred norm is below this share of its norm
+
+
+class _Intercept(Findings):
+    """Findings of which only the intercept is known."""
+
+    def _asdict(self) -> dict[str, Any]:  # type: ignore[misc]
+        return {"intercept": self.intercept}
+
+
+def _centred_norms(A: Sensing, norms: Array) -> Array:
+    """‖a_j − mean‖, without making a sparse A dense; 0 for a constant column."""
+    m = A.shape[0]
+    centred = np.sqrt(np.maximum(norms**2 - A.adjoint(np.ones(m)) ** 2 / m, 0))
+    return np.where(centred > _CONSTANT * norms, centred, 0)
+
+
+@dataclass(frozen=True)
+class LassoCV(Iterative):
+    """scikit-learn's Lasso on standardised columns, at the λ that cross-validation prefers.
+
+    Parameters
+    ----------
+    folds : int
+        The number of folds. The rows are shuffled, the same way each time.
+    n_lmbds : int
+        The number of λ tried, in geometric steps down from λ_max.
+    eps : float
+        The last of them, over λ_max.
+    max_epochs : int
+        The most sweeps at one λ.
+    intercept : bool or None
+        Whether to fit an offset. None does, unless A has a constant column of its own.
+
+    Notes
+    -----
+    Minimises ½‖Ax + c − b‖² + λ Σ‖a_j − mean‖|x_j|. The whole search is one iteration, and
+    the objective's λ plays no part.
+
+    References
+    ----------
+    J. Friedman, T. Hastie and R. Tibshirani, "Regularization paths for generalized linear
+    models via coordinate descent", J. Stat. Softw. 33(1), 2010.
+    """
+
+    folds: int = 5
+    n_lmbds: int = 30
+    eps: float = 1e-3
+    max_epochs: int = 1000
+    intercept: bool | None = None
+
+    tuning = None  # at a λ chosen with the truth it is the Lasso, which celer and skglm show
+
+    def check(self, A: Any) -> None:
+        require_real_entries("LassoCV", A, takes_sparse=True)
+        require_integer("folds", self.folds, minimum=2)
+        require_integer("n_lmbds", self.n_lmbds, minimum=2)
+        require_number("eps", self.eps, 0, 1)
+        require_integer("max_epochs", self.max_epochs)
+        require_choice("intercept", self.intercept, (None, True, False))
+        if A.shape[0] < self.folds:
+            raise InputError(
+                f"LassoCV needs a row for each of its {self.folds} folds, and A has {A.shape[0]}"
+            )
+
+    def iterate(self, problem: Problem) -> Iterator[Iterate]:
+        A, b, _, _ = problem
+        (m, n), norms = A.shape, A.shared("column norms", A.column_norms)
+        centred = _centred_norms(A, norms)
+        has_constant = bool(norms[centred == 0].any())
+        intercept = not has_constant if self.intercept is None else bool(self.intercept)
+        norms = centred if intercept else norms
+        scales, length = 1 / np.where(norms > 0, norms, np.inf), norm(b)
+        y = b / length
+        # scikit-learn divides the squared error by m.
+        top = np.abs(scales * A.adjoint(y - y.mean() if intercept else y)).max() / m or 1.0
+        model = linear_model.LassoCV(
+            alphas=np.geomspace(top, self.eps * top, self.n_lmbds),
+            cv=KFold(self.folds, shuffle=True, random_state=0),
+            fit_intercept=intercept,
+            max_iter=self.max_epochs,
+        )
+        unit = (
+            A.matrix @ sparse.diags_array(scales)
+            if sparse.issparse(A.matrix)
+            else A.matrix * scales
+        )
+        with warnings.catch_warnings(), config_context(assume_finite=True):
+            warnings.simplefilter("ignore", ConvergenceWarning)  # only the last fit's matters
+            model.fit(unit, y)
+        offset = float(model.intercept_) * length
+        found = _Intercept("LassoCV", math.nan, math.nan, np.full(n, np.nan), offset)
+        answer = Iterate(model.coef_ * scales * length, final=True, findings=found)
+        yield from [answer] if model.n_iter_ < self.max_epochs else give_up(answer)

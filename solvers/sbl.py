@@ -1,0 +1,13 @@
+from benchmark_utils.noise_solver import NoiseSolver
+from l12bench.algorithms.sbl import SBL
+
+
+class Solver(NoiseSolver):
+    """Sparse Bayesian learning: a Gaussian prior for each coefficient, fitted to the evidence.
+
+    M. Tipping, "Sparse Bayesian learning and the relevance vector machine", JMLR 1, 2001.
+    """
+
+    name = "SBL"
+    parameters = {"noise": [None], "slack": [1.0], "em_steps": [100], "prune": [0.0001]}
+    algorithm = SBL
