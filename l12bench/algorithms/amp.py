@@ -10,9 +10,9 @@ import numpy as np
 from l12bench.algorithms.base import Iterative
 from l12bench.algorithms.giving_up import give_up
 from l12bench.algorithms.sparsity import inverse_norms
-from l12bench.checks import require_choice, require_number
+from l12bench.checks import InputError, require_choice, require_number
 from l12bench.iteration import Iterate, Problem
-from l12bench.linalg import Array, is_complex, norm
+from l12bench.linalg import is_complex, norm
 
 _DIVERGED = 100.0  # ‖z‖ / ‖b‖. State evolution keeps it under 1
 # With noise and a finite n, an entry near τ can go in and out for ever. That counts as settled
@@ -24,26 +24,17 @@ _LARGEST_DELTA = 0.5
 _GARROTE_FACTOR = 2.0
 
 
-def _soft(ratios: Array, complex_data: bool) -> tuple[Array, float]:
-    """From τ/|r| above the threshold: η(r)/r, and the sum of η's derivatives."""
-    return 1 - ratios, len(ratios) - (ratios.sum() / 2 if complex_data else 0)
+# η(r) = r·max(1 − (τ/|r|)ᵖ, 0), with this p.
+POWERS = {"soft": 1, "garrote": 2}
 
 
-def _garrote(ratios: Array, complex_data: bool) -> tuple[Array, float]:
-    squares = ratios * ratios
-    return 1 - squares, len(ratios) + (0 if complex_data else squares.sum())
-
-
-THRESHOLDS = {"soft": _soft, "garrote": _garrote}
-
-
-def minimax_threshold(delta: float, complex_data: bool = False) -> float:
+def minimax_threshold(delta: float, circular: bool = False) -> float:
     """The α at which soft thresholding recovers the most nonzeros from m = δn measurements."""
     low, high = 0.0, 8.0
     while high - low > 1e-3:
         alpha = (low + high) / 2
         # The risk of thresholding pure noise, and how fast it falls with α.
-        if complex_data:
+        if circular:
             fall = math.sqrt(math.pi) * math.erfc(alpha)
             risk = math.exp(-(alpha**2)) - alpha * fall
         else:
@@ -94,16 +85,27 @@ class AMP(Iterative):
     tuning = ("alpha", (1.2, 1.5, 2.0, 2.5))
 
     def check(self, A: Any) -> None:
-        require_choice("threshold", self.threshold, tuple(THRESHOLDS))
+        require_choice("threshold", self.threshold, tuple(POWERS))
         if self.alpha is not None:
             require_number("alpha", self.alpha)
+        if A.shape[0] <= (alpha := self._alpha(A.shape, circular=False)) ** 2:
+            raise InputError(
+                f"AMP needs over α² = {alpha**2:.3g} rows for any entry to pass its threshold, "
+                f"and A has {A.shape[0]}"
+            )
+
+    def _alpha(self, shape: tuple[int, int], circular: bool) -> float:
+        if self.alpha is not None:
+            return self.alpha
+        minimax = minimax_threshold(min(shape[0] / shape[1], _LARGEST_DELTA), circular)
+        return minimax * (_GARROTE_FACTOR if self.threshold == "garrote" else 1)
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
         A, b, _, _ = problem
-        (m, n), complex_data, shrink = A.shape, is_complex(b), THRESHOLDS[self.threshold]
-        alpha = self.alpha or minimax_threshold(min(m / n, _LARGEST_DELTA), complex_data) * (
-            _GARROTE_FACTOR if shrink is _garrote else 1
-        )
+        m, power, complex_data = len(b), POWERS[self.threshold], is_complex(b)
+        # A real A may come with a complex b. Then the noise in r need not be circular.
+        circular = complex_data and bool(A.adjoint(np.arange(1, m + 1, dtype=complex)).imag.any())
+        alpha = self._alpha(A.shape, circular)
         scales, z, length = inverse_norms(A), b, norm(b)
         best, least, limit = A.zeros(), length, _DIVERGED * length
         support, values = np.empty(0, int), np.empty(0, A.dtype)
@@ -113,11 +115,19 @@ class AMP(Iterative):
             r[support] += values
             sizes, tau = np.abs(r), alpha * length / math.sqrt(m)
             support = (sizes > tau).nonzero()[0]
-            gains, divergence = shrink(tau / sizes[support], complex_data)
-            values = r[support] * gains
+            cuts = (tau / sizes[support]) ** power
+            values = r[support] * (1 - cuts)
             x = A.embed(support, values * scales[support])
             yield Iterate(x)
-            previous, z = z, b - A.dot(x) + divergence / m * z
+            # Σ ∂η/∂r and Σ ∂η/∂r̄. The second averages out if A is complex.
+            cut = cuts.sum()
+            along, across = len(support) + (power / 2 - 1) * cut, power / 2 * cut
+            if complex_data and not circular:
+                across = power / 2 * np.sum(cuts * np.sign(values) ** 2)
+                onsager = along / m * z + across / m * z.conj()
+            else:
+                onsager = (along if circular else along + across) / m * z
+            previous, z = z, b - A.dot(x) + onsager
             length, move = norm(z), norm(z - previous)
             idle = idle + 1 if 0.99 * least_move <= move < _JITTER * length else 0
             least_move = min(move, least_move)

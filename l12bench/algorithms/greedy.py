@@ -6,13 +6,33 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+from scipy.linalg import lapack
+
 from l12bench.algorithms.base import Iterative
 from l12bench.algorithms.sparsity import inverse_norms, search_sparsity
 from l12bench.checks import InputError, require_integer
 from l12bench.iteration import Iterate, Problem
 from l12bench.least_squares import Fit, RestrictedLeastSquares
-from l12bench.linalg import Array
-from l12bench.operators import Sensing
+from l12bench.linalg import Array, cholesky, cholesky_solve, is_complex, matvec, rmatvec, upper_gram
+from l12bench.operators import DenseSensing, Sensing
+
+_WELL_CONDITIONED = 1e-7  # a Gram matrix's reciprocal condition: at least nine digits survive
+
+
+class QuickLeastSquares(RestrictedLeastSquares):
+    """One Cholesky solve where that is accurate. Refining it would double a pursuit's time."""
+
+    def fit(self, support: Array, guess: Array | None = None) -> Fit:
+        A, b = self._A, self._b
+        if isinstance(A, DenseSensing):
+            block = A.gather(support)
+            gram = upper_gram(block)
+            factor = cholesky(gram)
+            pocon = lapack.zpocon if is_complex(gram) else lapack.dpocon
+            if factor is not None and pocon(factor, gram.trace().real)[0] > _WELL_CONDITIONED:
+                values = cholesky_solve(factor, rmatvec(block, b))
+                return Fit(A.embed(support, values), b - matvec(block, values))
+        return super().fit(support, guess)
 
 
 @dataclass(frozen=True)
@@ -43,7 +63,7 @@ class Greedy(Iterative):
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
         A, b, _, _ = problem
-        least_squares, scales = RestrictedLeastSquares(A, b), inverse_norms(A)
+        least_squares, scales = QuickLeastSquares(A, b), inverse_norms(A)
 
         def fits(k: int, start: Fit) -> Iterator[Fit]:
             return self.pursue(A, least_squares, scales, k, start)

@@ -7,11 +7,12 @@ from typing import Any, Self
 import numpy as np
 
 from l12bench.algorithms.base import Iterative
+from l12bench.algorithms.greedy import QuickLeastSquares
 from l12bench.algorithms.htp import HTP
 from l12bench.algorithms.sparsity import Model, inverse_norms, largest, search_sparsity
 from l12bench.checks import require_number
 from l12bench.iteration import Problem, at_ordinary_scale, is_trivial
-from l12bench.least_squares import Fit, RestrictedLeastSquares
+from l12bench.least_squares import Fit
 from l12bench.linalg import Array, norm
 from l12bench.operators import Sensing
 
@@ -23,7 +24,7 @@ def best_refit(A: Sensing, b: Array, x: Array) -> Model:
     HTP tries to improve on the better of x's largest terms and the fit before.
     """
     terms, scales = np.abs(x) * A.shared("column norms", A.column_norms), inverse_norms(A)
-    least_squares = RestrictedLeastSquares(A, b)
+    least_squares = QuickLeastSquares(A, b)
 
     def fits(k: int, before: Fit) -> Iterator[Fit]:
         fit = least_squares.fit(largest(terms, k), before.x)
