@@ -1,15 +1,18 @@
 """From what users pass as an array to one of finite numbers."""
 
+from numbers import Number
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import aslinearoperator
 
-from l12bench.checks import InputError, require_dense_fits
+from l12bench.checks import InputError, require_dense_fits, require_signal_fits
 from l12bench.linalg import Array
 
 
 def as_numbers(name: str, value: Any) -> Array:
+    """An array of numbers, or an error that names the first cell that is none."""
     if np.ma.is_masked(value):
         raise InputError(f"{name} has masked entries: fill or drop them")
     try:
@@ -18,9 +21,41 @@ def as_numbers(name: str, value: Any) -> Array:
             array = np.array(array.tolist())
     except ValueError:
         raise InputError(f"{name} must be an array of numbers, with rows of one length") from None
+    if array.dtype.kind not in "biufc" and array.ndim in (1, 2):
+        array = _cell_by_cell(name, value)
     if array.dtype.kind not in "biufc":
         raise InputError(f"{name} must hold numbers, got {type(value).__name__} of {array.dtype}")
     return array
+
+
+def _cell_by_cell(name: str, value: Any) -> Array:
+    cells = np.asarray(value, object)
+    for position, cell in np.ndenumerate(cells):
+        if not isinstance(cell, Number | np.bool_):
+            labels = getattr(value, "columns", None)
+            label = "" if labels is None else f", named {labels[position[-1]]!r}"
+            is_missing = cell is None or str(cell) in ("<NA>", "NaT")
+            fault = f"a missing value ({cell})" if is_missing else f"{str(cell)[:40]!r}"
+            raise InputError(
+                f"{name} must hold numbers, but has {fault} at {_place(position)}{label} "
+                f"(counting from 1): {'fill' if is_missing else 'convert'} or drop it"
+            )
+    if np.asarray(value).dtype != object:  # dates and durations, which turn into integers
+        return np.asarray(value)
+    numbers = cells.astype(complex)  # decimals and fractions
+    return numbers if numbers.imag.any() else numbers.real
+
+
+def as_matrix(name: str, value: Any) -> Any:
+    """An array, a sparse matrix or a SciPy operator, of a shape that can be worked with."""
+    if not (sparse.issparse(value) or hasattr(value, "matvec")):
+        value = as_numbers(name, value)
+    if len(value.shape) != 2 or 0 in value.shape:
+        raise InputError(
+            f"{name} must be a matrix with at least one entry, got shape {value.shape}"
+        )
+    require_signal_fits(value.shape)
+    return aslinearoperator(value) if hasattr(value, "matvec") else value
 
 
 def as_vectors(name: str, value: Any) -> Array:
@@ -37,7 +72,13 @@ def as_vectors(name: str, value: Any) -> Array:
     return array
 
 
-def require_finite(name: str, values: Array) -> None:
+def require_finite(name: str, values: Any) -> None:
+    """Name the first entry of an array or a sparse matrix that is NaN or infinite."""
+    if sparse.issparse(values):
+        entries = values.tocoo()
+        for first in np.flatnonzero(~np.isfinite(entries.data))[:1]:
+            raise not_finite(name, entries.data[first], (entries.row[first], entries.col[first]))
+        return
     with np.errstate(all="ignore"):
         if np.isfinite(values.sum()):  # one pass and no mask, for the usual case
             return
@@ -48,7 +89,10 @@ def require_finite(name: str, values: Array) -> None:
 
 
 def not_finite(name: str, value: complex, position: tuple[Any, ...]) -> InputError:
-    labels = ("row", "column") if len(position) == 2 else ("entry",)
-    where = ", ".join(f"{label} {i + 1}" for label, i in zip(labels, position, strict=True))
     kind = "NaN" if np.isnan(value) else "an infinite value"
-    return InputError(f"{name} holds {kind} at {where} (counting from 1)")
+    return InputError(f"{name} holds {kind} at {_place(position)} (counting from 1)")
+
+
+def _place(position: tuple[Any, ...]) -> str:
+    labels = ("row", "column") if len(position) == 2 else ("entry",)
+    return ", ".join(f"{label} {i + 1}" for label, i in zip(labels, position, strict=True))
