@@ -131,6 +131,8 @@ def _mismatch(left: Array, right: Array) -> float:
 
 def _refuse_real_linear(A: LinearOperator, name: str, tol: float) -> None:
     """Raise if the adjoint is right, but only for the real inner product."""
+    if not is_complex(A):
+        return
     for complex_x, complex_y in ((True, False), (False, True), (True, True)):
         try:
             left, right = _inner_products(A, name, complex_x, complex_y)
