@@ -1,16 +1,32 @@
+import math
 from pathlib import Path
 from typing import Any
 
 from benchmark_utils.dataset_base import CheckedDataset
 from benchmark_utils.fingerprint import file_digest
-from l12bench.checks import require_choice, require_dense_fits, require_number
-from l12bench.problems.image_sensing import dct_operator, fourier_operator
-from l12bench.problems.images import SHIPPED_IMAGES, load_image
+from l12bench.checks import (
+    require_choice,
+    require_dense_fits,
+    require_flag,
+    require_integer,
+    require_number,
+)
+from l12bench.layout import Layout
+from l12bench.problems.image_sensing import (
+    gaussian_blur,
+    on_coefficients,
+    radial_k_space,
+    random_k_space,
+    random_pixels,
+    scrambled_dct,
+)
+from l12bench.problems.images import SHIPPED_IMAGES, load_image, parse_size
 from l12bench.problems.matrices import gaussian_matrix
 from l12bench.problems.signals import measure
 from l12bench.problems.wavelets import WaveletBasis
 
-FAST_SENSING = {"dct": dct_operator, "fourier": fourier_operator}
+RANDOM_SENSING = {"dct": scrambled_dct, "fourier": random_k_space, "mask": random_pixels}
+FIXED_SENSING = ("radial", "blur")  # set by `lines` and `width`, and not by δ
 
 
 class Dataset(CheckedDataset):
@@ -24,12 +40,17 @@ class Dataset(CheckedDataset):
         "delta": [0.5],
         "sigma": [0.001],
         "sensing": ["gaussian"],
+        "lines": [22],
+        "width": [1.5],
+        "real": [True],
     }
     test_parameters = {"size": [16]}
     always_shown = ("image", "size", "delta")
 
     def shown_parameters(self) -> dict[str, Any]:
         shown = super().shown_parameters()
+        if self.sensing in FIXED_SENSING:
+            shown.pop("delta", None)
         if self.image not in SHIPPED_IMAGES:
             path = Path(str(self.image)).expanduser()
             shown |= {"image": path.name, "digest": file_digest(path)}  # renews the cache
@@ -38,17 +59,21 @@ class Dataset(CheckedDataset):
     def make_data(self) -> dict[str, Any]:
         require_number("delta", self.delta, 0, 1, high_allowed=True)
         require_number("sigma", self.sigma, low_allowed=True)
-        require_choice("sensing", self.sensing, ("gaussian", *FAST_SENSING))
+        require_choice("sensing", self.sensing, ("gaussian", *RANDOM_SENSING, *FIXED_SENSING))
+        require_integer("lines", self.lines)
+        require_number("width", self.width)
+        require_flag("real", self.real)
+        if shape := parse_size(self.size):
+            self._sizes(shape)  # refuses before the image is resized
         image = load_image(self.image, self.size)
-        basis = WaveletBasis(image.shape)
-        m, n = max(round(self.delta * image.size), 1), image.size
+        basis, (m, n) = WaveletBasis(image.shape), self._sizes(image.shape)
         rng = self.random_generator(m, n)
-        if self.sensing in FAST_SENSING:
-            A = FAST_SENSING[self.sensing](basis, m, rng)
-        else:
-            require_dense_fits((m, n), way_out="Use the matrix-free sensing='dct' or 'fourier'")
+        if self.sensing == "gaussian":
             # Gaussian projections of the pixels are Gaussian in any orthonormal basis.
-            A = gaussian_matrix(m, n, rng)
+            A, on_pixels = gaussian_matrix(m, n, rng), None
+        else:
+            on_pixels = self._on_pixels(image.shape, m, rng)
+            A = on_coefficients(on_pixels, basis, image.shape)
         x_true = basis.analyse(image)
         return {
             "A": A,
@@ -56,4 +81,19 @@ class Dataset(CheckedDataset):
             "x_true": x_true,
             "image": image,
             "to_image": lambda x: basis.synthesise(x.real),
+            "layout": Layout(image.shape, basis, bool(self.real), on_pixels),
         }
+
+    def _sizes(self, shape: tuple[int, ...]) -> tuple[int, int]:
+        n = math.prod(shape)
+        m = max(round(self.delta * n), 1)
+        if self.sensing == "gaussian":
+            require_dense_fits((m, n), way_out="Use the matrix-free sensing='dct' or 'fourier'")
+        return m, n
+
+    def _on_pixels(self, shape: tuple[int, ...], m: int, rng: Any) -> Any:
+        if self.sensing == "radial":
+            return radial_k_space(shape, self.lines)
+        if self.sensing == "blur":
+            return gaussian_blur(shape, self.width)
+        return RANDOM_SENSING[self.sensing](shape, m, rng)

@@ -3,7 +3,10 @@
 import weakref
 from typing import Any, NamedTuple, Protocol
 
+from l12bench.checks import require_dense_fits
 from l12bench.linalg import Array
+
+_WORKING_COPIES = 32  # about what a solver holds at once, in double precision
 
 
 class Basis(Protocol):
@@ -23,6 +26,13 @@ class Layout(NamedTuple):
     basis: Basis
     is_real: bool = True
     on_pixels: Any = None  # Φ, if A is Φ after `basis.synthesise`: it spares two transforms
+
+
+def require_image_fits(shape: tuple[int, ...]) -> None:
+    """Refuse an image too large to solve for, before anything of its size is allocated."""
+    height, width = shape
+    way_out = f"That is a solver's copies of a {height} x {width} image: choose a smaller size"
+    require_dense_fits((height * width, _WORKING_COPIES), way_out=way_out)
 
 
 # benchopt hands solvers a fixed set of keywords, so the layout has to travel with A. An array

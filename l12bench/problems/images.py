@@ -9,16 +9,25 @@ from PIL import Image, ImageOps, TiffImagePlugin
 from skimage import color, data, transform, util
 
 from l12bench.checks import InputError
+from l12bench.layout import require_image_fits
 from l12bench.linalg import Array
 
 # These are inside scikit-image's wheel: none needs a download.
-SHIPPED_IMAGES = ("camera", "coins", "astronaut")
+TUNING_PHOTOGRAPHS = ("camera", "coins", "astronaut")
+HELD_OUT_PHOTOGRAPHS = ("chelsea", "coffee", "rocket", "brick", "gravel", "immunohistochemistry")
+PHANTOM = "phantom"  # Shepp and Logan's
+SHIPPED_IMAGES = (*TUNING_PHOTOGRAPHS, *HELD_OUT_PHOTOGRAPHS, PHANTOM)
 
 
 def load_image(image: str, size: int | str | None) -> Array:
     """A shipped image or a file: at its own size (None), N x N (N) or H x W ('HxW')."""
-    shape = _parse_size(size)
+    shape = parse_size(size)
+    if image == PHANTOM:  # interpolation would blur its flat regions
+        phantom = data.shepp_logan_phantom()
+        return transform.resize(phantom, shape or phantom.shape, order=0, anti_aliasing=False)
     pixels = getattr(data, image)() if image in SHIPPED_IMAGES else _read(image)
+    if shape is None:
+        require_image_fits(pixels.shape[:2])
     grey = _to_grey(pixels)
     if not np.isfinite(grey).all():
         raise InputError(f"image {image!r} holds NaN or infinite values")
@@ -27,13 +36,16 @@ def load_image(image: str, size: int | str | None) -> Array:
     return grey if shape in (None, grey.shape) else transform.resize(grey, shape)
 
 
-def _parse_size(size: int | str | None) -> tuple[int, int] | None:
+def parse_size(size: int | str | None) -> tuple[int, int] | None:
+    """The height and width that `size` asks for, if they fit in memory."""
     if size is None:
         return None
     match = re.fullmatch(r"([1-9]\d*)(?:x([1-9]\d*))?", str(size))
     if not match:
         raise InputError(f"size must be a positive integer, 'HEIGHTxWIDTH' or None, got {size!r}")
-    return int(match[1]), int(match[2] or match[1])
+    shape = int(match[1]), int(match[2] or match[1])
+    require_image_fits(shape)
+    return shape
 
 
 def _read(image: str) -> Array:
