@@ -1,0 +1,71 @@
+"""Measure noise where an image has least of its own: at high frequencies in its flat blocks."""
+
+import math
+
+import numpy as np
+from scipy import fft
+
+from l12bench.algorithms.pictures.pixels import PixelProblem
+from l12bench.linalg import Array, norm
+
+_BLOCK = 8
+_FLAT_SHARE = 0.3
+_FEWEST_BLOCKS = 8
+_HIGH = 0.7  # the sum of a coefficient's two frequencies, over the highest sum
+_FEWEST_SPARE = 16  # measurements beyond the rank, for their scatter to tell the noise
+
+
+def _block_energies(planes: Array) -> tuple[Array, Array]:
+    """Each block's mean square DCT coefficient at middle frequencies, and at high ones.
+
+    In white noise the two are independent, so choosing blocks by one does not bias the other.
+    """
+    height, width = (min(length, _BLOCK) for length in planes.shape[1:])
+    rows, columns = planes.shape[1] // height, planes.shape[2] // width
+    blocks = planes[:, : rows * height, : columns * width].reshape(-1, height, columns, width)
+    squares = (
+        fft.dctn(blocks.swapaxes(1, 2).reshape(-1, height, width), axes=(1, 2), norm="ortho") ** 2
+    )
+    frequency = np.add.outer(np.arange(height), np.arange(width))
+    high = frequency >= _HIGH * frequency.max()
+    middle = ~high & (frequency > 0)
+    return squares[:, middle].sum(axis=1) / max(middle.sum(), 1), squares[:, high].mean(axis=1)
+
+
+def _flattest(activity: Array) -> Array:
+    """The indices of the blocks with least activity."""
+    return np.argsort(activity)[: max(round(_FLAT_SHARE * len(activity)), _FEWEST_BLOCKS)]
+
+
+def white_variance(planes: Array) -> float:
+    """The variance of the white noise in an image. Fine texture everywhere adds to it."""
+    middle, high = _block_energies(planes)
+    return float(high[_flattest(middle)].mean())
+
+
+class NoiseGauge:
+    """Measures σ², the variance of each real number of b, against a draw of known noise."""
+
+    def __init__(self, pixels: PixelProblem) -> None:
+        self._pixels, draw = pixels, pixels.white_noise(2)
+        self._unit = _block_energies(pixels.adjoint(draw))[1]
+        self.exact = None
+        # What no image can fit is noise alone: k-space holds a real image twice, for example.
+        if (
+            pixels.spectrum.is_exact
+            and (spare := _unfitted(pixels.measuring(draw))) > _FEWEST_SPARE
+        ):
+            self.exact = _unfitted(pixels) / spare
+
+    def __call__(self, smooth: Array) -> float:
+        """From what an estimate leaves unexplained in its flat blocks. It must not fit noise."""
+        misfit, flat = self._pixels.misfit(smooth), _flattest(_block_energies(smooth)[0])
+        seen = _block_energies(self._pixels.adjoint(misfit))[1][flat].sum()
+        unit = self._unit[flat].sum()
+        return min(seen / unit if unit else math.inf, norm(misfit) ** 2 / misfit.view(float).size)
+
+
+def _unfitted(pixels: PixelProblem) -> float:
+    """The least ‖Φu − b‖²."""
+    zero, weight = np.zeros(pixels.shape), pixels.least_weight
+    return norm(pixels.misfit(pixels.move(zero, weight, pixels.move(zero, weight)))) ** 2
