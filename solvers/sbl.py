@@ -9,5 +9,5 @@ class Solver(NoiseSolver):
     """
 
     name = "SBL"
-    parameters = {"noise": [None], "slack": [1.0], "em_steps": [100], "prune": [0.0001]}
+    parameters = {"noise": [None], "slack": [2.0], "em_steps": [100], "prune": [0.0001]}
     algorithm = SBL

@@ -13,9 +13,11 @@ FAILURE_SECONDS = 10.0
 
 
 def rank(runs: pd.DataFrame) -> pd.DataFrame:
-    """Best first, by the geometric mean of the time to target; ties go to the lower error."""
+    """Best first, by the geometric mean of the time to return an x that is on target."""
+    seconds = runs["final_time"].where(runs["on_target"], FAILURE_SECONDS)
     scored = runs.assign(
-        log_time=np.log(1e3 * runs["time_to_target"].clip(upper=FAILURE_SECONDS)),
+        solved=runs["on_target"],
+        log_time=np.log(1e3 * seconds.clip(upper=FAILURE_SECONDS)),
         log_error=np.log(runs["final_error"].clip(lower=1e-16)),
     )
     means = scored.groupby(["solver", "solver_name"])[["solved", "log_time", "log_error"]].mean()

@@ -14,7 +14,7 @@ from l12bench.algorithms.noise_level import TakesNoise, best_refit
 from l12bench.algorithms.sparsity import inverse_norms
 from l12bench.checks import InputError, require_dense_fits, require_integer, require_number
 from l12bench.iteration import Iterate, Problem, small_step
-from l12bench.linalg import Array, cholesky, cholesky_solve, norm, rmatvec, upper_gram
+from l12bench.linalg import EPS, Array, cholesky, cholesky_solve, norm, rmatvec, upper_gram
 from l12bench.operators import DenseSensing
 
 # σ over the RMS of b. The floor keeps I + BᴴB within reach of a Cholesky factorisation.
@@ -77,10 +77,11 @@ class SBL(TakesNoise):
     Process. 52(8), 2004.
     """
 
+    slack: float = 2.0
     em_steps: int = 100
     prune: float = 1e-4
 
-    tuning = ("slack", (0.3, 1.5, 2.0, 3.0))
+    tuning = ("slack", (0.3, 1.0, 1.5, 3.0))
 
     def check(self, A: Any) -> None:
         super().check(A)
@@ -111,17 +112,18 @@ class SBL(TakesNoise):
             mean, determined = spreads * posterior[0], posterior[1]
             previous, x = x, A.embed(active, mean)
             yield Iterate(x, at_target=not em_steps)
-            kept = (determined > self.prune * max(determined.max(), 0)) & (mean != 0)
+            was_em, em_steps = em_steps > 0, max(em_steps - 1, 0)
+            if was_em and small_step(x, previous, _EM_TOL):
+                em_steps = 0
+            if self.noise is None and em_steps:
+                freedom = max(m - determined.sum(), _LEAST_FREEDOM)
+                sigma = norm(b - A.dot(x)) / math.sqrt(freedom)
+            elif self.noise is None and was_em:
+                sigma = self.slack * best_refit(A, b, x).noise
+            kept = determined > max(self.prune * determined.max(), EPS)
+            active, sizes, determined = active[kept], np.abs(mean[kept]), determined[kept]
             if em_steps:
-                spreads = np.hypot(np.abs(mean), spreads * np.sqrt(np.maximum(1 - determined, 0)))
-                active, spreads = active[kept], spreads[kept]
-                em_steps = 0 if small_step(x, previous, _EM_TOL) else em_steps - 1
-                if self.noise is None and em_steps:
-                    sigma = norm(b - A.dot(x)) / math.sqrt(
-                        max(m - determined.sum(), _LEAST_FREEDOM)
-                    )
-                elif self.noise is None:
-                    sigma = self.slack * best_refit(A, b, x).noise
+                spreads = np.hypot(sizes, spreads[kept] * np.sqrt(np.maximum(1 - determined, 0)))
             else:
-                active, spreads = active[kept], np.abs(mean[kept]) / np.sqrt(determined[kept])
+                spreads = sizes / np.sqrt(determined)
         yield Iterate(A.zeros(), final=True)
