@@ -37,3 +37,26 @@ dataset:
   # Real signals.
   - ECG[m=128,n=256,snr=40]
   - Wavelet-Image[size=32,sensing=dct]
+solver:
+  - ITP-Adaptive[debias=[False,True]]
+  - ITP-C
+  - ITP-C-no-check
+  - ITAC
+  - PGD
+  - PLDCA
+  - ADMM
+  - FISTA
+  - celer
+  - skglm
+  - SPGL1
+  - LassoCV
+  - Reweighted-L1
+  - IRLS
+  - skglm-MCP
+  - OMP
+  - HTP
+  - Subspace-Pursuit
+  - AMP[threshold=[soft,garrote]]
+  - SBL
+  - TV
+  - Turbo-CS

@@ -11,5 +11,5 @@ class Solver(NoiseSolver):
 
     name = "SPGL1"
     requirements = ["pip::spgl1"]
-    parameters = {"noise": [None], "slack": [1.0], "max_steps": [2000]}
+    parameters = {"noise": [None], "slack": [1.0], "max_steps": [1000]}
     algorithm = SPGL1

@@ -22,6 +22,8 @@ from l12bench.operators import Sensing
 
 # ‖r‖ / ‖b‖ of the solves that estimate the noise. They only have to rank the columns.
 _PILOT_MISFITS, _PILOT_STEPS = (1e-1, 1e-2, 1e-3), 200
+# The fall in ‖r‖² that ends a subproblem. At the library's 1e-4, ‖x‖₁ can overshoot its root.
+_STALL = 1e-5
 _MOST_STEPS = 10_000  # from there on, the library can overrun its own history
 
 # Otherwise Python prints its notes on line searches. A user's own handlers still get them.
@@ -40,7 +42,13 @@ def _denoise(A: Sensing, b: Array, misfit: float, tol: float, steps: int) -> tup
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", np.exceptions.ComplexWarning)
         u, _, _, info = spgl1(
-            unit, b / length, sigma=misfit, iter_lim=steps, opt_tol=tol, iscomplex=is_complex(b)
+            unit,
+            b / length,
+            sigma=misfit,
+            iter_lim=steps,
+            opt_tol=tol,
+            dec_tol=_STALL,
+            iscomplex=is_complex(b),
         )
     return u * scales * length, info["stat"] not in (EXIT_ITERATIONS, EXIT_LINE_ERROR)
 
@@ -71,7 +79,7 @@ class SPGL1(TakesNoise):
     solutions", SIAM J. Sci. Comput. 31(2), 2008.
     """
 
-    max_steps: int = 2000
+    max_steps: int = 1000
 
     tuning = ("slack", (0.01, 0.3, 0.6, 1.3))
 
