@@ -1,23 +1,40 @@
+import os
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
+
+import numpy as np
+from scipy import sparse
 
 from benchmark_utils.dataset_base import CheckedDataset
 from benchmark_utils.fingerprint import file_digest
-from l12bench.checks import InputError
-from l12bench.io.problem import load_problem
+from l12bench.arrays import as_vectors, require_finite
+from l12bench.bases import in_basis
+from l12bench.checks import InputError, require_flag, require_number
+from l12bench.io.problem import read_problem
 
 PATH_PARAMETERS = ("path", "b_path", "x_path")
+NAME_PARAMETERS = ("A", "b", "x_true", "basis", "drop")
+
+
+def _meant(value: object) -> Path:
+    """The file that was typed. benchopt turns = into :, and garbles quotes, which %27 avoids."""
+    typed = os.path.expanduser(str(value))
+    spellings = (typed, typed.replace(":", "="), unquote(typed), unquote(typed.replace(":", "=")))
+    return Path(next(filter(os.path.exists, spellings), typed))
 
 
 class Dataset(CheckedDataset):
-    """Your own problem, from .npz, .npy, .mat, MatrixMarket or CSV files.
+    """Your own problem, from NumPy, MATLAB, HDF5, MatrixMarket or LIBSVM files, or from tables.
 
-    b and the truth may have their own files, `b_path` and `x_path`. `A`, `b` and `x_true`
-    name variables, where customary names do not settle it.
+    b and the truth may have their own files, `b_path` and `x_path`. `A`, `b`, `x_true` and
+    `basis` name variables, where customary names do not settle it, and `drop` columns to leave
+    out. `holdout` is the share of rows that no solver sees, drawn anew for each repetition:
+    the error on them ranks the solvers. `joint` says that the columns of b share one support.
     """
 
     name = "Files"
-    requirements = ["h5py"]
+    requirements = ["h5py", "openpyxl", "pyarrow", "PyWavelets", "scikit-learn"]
     parameters = {
         "path": [None],
         "b_path": [None],
@@ -25,11 +42,19 @@ class Dataset(CheckedDataset):
         "A": [None],
         "b": [None],
         "x_true": [None],
+        "basis": [None],
+        "drop": [None],
+        "holdout": [0],
+        "joint": [False],
     }
 
+    def _paths(self) -> dict[str, Path]:
+        given = {key: self._parameters[key] for key in (*PATH_PARAMETERS, "basis")}
+        paths = {key: _meant(value) for key, value in given.items() if value is not None}
+        return {key: path for key, path in paths.items() if key != "basis" or path.is_file()}
+
     def shown_parameters(self) -> dict[str, Any]:
-        shown = super().shown_parameters()
-        paths = {key: Path(str(shown[key])).expanduser() for key in PATH_PARAMETERS if key in shown}
+        shown, paths = super().shown_parameters(), self._paths()
         if paths:  # the digest renews the cache; the folders stay out of published names
             shown |= {key: path.name for key, path in paths.items()}
             shown["digest"] = file_digest(*paths.values())
@@ -39,7 +64,36 @@ class Dataset(CheckedDataset):
         if self.path is None:
             # No reason is printed for a bare run, which selects every dataset.
             raise InputError("path is missing" if self.shown_parameters() else "")
-        A, b, x_true, note = load_problem(**self._parameters)
-        if note:
+        require_number("holdout", self.holdout, high=1, low_allowed=True)
+        require_flag("joint", self.joint)
+        paths = self._paths()
+        for path in paths.values():
+            if not path.exists() and set(str(path)) & set("'\":"):
+                raise InputError(
+                    f"{path} does not exist. benchopt garbles quotes and = in a parameter: "
+                    "write %27 for ', %22 for \" and %3D for ="
+                )
+        given: dict[str, Any] = {key: self._parameters[key] for key in NAME_PARAMETERS} | paths
+        problem = read_problem(**given)
+        notes = list(problem.notes)
+        if problem.x_true is None and not self.holdout:
+            notes.append("There is no truth. Add holdout=0.2 to rank by the error on unseen rows.")
+        for note in notes:
             print(f"{self}: {note}")
-        return {"A": A, "b": b, "x_true": x_true}
+
+        A, b = problem.A, problem.b
+        data: dict[str, Any] = {"x_true": problem.x_true} | ({"joint": True} if self.joint else {})
+        if self.holdout:
+            (A, b), (A_test, b_test) = self._split_rows(A, b)
+            data["holdout"] = in_basis(A_test, problem.basis)[0], b_test
+        return data | {"A": in_basis(A, problem.basis)[0], "b": b}
+
+    def _split_rows(self, A: Any, b: Any) -> list[tuple[Any, Any]]:
+        """The rows to solve on, and those held out."""
+        m, count = A.shape[0], round(self.holdout * A.shape[0])
+        if not 0 < count < m:
+            raise InputError(f"holdout={self.holdout} of {m} rows leaves one part with none")
+        require_finite("A", A)  # now, while a bad entry has the file's row number
+        A, b = sparse.csr_array(A) if sparse.issparse(A) else A, as_vectors("b", b)
+        order = self.random_generator(m).permutation(m)
+        return [(A[rows], b[rows]) for rows in map(np.sort, (order[count:], order[:count]))]

@@ -1,22 +1,26 @@
-"""Find A, b and the truth among a file's variables, without guessing."""
+"""A problem from its files: A and b, a basis if there is one, and the truth."""
 
-from pathlib import Path
+import os
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from l12bench.checks import InputError
+from l12bench.arrays import as_vectors
+from l12bench.bases import BASIS_CHOICES, NO_BASIS, as_basis, in_basis, is_basis_name
 from l12bench.io.names import (
+    BASIS_NAMES,
     DOUBTFUL_TRUTH_NAMES,
-    MATRIX_NAMES,
-    MEASUREMENT_NAMES,
     TRUTH_NAMES,
+    listing,
     normalised,
+    spelled,
 )
-from l12bench.io.variables import Variable, list_variables
+from l12bench.io.source import Source
+from l12bench.io.system import System, find_system
+from l12bench.io.variable import Variable
+from l12bench.linalg import norm, single_thread
 
 NO_TRUTH = "none"
-_LISTED = 12
+_ORTHONORMAL_ERROR = 1e-5  # admits a basis that was saved in single precision
+_ROUNDING = 1e-12  # of the largest coefficient: below it, a transform has blurred an exact zero
 
 
 class Loaded(NamedTuple):
@@ -26,46 +30,30 @@ class Loaded(NamedTuple):
     note: str  # a hint for the user, or empty
 
 
-class _File:
-    def __init__(self, path: object, vector_length: int | None = None) -> None:
-        self.path = Path(str(path)).expanduser()
-        self.variables = list_variables(self.path, vector_length)
+class FileProblem(NamedTuple):
+    """b ≈ AΨx, as its files give it.
 
-    def error(self, problem: str, parameter: str) -> InputError:
-        return InputError(
-            f"{self.path}: {problem}. It holds {_listing(self.variables)}. "
-            f"The parameter {_spelled(parameter)} decides."
-        )
+    Attributes
+    ----------
+    A, b : array or sparse matrix
+        A is still without the basis.
+    x_true : array or None
+        The true x: with a basis, the coefficients.
+    basis : str, array, sparse matrix or None
+        Ψ, as `recover` takes it.
+    column_names, b_names : tuple of str
+        The headers over the columns of A and of b. Empty if there are none.
+    notes : tuple of str
+        What the user should know about how the files were read.
+    """
 
-    def candidates(
-        self, parameter: str, name: object, customary: tuple[str, ...]
-    ) -> list[Variable]:
-        """The variable that the user named, or else all those with a customary name."""
-        if name is None:
-            return [v for v in self.variables if normalised(v.name) in customary]
-        named = [v for v in self.variables if v.name == str(name)] or [
-            v for v in self.variables if v.name.casefold() == str(name).casefold()
-        ]
-        if len(named) != 1:
-            raise self.error(f"there is no numeric variable {str(name)!r}", parameter)
-        return named
-
-    def only(self, parameter: str, candidates: list[Variable]) -> Variable:
-        if len(candidates) > 1:
-            raise self.error(f"{parameter} could be any of {_listing(candidates)}", parameter)
-        if not candidates:
-            raise self.error(f"found no {parameter}", parameter)
-        return candidates[0]
-
-
-def _spelled(parameter: str) -> str:
-    return f"{parameter} (--{parameter.replace('_', '-')} for l12bench)"
-
-
-def _listing(items: list[Any]) -> str:
-    if len(items) > _LISTED:
-        items = [*items[: _LISTED - 2], f"… {len(items) - _LISTED + 1} more …", items[-1]]
-    return ", ".join(map(str, items))
+    A: Any
+    b: Any
+    x_true: Any
+    basis: Any
+    column_names: tuple[str, ...]
+    b_names: tuple[str, ...]
+    notes: tuple[str, ...]
 
 
 def load_problem(
@@ -75,94 +63,153 @@ def load_problem(
     A: object = None,
     b: object = None,
     x_true: object = None,
+    **more: Any,
 ) -> Loaded:
-    """Read `path`. b and the truth may have their own files; A, b and x_true name variables."""
-    main = _File(path)
-    if b_path is None and len(main.variables) == 1:
-        matrix, measurements = _split_columns(main, b)
-        used: list[Variable] = main.variables
+    """As `read_problem`, with any basis multiplied into A, and the notes as one text."""
+    found = read_problem(path, b_path, x_path, A, b, x_true, **more)
+    return Loaded(in_basis(found.A, found.basis)[0], found.b, found.x_true, " ".join(found.notes))
+
+
+def read_problem(
+    path: object,
+    b_path: object = None,
+    x_path: object = None,
+    A: object = None,
+    b: object = None,
+    x_true: object = None,
+    *,
+    basis: object = None,
+    drop: object = None,
+    image_shape: tuple[int, ...] | None = None,
+) -> FileProblem:
+    """Read a problem. Where the files leave a choice, the error names the parameter that decides.
+
+    Parameters
+    ----------
+    path, b_path, x_path : path
+        The file of A, and those of b and of the truth if they are separate.
+    A, b, x_true : str, optional
+        Names of variables, where customary names do not settle it. In a table, `b` names columns.
+        `x_true` may be 'none'.
+    basis : str, optional
+        A variable, a file, 'dct', 'fourier', a wavelet or 'none'. By default a variable Psi.
+    drop : str or sequence, optional
+        Columns of a table to leave out, by name or by number from 1.
+    image_shape : tuple of int, optional
+        Says that x is a picture of this shape. The truth and b may then be stored as pictures.
+
+    Returns
+    -------
+    FileProblem
+    """
+    main = Source(path, drop=drop)
+    system = find_system(main, b_path, A, b, drop, b_may_be_grid=image_shape is not None)
+    notes, used = system.notes, system.used
+    synthesis = _find_basis(main, system, basis)
+    n = system.A.shape[1] if synthesis is None else as_basis(synthesis, system.A.shape[1]).shape[1]
+    several = system.b.shape[1:] if system.b.shape[:-1] == system.A.shape[:1] else ()
+    shapes = {(length, *several) for length in (n, system.A.shape[1])}
+    if image_shape:
+        shapes.add((*image_shape, *(k for k in several if k > 1)))
+    truth = None
+    if x_true != NO_TRUTH:
+        source = main if x_path is None else Source(x_path, n)
+        fitting = [v for v in source.variables if v not in used and _fits(v, shapes)]
+        truth = _find_truth(source, x_true, x_path is not None, fitting, (n, *several), notes)
+    if truth is not None and synthesis is not None:
+        truth = _coefficients(as_vectors("x_true", truth), system, synthesis)
+    names = system.column_names if synthesis is None else ()
+    return FileProblem(system.A, system.b, truth, synthesis, names, system.b_names, tuple(notes))
+
+
+def _find_basis(main: Source, system: System, name: object) -> Any:
+    """Ψ or its name. It adds to the system's notes, and to the variables that it has used."""
+    matrix, n = system.used[0], system.A.shape[1]
+    others = [v for v in main.variables if v not in system.used and len(v.shape) == 2]
+    if name is None:
+        customary = [v for v in others if normalised(v.name) in BASIS_NAMES]
+        fitting = [v for v in customary if v.shape[0] == n]
+        # Beside Phi, a matrix of another name is usually the product already.
+        if not fitting or any(normalised(v.name) == "phi" for v in others):
+            if unused := [v for v in others if v in customary or v.shape[0] == n <= v.shape[1]]:
+                system.notes.append(
+                    f"{listing(unused)} is not used. If the signal is sparse in it, and it has "
+                    f"{n} rows, name it with the parameter {spelled('basis')}."
+                )
+            return None
+        variable = main.only("basis", fitting)
+        system.notes.append(
+            f"{variable} is taken as the basis: the matrix solved is {matrix.name} times "
+            f"{variable.name}, and x holds the coefficients. To ignore it, set the parameter "
+            f"{spelled('basis')} to 'none'."
+        )
+    elif str(name).lower() == NO_BASIS:
+        return None
+    elif named := [v for v in main.named(name) if v in others]:
+        variable = main.only("basis", named)
+    elif is_basis_name(str(name)):
+        return str(name)
+    elif os.path.exists(os.path.expanduser(str(name))):
+        source = Source(name)
+        customary = source.candidates("basis", None, BASIS_NAMES)
+        variable = source.only("basis", customary or source.variables)
     else:
-        used = _find_pair(main, b_path, A, b)
-        matrix, measurements = (variable.load() for variable in used)
-    n = matrix.shape[1]
-    if x_true == NO_TRUTH:
-        return Loaded(matrix, measurements, None, "")
-    source = main if x_path is None else _File(x_path, n)
-    named = source.candidates("x_true", x_true, TRUTH_NAMES)
-    fitting = [v for v in source.variables if v.is_vector and v.size == n and v not in used]
-    if named or x_path is not None:
+        problem = f"basis must be a variable, a file, {BASIS_CHOICES}; got {str(name)!r}"
+        raise main.error(problem, "basis")
+    system.used.append(variable)
+    return variable.load()
+
+
+def _fits(variable: Variable, shapes: set[tuple[int, ...]]) -> bool:
+    as_vector = {(variable.size,), (variable.size, 1)} if variable.is_vector else set()
+    return bool(({variable.shape} | as_vector) & shapes)
+
+
+def _find_truth(
+    source: Source,
+    name: object,
+    has_own_file: bool,
+    fitting: list[Variable],
+    shape: tuple[int, ...],
+    notes: list[str],
+) -> Any:
+    named = source.candidates("x_true", name, TRUTH_NAMES)
+    if named or has_own_file:
         candidates = [v for v in named if v in fitting] or named or fitting or source.variables
         truth = source.only("x_true", candidates)
-        if not (truth.is_vector and truth.size == n):
-            raise source.error(f"shapes disagree: A has {n} columns, but not {truth}", "x_true")
-        return Loaded(matrix, measurements, truth.load(), "")
-    doubtful = [v for v in fitting if normalised(v.name) in DOUBTFUL_TRUTH_NAMES]
-    note = (
-        f"{_listing(doubtful)} may be a starting point, so it is not taken as the truth. "
-        f"If it is the truth, name it with the parameter {_spelled('x_true')}."
-    )
-    return Loaded(matrix, measurements, None, note if doubtful else "")
-
-
-def _find_pair(main: _File, b_path: object, A: object, b: object) -> list[Variable]:
-    named = [v for v in main.candidates("A", A, MATRIX_NAMES) if len(v.shape) == 2]
-    proper = [v for v in main.variables if len(v.shape) == 2 and not v.is_vector]
-    # A single row or column is A only by a name that no signal has, or for want of another.
-    matrices = (
-        [v for v in named if v in proper]
-        or [v for v in named if A is not None or normalised(v.name) != "x"]
-        or ([] if A is not None else proper or named)
-        or [v for v in main.variables if len(main.variables) == 1 and len(v.shape) == 2]
-    )
-    if not matrices:
-        raise main.error("found no matrix for A", "A")
-
-    source = main if b_path is None else _File(b_path, matrices[0].shape[0])
-    others = [v for v in source.variables if v not in matrices]
-    vectors = [v for v in source.candidates("b", b, MEASUREMENT_NAMES) if v in others]
-    if b_path is not None and len(others) == 1:
-        vectors = others
-    signals = TRUTH_NAMES + DOUBTFUL_TRUTH_NAMES
-    vectors = vectors or [v for v in others if v.is_vector and normalised(v.name) not in signals]
-    if not vectors:
-        raise source.error(f"found no b, for which {_spelled('b_path')} can name a file", "b")
-
-    def fit(matrix: Variable, vector: Variable) -> bool:
-        return vector.is_vector and vector.size == matrix.shape[0]
-
-    fitting = [matrix for matrix in matrices if any(fit(matrix, v) for v in vectors)]
-    if not fitting:
-        transposed = any(v.size == matrix.shape[1] for matrix in matrices for v in vectors)
-        raise InputError(
-            f"{main.path}: shapes disagree: b must be a vector with one entry for each row of A, "
-            f"but A is {_listing(matrices)} and b is {_listing(vectors)}."
-            + " Is A transposed?"
-            * transposed
+        if truth not in fitting:
+            sides = f" and b has {shape[1]}" if shape[1:] > (1,) else ""
+            problem = f"shapes disagree: A has {shape[0]} columns{sides}, but not {truth}"
+            raise source.error(problem, "x_true")
+        return truth.load()
+    if doubtful := [v for v in fitting if normalised(v.name) in DOUBTFUL_TRUTH_NAMES]:
+        notes.append(
+            f"{listing(doubtful)} may be a starting point, so it is not taken as the truth. "
+            f"If it is the truth, name it with the parameter {spelled('x_true')}."
         )
-    matrix = main.only("A", fitting)
-    return [matrix, source.only("b", [v for v in vectors if fit(matrix, v)])]
+    return None
 
 
-def _split_columns(main: _File, b: object) -> tuple[Any, Any]:
-    """A file that is one table: b is one of its columns, and A the rest."""
-    (table,) = main.variables
-    names = table.column_names
-    if b is None:
-        found = [j for j, name in enumerate(names) if normalised(name) in MEASUREMENT_NAMES]
-    else:
-        found = [j for j, name in enumerate(names) if name == str(b)]
-        found = found or [j for j, name in enumerate(names) if name.casefold() == str(b).casefold()]
-        found = found or {"first": [0], "last": [-1]}.get(str(b), [])
-    if len(table.shape) != 2 or table.shape[1] < 2:
-        raise main.error("found no matrix with a column for b", "b_path")
-    if len(found) != 1:
-        columns = [names[j] for j in found] or list(names)
-        listing = f", with the columns {_listing(columns)}" if columns else ""
-        raise InputError(
-            f"{main.path}: cannot tell which column is b. It holds {table}{listing}. "
-            f"The parameter {_spelled('b')} decides: a column's name, 'first' or 'last'. "
-            f"If b has its own file, give {_spelled('b_path')}."
-        )
-    values = table.load()
-    values = values.tocsc() if table.is_sparse else values
-    return values[:, np.delete(np.arange(table.shape[1]), found)], values[:, found]
+def _coefficients(truth: Any, system: System, basis: Any) -> Any:
+    """The true x. A file may hold it or the signal Ψx, and only one of them explains b."""
+    synthesis, A, b = as_basis(basis, system.A.shape[1]), system.A, as_vectors("b", system.b)
+    with single_thread():
+        misfits = [
+            norm((A @ signal()).reshape(b.shape) - b) if len(truth) == length else float("inf")
+            for length, signal in zip(
+                synthesis.shape, (lambda: truth, lambda: synthesis @ truth), strict=True
+            )
+        ]
+        if not misfits[0] < misfits[1]:
+            return truth
+        x = synthesis.H @ truth
+        is_square = len(x) == len(truth)
+        if is_square and norm(synthesis @ x - truth) <= _ORTHONORMAL_ERROR * norm(truth):
+            system.notes.append("The truth fits b as the signal, so its coefficients are x_true.")
+            x[abs(x) <= _ROUNDING * abs(x).max()] = 0
+            return x
+    system.notes.append(
+        "The truth fits b as the signal, whose coefficients only an orthonormal basis settles. "
+        "It is not used: give the true coefficients."
+    )
+    return None

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from l12bench.checks import InputError
+from l12bench.io.compression import read_unpacked
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,6 +18,7 @@ _BYTE_ORDER_MARKS = (
 )
 # Commas come last, as they may be decimal marks; " " stands for any run of blanks.
 _DELIMITERS = ("\t", ";", "|", " ", ",")
+_MISSING = {"", "na", "<na>", "n/a", "#n/a", "null", "none", "?", "-"}
 _WORDS = {"true": 1.0, "false": 0.0}
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([, '’]\d{3})+(\.\d*)?"),
@@ -29,20 +31,36 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def read_lines(path: Path) -> list[str]:
-    raw = path.read_bytes()
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), None)
-    if encoding is None and 3 * raw[:300].count(0) > len(raw[:300]):  # UTF-16 without a mark
-        encoding = "utf-16-be" if raw[:300:2].count(0) > raw[1:300:2].count(0) else "utf-16-le"
+def encoding_of(raw: bytes) -> str:
+    """Of a file, or of its beginning."""
+    for mark, name in _BYTE_ORDER_MARKS:
+        if raw.startswith(mark):
+            return name
+    if 3 * raw[:300].count(0) > len(raw[:300]):  # UTF-16 without a mark
+        return "utf-16-be" if raw[:300:2].count(0) > raw[1:300:2].count(0) else "utf-16-le"
     try:
-        text = raw.decode(encoding or "utf-8")
+        codecs.getincrementaldecoder("utf-8")().decode(raw)
     except UnicodeDecodeError:
-        text = raw.decode(encoding or "cp1252", errors="replace")
-    text = text.rstrip("\x1a")  # the end-of-file mark of DOS
+        return "cp1252"
+    return "utf-8"
+
+
+def plain(text: str) -> str:
+    """With the ASCII spelling of minus signs and spaces."""
+    for odd, usual in (("\ufeff", ""), ("\u2212", "-"), ("\xa0", " "), ("\u202f", " ")):
+        text = text.replace(odd, usual)
+    return text
+
+
+def decoded(raw: bytes) -> str:
+    """The text, without the end-of-file mark of DOS."""
+    return plain(raw.decode(encoding_of(raw), errors="replace").rstrip("\x1a"))
+
+
+def read_lines(path: Path) -> list[str]:
+    text = decoded(read_unpacked(path))
     if re.search("[\x00-\x08]", text):
         raise InputError(f"{path} is not a text table: it holds binary data")
-    for odd, plain in (("\ufeff", ""), ("\u2212", "-"), ("\xa0", " "), ("\u202f", " ")):
-        text = text.replace(odd, plain)
     return re.split(r"\r\n|\r|\n", text)
 
 
@@ -105,3 +123,12 @@ def to_number(cell: str, decimal: str) -> float | complex | None:
 
 def is_number(cell: str) -> bool:
     return any(to_number(cell, decimal) is not None for decimal in ".,")
+
+
+def is_integer(cell: str) -> bool:
+    return cell.lstrip("-").isdecimal()
+
+
+def is_text(cell: str) -> bool:
+    """Neither a number nor the mark of a missing one."""
+    return cell.lower() not in _MISSING and not is_number(cell)

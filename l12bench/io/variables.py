@@ -1,187 +1,132 @@
-"""The numeric variables of a file, listed by shape before any is loaded. Nothing is unpickled."""
+"""The numeric variables of a file, listed by shape before any is loaded. Nothing is unpickled.
 
-import math
+A format's library is imported only for a file of that format.
+"""
+
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import IO, Any, NamedTuple
-
-import h5py
-import numpy as np
-from numpy.lib import format as npy_format
-from scipy import io, sparse
+from typing import Any
 
 from l12bench.checks import InputError, require_dense_fits, require_nonempty_file
-from l12bench.io.text_table import read_table
+from l12bench.io.compression import COMPRESSED_SUFFIXES, open_unpacked
+from l12bench.io.large_table import read_large_table
+from l12bench.io.numpy_files import npy_variables, npz_variables
+from l12bench.io.sparse_text import is_libsvm, is_market, libsvm_variables, market_variables
+from l12bench.io.text_cells import decoded
+from l12bench.io.text_table import read_cell_by_cell
+from l12bench.io.typed_tables import parquet_variables, workbook_variables
+from l12bench.io.variable import Variable, in_memory, require_sparse_fits
+
+__all__ = ["TEXT_SUFFIXES", "Variable", "list_variables"]
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
-_MATLAB_NUMBERS = {"double", "single", "logical", "sparse"} | {
-    f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
+# A name counts only where the content has no mark of its own.
+_SUFFIXES = {
+    **dict.fromkeys((*TEXT_SUFFIXES, ".tab", ".data", ".asc", ""), "text"),
+    **dict.fromkeys((".mtx", ".mm"), "MatrixMarket"),
+    **dict.fromkeys((".libsvm", ".svm", ".svmlight"), "LIBSVM"),
+    **dict.fromkeys((".h5", ".hdf5"), "HDF5"),
+    **{suffix: suffix for suffix in (".npy", ".npz", ".mat", ".xlsx", ".parquet")},
 }
+_MARKS = {
+    b"\x93NUMPY": ".npy",
+    b"MATLAB 7.3": "HDF5",
+    b"MATLAB 5.0": ".mat",
+    b"\x89HDF": "HDF5",
+    b"PAR1\x15": ".parquet",
+}
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_HEAD_BYTES = 2**14
 
 
-class Variable(NamedTuple):
-    name: str
-    shape: tuple[int, ...]
-    load: Callable[[], Any]
-    is_sparse: bool = False
-    column_names: tuple[str, ...] = ()
+def list_variables(
+    path: Path, vector_length: int | None = None, drop: object = None
+) -> list[Variable]:
+    """The arrays of numbers in a file of any known format.
 
-    @property
-    def is_vector(self) -> bool:
-        return sum(length != 1 for length in self.shape) <= 1
+    `vector_length` says that one vector is expected, which settles some text layouts. `drop`
+    names columns of a table to leave out.
+    """
+    require_nonempty_file(path)
+    with _reading(path, path.suffix):
+        kind = _format_of(path)
+    with _reading(path, kind):
+        variables = [v for v in _read(path, kind, vector_length, drop) if v.size]
+    if not variables:
+        raise InputError(f"{path} holds no array of numbers (pickled objects are never loaded)")
+    return [variable._replace(load=partial(_load, path, kind, variable)) for variable in variables]
 
-    @property
-    def size(self) -> int:
-        return math.prod(self.shape)
 
-    def __str__(self) -> str:
-        return f"{self.name} ({' x '.join(map(str, self.shape)) or 'scalar'})"
+def _format_of(path: Path) -> str:
+    with open_unpacked(path) as stream:
+        head = stream.read(_HEAD_BYTES)
+    if marked := next((kind for mark, kind in _MARKS.items() if head.startswith(mark)), None):
+        return marked
+    if head.startswith(b"PK") and zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            names = archive.namelist()
+        if "xl/workbook.xml" in names:
+            return ".xlsx"
+        if any(name.endswith(".npy") for name in names):
+            return ".npz"
+    if head.startswith(_OLD_EXCEL):
+        raise InputError(f"{path} is an old or encrypted workbook: save it as plain .xlsx or .csv")
+    text = decoded(head)
+    if is_market(text) or is_libsvm(text):
+        return "MatrixMarket" if is_market(text) else "LIBSVM"
+    inner = path.with_suffix("") if path.suffix.lower() in COMPRESSED_SUFFIXES else path
+    if inner.suffix.lower() not in _SUFFIXES:
+        known = ", ".join(filter(None, _SUFFIXES))
+        raise InputError(f"{path}: unknown format; the name must end in {known}")
+    return _SUFFIXES[inner.suffix.lower()]
+
+
+def _read(path: Path, kind: str, vector_length: int | None, drop: object) -> Iterable[Variable]:
+    if kind == "text":
+        table = read_large_table(path, vector_length, drop)
+        return [in_memory(path.stem, table or read_cell_by_cell(path, vector_length, drop))]
+    if kind == ".xlsx":
+        return workbook_variables(path, vector_length, drop)
+    if kind == ".parquet":
+        return parquet_variables(path, drop)
+    if kind == "HDF5":
+        from l12bench.io.hdf5 import hdf5_variables
+
+        return hdf5_variables(path)
+    if kind == ".mat":
+        from l12bench.io.matlab import matlab_variables
+
+        return matlab_variables(path)
+    readers = {".npy": npy_variables, ".npz": npz_variables, "MatrixMarket": market_variables}
+    return readers.get(kind, libsvm_variables)(path)
 
 
 @contextmanager
-def _reading(path: Path) -> Iterator[None]:
+def _reading(path: Path, kind: str) -> Iterator[None]:
     # The readers raise a dozen unrelated types on a damaged file.
     try:
         yield
-    except InputError:
-        raise
+    except InputError as error:
+        if str(error).startswith(str(path)):
+            raise
+        raise InputError(f"{path}: {error}") from None
     except PermissionError:
         raise InputError(f"{path}: permission denied") from None
+    except MemoryError:
+        raise InputError(f"{path} declares more data than fits in memory") from None
     except Exception as error:
         raise InputError(
-            f"{path} is truncated, damaged or not a {path.suffix} file: {error}"
+            f"{path} is truncated, damaged or not a valid {kind} file: {error}"
         ) from None
 
 
-def list_variables(path: Path, vector_length: int | None = None) -> list[Variable]:
-    """`vector_length` says that one vector is expected, which settles some text layouts."""
-    suffix = ".mtx" if path.name.lower().endswith(".mtx.gz") else path.suffix.lower()
-    readers = {".npz": _npz, ".npy": _npy, ".mat": _matlab, ".mtx": _market, ".mm": _market}
-    readers |= dict.fromkeys(TEXT_SUFFIXES, partial(_text, vector_length=vector_length))
-    if suffix not in readers and path.is_file():
-        raise InputError(f"{path}: unknown format; the name must end in {', '.join(readers)}")
-    require_nonempty_file(path)
-    with _reading(path):
-        variables = [variable for variable in readers[suffix](path) if variable.size]
-    if not variables:
-        raise InputError(f"{path} holds no array of numbers (pickled objects are never loaded)")
-    return [variable._replace(load=partial(_load, path, variable)) for variable in variables]
-
-
-def _load(path: Path, variable: Variable) -> Any:
-    if not variable.is_sparse:
-        require_dense_fits(variable.shape)
-    with _reading(path):
+def _load(path: Path, kind: str, variable: Variable) -> Any:
+    with _reading(path, kind):
+        (require_sparse_fits if variable.is_sparse else require_dense_fits)(variable.shape)
         value = variable.load()
         if hasattr(value, "check_format"):  # bad indices would crash the first product
             value.check_format(full_check=True)
         return value
-
-
-def _in_memory(name: str, value: Any) -> Variable:
-    return Variable(name, value.shape, lambda: value, sparse.issparse(value))
-
-
-def _numeric_shape(stream: IO[bytes]) -> tuple[int, ...]:
-    """From a .npy header. (0,) unless the array holds numbers."""
-    first_version = npy_format.read_magic(stream) == (1, 0)
-    read = npy_format.read_array_header_1_0 if first_version else npy_format.read_array_header_2_0
-    shape, _, dtype = read(stream)
-    return shape if dtype.kind in "biufc" else (0,)
-
-
-def _npy(path: Path) -> Iterator[Variable]:
-    with path.open("rb") as stream:
-        shape = _numeric_shape(stream)
-    yield Variable(path.stem, shape, lambda: np.load(path, allow_pickle=False))
-
-
-def _npz(path: Path) -> Iterator[Variable]:
-    def load(name: str) -> Any:
-        with np.load(path, allow_pickle=False) as arrays:
-            return arrays[name]
-
-    with zipfile.ZipFile(path) as archive:
-        names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
-        if {"format", "shape", "data"} <= set(names):  # written by scipy.sparse.save_npz
-            yield _in_memory(path.stem, sparse.load_npz(path))
-            return
-        for name in names:
-            with archive.open(f"{name}.npy") as stream:
-                yield Variable(name, _numeric_shape(stream), partial(load, name))
-
-
-def _market(path: Path) -> Iterator[Variable]:
-    m, n, _, layout, _, _ = io.mminfo(path)
-    yield Variable(
-        path.stem, (m, n), lambda: io.mmread(path, spmatrix=False), layout == "coordinate"
-    )
-
-
-def _text(path: Path, vector_length: int | None) -> Iterator[Variable]:
-    values, names = read_table(path, vector_length)
-    yield _in_memory(path.stem, values)._replace(column_names=names)
-
-
-def _matlab(path: Path) -> Iterator[Variable]:
-    if io.matlab.matfile_version(str(path))[0] == 2:
-        yield from _matlab_hdf5(path)
-        return
-
-    def load(name: str) -> Any:
-        return io.loadmat(str(path), variable_names=[name], spmatrix=False)[name]
-
-    for name, shape, kind in io.whosmat(str(path)):
-        if kind == "struct":
-            yield from _fields(name, load(name))
-        elif kind == "logical":  # which hides whether it is sparse
-            yield _in_memory(name, load(name))
-        elif kind in _MATLAB_NUMBERS:
-            yield Variable(name, shape, partial(load, name), kind == "sparse")
-
-
-def _fields(name: str, value: Any) -> Iterator[Variable]:
-    if value.dtype.kind in "biufc":
-        yield _in_memory(name, value)
-    elif value.dtype.names and value.size == 1:
-        for field in value.dtype.names:
-            yield from _fields(f"{name}.{field}", value[field].item())
-
-
-def _matlab_hdf5(path: Path) -> list[Variable]:
-    variables = []
-
-    def visit(key: str, node: Any) -> None:
-        kind = np.asarray(node.attrs.get("MATLAB_class", ""), "U").item()
-        if key.startswith("#") or kind not in _MATLAB_NUMBERS or "MATLAB_empty" in node.attrs:
-            return
-        is_sparse = "MATLAB_sparse" in node.attrs
-        # MATLAB is column-major, so HDF5 sees each array transposed.
-        shape = (
-            (node.attrs["MATLAB_sparse"], len(node["jc"]) - 1) if is_sparse else node.shape[::-1]
-        )
-        shape = tuple(map(int, shape))
-        load = partial(_load_hdf5, path, key, shape)
-        variables.append(Variable(key.replace("/", "."), shape, load, is_sparse))
-
-    with h5py.File(path, "r") as file:
-        file.visititems(visit)
-    return variables
-
-
-def _load_hdf5(path: Path, key: str, shape: tuple[int, ...]) -> Any:
-    def numbers(dataset: Any) -> Any:
-        values = dataset[()]
-        return values["real"] + 1j * values["imag"] if values.dtype.names else values
-
-    with h5py.File(path, "r") as file:
-        node = file[key]
-        if "MATLAB_sparse" not in node.attrs:
-            return numbers(node).T
-        if "data" not in node:  # all zeros
-            return sparse.csc_array(shape)
-        indices = (node[part][()].astype(np.int64).reshape(-1) for part in ("ir", "jc"))
-        return sparse.csc_array((numbers(node["data"]).reshape(-1), *indices), shape)

@@ -123,7 +123,7 @@ def test_x0_is_the_truth_only_if_the_user_says_so(tmp_path):
     ("arrays", "message"),
     [
         ({"A": A.T, "b": B}, "shapes disagree.*transposed"),
-        ({"A": A, "b": np.c_[B, B]}, "b must be a vector"),
+        ({"A": A, "b": np.c_[B, B].T}, "b must be a vector.*Is b transposed"),
         ({"A": A, "b": B, "x_true": TRUTH[1:]}, "A has 9 columns"),
         ({"b": B, "y": B}, "found no matrix"),
     ],
