@@ -1,0 +1,149 @@
+"""`recover` as a scikit-learn estimator."""
+
+from typing import Any, Self
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from l12bench.catalog import built_in_name
+from l12bench.checks import require_choice, require_dense_fits, require_flag
+from l12bench.linalg import Array
+from l12bench.plugins import split_selector
+from l12bench.recovery import default_solver, recover
+
+_SPARSE_FORMATS = ("csc", "csr")
+
+
+class SparseRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
+    """A sparse linear model, fitted by Auto or any other solver of the benchmark.
+
+    Parameters
+    ----------
+    solver : str, optional
+        A solver's name or a plugin's file, as for `recover`. The default is Auto, which needs
+        neither tuning nor scaled features, or ITP-Adaptive if `reg` or `lmbd` is given.
+    intercept : bool, optional
+        Whether to fit one. With None, Auto finds out and other solvers fit one. For them X and y
+        are centred, which makes a sparse X dense.
+    outliers : bool, optional
+        Whether to set gross errors in y aside. With None, Auto finds out. True needs Auto.
+    positive : bool
+        Whether to keep the coefficients ≥ 0. It needs Auto.
+    joint : bool
+        Whether several targets share one support. It needs Auto.
+    reg, lmbd : float, optional
+        The penalty's weight, over ‖Xᵀy‖∞ or as it is. Unlike `Lasso`'s `alpha`, `lmbd` weighs
+        against the sum of squares and not their mean.
+    max_iter : int
+        The most iterations.
+    tol : float
+        The relative step at which to stop.
+    solver_params : dict, optional
+        The solver's own parameters.
+
+    Attributes
+    ----------
+    coef_ : ndarray of shape (n_features,) or (n_targets, n_features)
+        The coefficients.
+    intercept_ : float or ndarray of shape (n_targets,)
+        The offset, or 0.
+    support_ : ndarray
+        The indices of the chosen features.
+    uncertainty_ : ndarray or None
+        The standard deviation of each coefficient, if the solver is Auto.
+    n_iter_ : int or None
+        The solver's iterations.
+    recovery_ : Recovery
+        All that `recover` returned: the noise, the outliers, any doubts.
+    n_features_in_ : int
+        The number of features.
+    feature_names_in_ : ndarray of str
+        Their names, if X had names.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).standard_normal((40, 100))
+    >>> model = SparseRegressor().fit(X, 5 + 3 * X[:, 7] - 2 * X[:, 42])
+    >>> model.chosen_features().tolist(), round(model.intercept_, 6)
+    (['x7', 'x42'], 5.0)
+    """
+
+    def __init__(
+        self,
+        solver: str | None = None,
+        *,
+        intercept: bool | None = None,
+        outliers: bool | None = None,
+        positive: bool = False,
+        joint: bool = False,
+        reg: float | None = None,
+        lmbd: float | None = None,
+        max_iter: int = 800,
+        tol: float = 1e-5,
+        solver_params: dict[str, Any] | None = None,
+    ) -> None:
+        self.solver, self.solver_params = solver, solver_params
+        self.intercept, self.outliers = intercept, outliers
+        self.positive, self.joint = positive, joint
+        self.reg, self.lmbd, self.max_iter, self.tol = reg, lmbd, max_iter, tol
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Fit y ≈ X·coef_ + intercept_. y may have a column for each of several targets."""
+        require_choice("intercept", self.intercept, (None, True, False))
+        require_flag("positive", self.positive)
+        X, y = validate_data(
+            self,
+            X,
+            y,
+            accept_sparse=_SPARSE_FORMATS,
+            dtype=float,
+            y_numeric=True,
+            multi_output=True,
+        )
+        y = np.asarray(y.toarray() if sparse.issparse(y) else y, float)
+        settings = {"reg": self.reg, "lmbd": self.lmbd, **(self.solver_params or {})}
+        solver = self.solver or default_solver(**settings)
+        is_auto = built_in_name(split_selector(solver)[0]) == "Auto"
+        wishes = {"intercept": self.intercept if is_auto else None, "outliers": self.outliers}
+        settings |= {
+            k: wish for k, wish in wishes.items() if wish or (is_auto and wish is not None)
+        }
+        settings |= {"positive": True} if self.positive else {}
+
+        X_mean, y_mean = np.zeros(X.shape[1]), np.zeros(y.shape[1:])
+        if not is_auto and self.intercept in (None, True):
+            require_dense_fits(X.shape, way_out="Centring makes X dense: pass intercept=False")
+            X = X.toarray() if sparse.issparse(X) else X
+            X_mean, y_mean = X.mean(axis=0), y.mean(axis=0)
+            X, y = X - X_mean, y - y_mean
+        result = recover(
+            X, y, solver=solver, joint=self.joint, max_iter=self.max_iter, tol=self.tol, **settings
+        )
+
+        shape = (X.shape[1], *y.shape[1:])  # `recover` takes a single column for a vector
+        x, spread = result.x.reshape(shape), result.uncertainty
+        intercept = result.intercept + y_mean - X_mean @ x
+        self.coef_, self.intercept_ = x.T, intercept if y.ndim > 1 else float(intercept)
+        self.uncertainty_ = None if spread is None else spread.reshape(shape).T
+        self.support_, self.n_iter_, self.recovery_ = result.support, result.n_iter, result
+        return self
+
+    def predict(self, X: Any) -> Array:
+        """X·coef_ + intercept_."""
+        check_is_fitted(self)
+        X = validate_data(self, X, accept_sparse=_SPARSE_FORMATS, reset=False)
+        return X @ self.coef_.T + self.intercept_
+
+    def chosen_features(self) -> Array:
+        """The names of the features in `support_`: X's own, or x0, x1, … if it had none."""
+        check_is_fitted(self)
+        if hasattr(self, "feature_names_in_"):
+            return self.feature_names_in_[self.support_]
+        return np.array([f"x{j}" for j in self.support_], object)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
