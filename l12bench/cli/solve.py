@@ -1,81 +1,112 @@
 """`l12bench solve`: from a problem's file to a solution's file."""
 
-import os
+import math
 import sys
-import tempfile
 import warnings
 from argparse import Namespace
-from collections.abc import Callable
+from contextlib import redirect_stdout
 from pathlib import Path
-from typing import IO
+from typing import Any
 
 import numpy as np
-from scipy.io import savemat
 
+from l12bench.arrays import as_vectors
 from l12bench.checks import InputError
-from l12bench.data import check_data
-from l12bench.io.problem import load_problem
-from l12bench.linalg import Array, is_complex, norm
-from l12bench.recovery import ConvergenceWarning, recover
+from l12bench.cli.account import Account, printable
+from l12bench.cli.options import user_path, with_defaults
+from l12bench.cli.outputs import (
+    ARRAY_SUFFIXES,
+    check_outputs,
+    grey_range,
+    write_signal,
+    write_whole,
+)
+from l12bench.cli.plot import PLOT_SUFFIXES, save_plot
+from l12bench.io.problem import FileProblem, read_problem
+from l12bench.plugins import in_this_folder
+from l12bench.recovery import default_solver, recover
+from l12bench.result import ConvergenceWarning, Recovery, ReliabilityWarning
 
-
-def _write_csv(stream: IO[bytes], x: Array) -> None:
-    np.savetxt(stream, x, fmt="%.17g%+.17gj" if is_complex(x) else "%.17g")
-
-
-_WRITERS: dict[str, Callable[[IO[bytes], Array], None]] = {
-    ".npy": np.save,
-    ".mat": lambda stream, x: savemat(stream, {"x": x}, oned_as="column"),
-    ".csv": _write_csv,
-}
-
-
-def _check_output(output: Path, inputs: list[Path | None]) -> None:
-    if output.suffix.lower() not in _WRITERS:
-        raise InputError(f"--output must end in {', '.join(_WRITERS)}, got {output}")
-    if output.is_dir() or not output.parent.is_dir() or not os.access(output.parent, os.W_OK):
-        raise InputError(f"--output must be a file in a folder that can be written, got {output}")
-    if output.exists() and any(path and path.exists() and output.samefile(path) for path in inputs):
-        raise InputError(f"--output would overwrite the input {output}")
-
-
-def write_signal(output: Path, x: Array) -> None:
-    """Write the whole file, or leave what was there."""
-    target = output.resolve()
-    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".l12bench-") as folder:
-        draft = Path(folder) / target.name
-        with draft.open("wb") as stream:
-            _WRITERS[output.suffix.lower()](stream, x)
-        draft.replace(target)
+_CHANNELS = {".csv": (1,), ".png": (1, 3)}
 
 
 def solve(options: Namespace) -> None:
-    paths = options.file, options.b_path, options.x_path
-    if options.output:
-        _check_output(options.output, list(paths))
-    *problem, note = load_problem(*paths, options.A, options.b, options.x_true)
-    if note:
-        print(f"note: {note}", file=sys.stderr)
-    A, b, x_true, _ = check_data(*problem)
-    settings = {key: getattr(options, key) for key in ("reg", "lmbd", "max_iter", "tol")}
-    given = {key: value for key, value in settings.items() if value is not None}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)  # reworded below
-        result = recover(A, b, solver=options.solver, **given)
+    """Read, recover, write and print."""
+    options = with_defaults(options)
+    _check_outputs(options)
+    files = options.file, options.b_path, options.x_path
+    names = options.A, options.b, options.x_true
+    problem = read_problem(
+        *files, *names, basis=options.basis, drop=options.drop, image_shape=options.shape
+    )
+    for note in problem.notes:
+        print(f"note: {printable(note)}", file=sys.stderr)
+    if options.shape:
+        _check_image(problem, options)
+    if problem.x_true is not None:  # `recover` checks A and b, and never sees the truth
+        problem = problem._replace(x_true=as_vectors("x_true", problem.x_true.reshape((-1, 1))))
+    solver = options.solver or default_solver(reg=options.reg, lmbd=options.lmbd)
+    # A plugin may print, and a script's input must stay JSON.
+    with redirect_stdout(sys.stderr if options.json else sys.stdout):
+        result = _recover(problem, in_this_folder(solver), options)
     if not np.isfinite(result.x).all():
-        raise InputError(f"{options.solver} diverged; nothing was written")
+        raise InputError(f"{solver} diverged; nothing was written")
 
-    print(f"problem       {A.shape[0]} x {A.shape[1]}, lmbd = {result.lmbd:.4g}")
-    print(f"support size  {len(result.support)}")
-    print(f"residual      {result.residual:.4g} ({result.residual / (norm(b) or 1):.3g} of |b|)")
-    if x_true is not None and x_true.any():
-        print(f"RelErr        {norm(result.x - x_true) / norm(x_true):.3g}")
-    print(f"time          {result.seconds:.3g} s")
-    if options.output:
-        write_signal(options.output, result.x)
-        print(f"written to    {options.output}")
-    if result.converged is not None and not result.converged:
-        print(
-            f"warning: {options.solver} stopped before converging; try a larger --max-iter",
-            file=sys.stderr,
-        )
+    account = Account(problem, result, is_image=options.shape is not None)
+    written = _write_outputs(account, options)
+    print(account.as_json(written) if options.json else account.as_text(written), flush=True)
+    for warning in account.warnings():
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def _check_outputs(options: Namespace) -> None:
+    given = (options.file, options.b_path, options.x_path, options.basis)
+    suffixes = (*ARRAY_SUFFIXES, ".png") if options.shape else ARRAY_SUFFIXES
+    outputs: dict[str, Any] = {
+        "--output": (options.output, suffixes),
+        "--signal": (options.signal, suffixes),
+        "--plot": (options.plot, PLOT_SUFFIXES),
+    }
+    check_outputs(outputs, [user_path(path) for path in given if path is not None])
+
+
+def _check_image(problem: FileProblem, options: Namespace) -> None:
+    if problem.basis is not None:
+        raise InputError("--shape takes an A that measures pixels, and no basis: give --basis none")
+    channels = math.prod(problem.b.shape) // problem.A.shape[0]
+    for path in filter(None, (options.output, options.signal)):
+        if channels not in _CHANNELS.get(path.suffix.lower(), (channels,)):
+            raise InputError(
+                f"{path} cannot hold an image of {channels} channels: use .npy or .mat"
+            )
+
+
+def _recover(problem: FileProblem, solver: str, options: Namespace) -> Recovery:
+    keys = ("reg", "lmbd", "max_iter", "tol", "intercept", "outliers")
+    settings = {key: vars(options)[key] for key in keys if vars(options)[key] is not None}
+    settings |= {key: True for key in ("joint", "positive") if vars(options)[key]}
+    settings |= {"solver": solver, "progress": True}
+    with warnings.catch_warnings():
+        for category in (ConvergenceWarning, ReliabilityWarning):  # the account rewords them
+            warnings.simplefilter("ignore", category)
+        if options.shape is None:
+            return recover(problem.A, problem.b, basis=problem.basis, **settings)
+        from l12bench.imaging import image_recovery
+
+        return image_recovery(problem.A, problem.b, options.shape, **settings)
+
+
+def _write_outputs(account: Account, options: Namespace) -> dict[str, tuple[Path, str]]:
+    """Each file by what it holds, with a remark on it."""
+    result, written = account.result, {}
+    x = result.signal if account.is_image else result.x
+    for name, path, values in (("x", options.output, x), ("signal", options.signal, result.signal)):
+        if path:
+            write_signal(path, values, name)
+            is_png = path.suffix.lower() == ".png"
+            remark = "black is {:.4g}, white {:.4g}".format(*grey_range(values)) if is_png else ""
+            written[name] = path, remark
+    if options.plot:
+        write_whole(options.plot, lambda stream: save_plot(account, stream, options.plot.suffix))
+        written["plot"] = options.plot, ""
+    return written

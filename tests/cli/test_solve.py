@@ -4,7 +4,7 @@ from helpers import planted, rel_err
 from scipy.io import loadmat
 
 from l12bench import ConvergenceWarning, recover
-from l12bench.cli import main, solve
+from l12bench.cli import main
 
 READERS = {
     ".npy": np.load,
@@ -71,7 +71,7 @@ def test_a_failed_write_leaves_the_earlier_file(tmp_path, monkeypatch):
         raise OSError("No space left on device")
 
     (tmp_path / "x.npy").write_text("earlier")
-    monkeypatch.setitem(solve._WRITERS, ".npy", fail)
+    monkeypatch.setattr(np, "save", fail)
     assert main(["solve", "p.npz", "-o", "x.npy"]) == 1
     assert (tmp_path / "x.npy").read_text() == "earlier"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["p.npz", "x.npy"]
