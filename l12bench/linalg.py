@@ -94,6 +94,12 @@ def matmul(left: Array, right: Array, *, adjoint: bool = False) -> Array:
     return gemm(1.0, left, right, trans_a=2 * adjoint)
 
 
+def triangular_product(upper: Array, right: Array, *, adjoint: bool = False) -> Array:
+    """upper right, or upperᴴ right, at half the cost of `matmul`."""
+    trmm = blas.ztrmm if is_complex(upper) else blas.dtrmm
+    return trmm(1.0, upper, right, trans_a=2 * adjoint)
+
+
 def upper_gram(matrix: Array, *, of_rows: bool = False) -> Array:
     """The upper triangle of matrixᴴ matrix, or of matrix matrixᴴ."""
     rank_update = blas.zherk if is_complex(matrix) else blas.dsyrk

@@ -19,6 +19,14 @@ _LANCZOS_STEPS = 300
 _LANCZOS_RESIDUAL = 1e-4  # the eigenvalue's error is of the order of its square
 
 
+def _each(product: Callable[[Array], Array], vectors: Array) -> Array:
+    if vectors.ndim == 1:
+        return product(vectors)
+    if vectors.shape[1] == 1:
+        return product(vectors[:, 0])[:, None]
+    return np.array([product(np.ascontiguousarray(column)) for column in vectors.T]).T
+
+
 class Sensing(ABC):
     """A checked sensing matrix. Nothing is computed ahead: all work is timed."""
 
@@ -61,11 +69,11 @@ class Sensing(ABC):
 
     def dot_each(self, x: Array) -> Array:
         """A x, for a vector or for each column of a matrix."""
-        return self.dot(x) if x.ndim == 1 else np.array([self.dot(column) for column in x.T]).T
+        return _each(self.dot, x)
 
     def adjoint_each(self, y: Array) -> Array:
         """Aᴴ y, for a vector or for each column of a matrix."""
-        return self.adjoint(y) if y.ndim == 1 else np.array([self.adjoint(part) for part in y.T]).T
+        return _each(self.adjoint, y)
 
     def columns(self, indices: Array) -> "Sensing":
         """The submatrix of these columns, of the same kind as A."""

@@ -28,7 +28,7 @@ from l12bench.result import ConvergenceWarning, Recovery, ReliabilityWarning
 
 __all__ = ["DEFAULT_SOLVER", "ConvergenceWarning", "Recovery", "recover", "run_argument"]
 
-DEFAULT_SOLVER = "ITP-Adaptive"
+DEFAULT_SOLVER = "Auto"
 DEFAULT_REG = 1e-3
 # A call that names one of these, and no solver, means what it meant in the first release.
 _PENALISED_SOLVER = "ITP-Adaptive"

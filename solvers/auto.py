@@ -1,0 +1,14 @@
+from benchmark_utils.solver_base import LibrarySolver
+from l12bench.algorithms.auto.solver import Auto
+
+
+class Solver(LibrarySolver):
+    """Takes the cheapest route that A and b allow, and learns the noise and the sparsity.
+
+    This benchmark's own method, and the default of `l12bench.recover`: see docs/auto.md.
+    """
+
+    name = "Auto"
+    requirements = ["numba", "pywavelets"]
+    parameters = {"intercept": [None], "outliers": [None], "positive": [False], "joint": [False]}
+    algorithm = Auto
