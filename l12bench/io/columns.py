@@ -125,5 +125,6 @@ def bad_cell(
         else:
             fault += f". The column holds categories ({listing(levels)}): encode them as numbers"
         name = header[place] if header and header[place] else str(place + 1)
-        fault += f", or leave it out with the parameter {spelled('drop')} set to {name!r}"
+        if normalised(name) not in MEASUREMENT_NAMES:
+            fault += f", or leave it out with the parameter {spelled('drop')} set to {name!r}"
     return InputError(f"{where}, {column_label(place, header)}: {fault}")

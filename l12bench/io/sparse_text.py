@@ -23,7 +23,8 @@ def is_market(head: str) -> bool:
 def is_libsvm(head: str) -> bool:
     """Whether one of the first lines is a label followed by index:value."""
     lines = [line for line in head.splitlines() if line.strip() and not line.startswith("#")]
-    start = re.compile(r"\s*[-+.,\deE]+\s+(qid:\d+\s+)?\d+:[-+.,\deE]+(\s+\d+:|\s*$|\s*#)")
+    number = rf"{_NUMBER}(?:,\d+)?"  # a decimal comma then gets this format's error
+    start = re.compile(rf"\s*{number}\s+(qid:\d+\s+)?\d+:{number}(\s+\d+:|\s*$|\s*#)")
     return any(map(start.match, lines[:_LINES_TO_JUDGE]))
 
 

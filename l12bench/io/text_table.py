@@ -83,7 +83,8 @@ def find_grid(
     for row in body:
         if len(row.cells) != width:
             raise InputError(
-                f"{path}, line {row.line}: expected {width} cells, found {len(row.cells)}"
+                f"{path}, line {row.line}: expected {width} cells, found {len(row.cells)}, "
+                f"the first of which is {row.cells[0][:40]!r}"
             )
     if header and len(header) == width - 1:  # R leaves out the corner above the row names
         header = ["", *header]

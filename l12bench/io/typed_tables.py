@@ -40,8 +40,8 @@ def workbook_variables(path: Path, vector_length: int | None, drop: object) -> l
         except InputError as fault:
             faults.append(fault)
             variables.append(_faulty(title, rows, fault))
-    if faults and len(faults) == len(variables):
-        raise faults[0]
+    if len(faults) == len(variables):
+        raise faults[0] if faults else NoTable(f"{path} holds no table of numbers")
     return variables
 
 
