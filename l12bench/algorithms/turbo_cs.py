@@ -9,7 +9,6 @@ from l12bench.algorithms.pictures.pixels import PixelProblem, require_layout
 from l12bench.algorithms.pictures.rounds import fast_rounds
 from l12bench.checks import require_integer
 from l12bench.iteration import Iterate, Problem
-from l12bench.progress import expect_iterations
 
 
 @dataclass(frozen=True)
@@ -19,7 +18,7 @@ class TurboCS(Iterative):
     Parameters
     ----------
     rounds : int
-        The most rounds after the first linear fit.
+        The most rounds with the Haar denoiser.
 
     Notes
     -----
@@ -38,6 +37,7 @@ class TurboCS(Iterative):
         p = D(u + 0.75(u − u_prev), t)
         u = argmin ‖Φu − b‖² + (σ² / 2t)‖u − p‖²
 
+    Where Φ loses coarse shapes, as a mask does, 40 rounds of total variation fill them in first.
     The code is in `l12bench.algorithms.pictures.rounds`.
 
     References
@@ -55,7 +55,6 @@ class TurboCS(Iterative):
         require_layout("Turbo-CS", A)
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
-        pixels = PixelProblem(problem)
-        expect_iterations(self.rounds + 1)
+        pixels = PixelProblem(problem).balanced()
         for estimate in fast_rounds(pixels, self.rounds):
             yield Iterate(pixels.coefficients(estimate.image), at_target=False)

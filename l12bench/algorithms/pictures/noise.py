@@ -3,14 +3,19 @@
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from l12bench.algorithms.pictures.pixels import PixelProblem
 from l12bench.linalg import Array, norm
 
 _BLOCK = 8
+_SMALL, _LARGE = (
+    48**2,
+    256**2,
+)  # pixels: blocks shrink below the first, and overlap below the second
 _FLAT_SHARE = 0.3
-_FEWEST_BLOCKS = 8
+_FEWEST_BLOCKS = 4
 _HIGH = 0.7  # the sum of a coefficient's two frequencies, over the highest sum
 _FEWEST_SPARE = 16  # measurements beyond the rank, for their scatter to tell the noise
 
@@ -20,12 +25,11 @@ def _block_energies(planes: Array) -> tuple[Array, Array]:
 
     In white noise the two are independent, so choosing blocks by one does not bias the other.
     """
-    height, width = (min(length, _BLOCK) for length in planes.shape[1:])
-    rows, columns = planes.shape[1] // height, planes.shape[2] // width
-    blocks = planes[:, : rows * height, : columns * width].reshape(-1, height, columns, width)
-    squares = (
-        fft.dctn(blocks.swapaxes(1, 2).reshape(-1, height, width), axes=(1, 2), norm="ortho") ** 2
-    )
+    side = _BLOCK if planes[0].size >= _SMALL else _BLOCK // 2
+    height, width = (min(length, side) for length in planes.shape[1:])
+    stride = side if planes[0].size >= _LARGE else side // 2
+    blocks = sliding_window_view(planes, (height, width), axis=(1, 2))[:, ::stride, ::stride]
+    squares = fft.dctn(blocks.reshape(-1, height, width), axes=(1, 2), norm="ortho") ** 2
     frequency = np.add.outer(np.arange(height), np.arange(width))
     high = frequency >= _HIGH * frequency.max()
     middle = ~high & (frequency > 0)
@@ -49,6 +53,7 @@ class NoiseGauge:
     def __init__(self, pixels: PixelProblem) -> None:
         self._pixels, draw = pixels, pixels.white_noise(2)
         self._unit = _block_energies(pixels.adjoint(draw))[1]
+        self._count = np.count_nonzero(draw.view(float)) or 1
         self.exact = None
         # What no image can fit is noise alone: k-space holds a real image twice, for example.
         if (
@@ -62,7 +67,7 @@ class NoiseGauge:
         misfit, flat = self._pixels.misfit(smooth), _flattest(_block_energies(smooth)[0])
         seen = _block_energies(self._pixels.adjoint(misfit))[1][flat].sum()
         unit = self._unit[flat].sum()
-        return min(seen / unit if unit else math.inf, norm(misfit) ** 2 / misfit.view(float).size)
+        return min(seen / unit if unit else math.inf, norm(misfit) ** 2 / self._count)
 
 
 def _unfitted(pixels: PixelProblem) -> float:

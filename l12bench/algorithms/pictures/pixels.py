@@ -1,6 +1,7 @@
 """A problem with a layout, restated on the image's pixels."""
 
 import copy
+import math
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -16,6 +17,9 @@ from l12bench.linalg import Array, inner, is_complex, norm
 _LANCZOS_STEPS = 24
 _MOST_CG_STEPS = 30
 _SMALL_CG_STEP = 0.1  # of the way gone so far: the next round goes on from there
+_FIRST_WEIGHT = 1e-2  # over the mean eigenvalue: the first fit knows nothing of the noise
+_UNEVEN_KURTOSIS = 6.0  # rows of one length give 3, and lengths over a decade 7
+_ROW_PROBES = 32
 _EXACT = 1e-7  # a relative residual that is rounding, also in a user's single precision
 
 
@@ -30,6 +34,11 @@ def require_layout(name: str, A: Any) -> None:
 
 def mean_square(values: Array) -> float:
     return norm(values) ** 2 / values.size
+
+
+def variance_of(planes: Array) -> float:
+    """The square of an image's contrast."""
+    return float(planes.var(axis=(1, 2)).mean())
 
 
 def mirrored(plane: Array, unit: float, margin: int) -> Array:
@@ -72,6 +81,7 @@ class PixelProblem:
         self._A, self._basis = A, A.layout.basis
         on_pixels = A.layout.on_pixels
         self._on_pixels = None if on_pixels is None else aslinearoperator(on_pixels)
+        self.row_weights: Any = 1.0
         self.shape = (1 if A.layout.is_real or not is_complex(A) else 2, *A.layout.shape)
 
     def measuring(self, b: Array) -> "PixelProblem":
@@ -80,14 +90,36 @@ class PixelProblem:
         other.b = b
         return other
 
+    def balanced(self) -> "PixelProblem":
+        """With rows of about one length, if they differ widely: the short ones would be lost."""
+        response = np.abs(self.response[self.response != 0])
+        if (
+            not response.size
+            or mean_square(response**2) < _UNEVEN_KURTOSIS * mean_square(response) ** 2
+        ):
+            return self
+        probes = (self.forward(self.random_signs(seed)) for seed in range(_ROW_PROBES))
+        lengths = np.sqrt(sum(np.abs(probe) ** 2 for probe in probes))
+        order = np.argsort(lengths)[np.count_nonzero(lengths == 0) :]
+        short, long = order[: len(order) // 10 + 1], order[len(order) // 2 :]
+        # Where b stops shrinking with the rows it is noise, which must not be magnified.
+        floor = mean_square(self.b[short]) / (mean_square(self.b[long] / lengths[long]) or 1.0)
+        weights = 1 / np.sqrt(lengths**2 + (floor or lengths[order[0]] ** 2))
+        other = self.measuring(weights * self.b)
+        other.row_weights, other.response = weights, weights * self.response
+        vars(other).pop("spectrum", None)
+        return other
+
     def forward(self, u: Array) -> Array:
         """Φu."""
         if self._on_pixels is None:
-            return self._A.dot(self.coefficients(u))
-        return self._on_pixels.matvec(self.picture(u).reshape(-1)).astype(self.b.dtype, copy=False)
+            return self.row_weights * self._A.dot(self.coefficients(u))
+        measured = self._on_pixels.matvec(self.picture(u).reshape(-1))
+        return self.row_weights * measured.astype(self.b.dtype, copy=False)
 
     def adjoint(self, y: Array) -> Array:
         """Φᵀy."""
+        y = self.row_weights * y
         if self._on_pixels is None:
             image = self._basis.synthesise(self._A.adjoint(y))
         else:
@@ -111,13 +143,22 @@ class PixelProblem:
         return self._basis.analyse(self.picture(u)).astype(self._A.dtype, copy=False)
 
     def white_noise(self, seed: int) -> Array:
-        """A draw like b, with variance 1 in each real and each imaginary part."""
-        parts = 2 if is_complex(self.b) else 1
-        return np.random.default_rng(seed).standard_normal(parts * len(self.b)).view(self.b.dtype)
+        """A draw like b, with variance 1 in each real and each imaginary part.
+
+        Exact zeros stay: they are the gaps of a zero-filled grid, and were never measured.
+        """
+        measured = np.ascontiguousarray(self.b).view(float) != 0
+        draw = np.random.default_rng(seed).standard_normal(len(measured))
+        return (draw * measured).view(self.b.dtype)
 
     def random_signs(self, seed: int) -> Array:
         """An image of ±1."""
         return np.random.default_rng(seed).integers(0, 2, self.shape, np.int8) * 2.0 - 1
+
+    @cached_property
+    def response(self) -> Array:
+        """Φ of white noise."""
+        return self.forward(np.random.default_rng(4).standard_normal(self.shape))
 
     @cached_property
     def spectrum(self) -> Spectrum:
@@ -144,12 +185,22 @@ class PixelProblem:
         """A weight for `move` that only keeps rounding out of the directions Φ does not see."""
         return _EXACT * self.spectrum.mean
 
+    @property
+    def first_weight(self) -> float:
+        """A weight for `move` before anything is known. It spares the spectrum's products."""
+        return _FIRST_WEIGHT * norm(self.response) ** 2 / math.prod(self.shape)
+
+    def linear_fit(self) -> Array:
+        """About the image nearest to a flat one that explains b."""
+        flat = self.flat_fit()
+        return flat + self.move(flat, self.first_weight)
+
     def flat_fit(self) -> Array:
         """The image of one grey level that fits best, or 0 if Φ does not see the mean."""
         ones = np.zeros(self.shape)
         ones[0] = 1
         measured = self.forward(ones)
-        if norm(measured) <= _EXACT * norm(self.forward(self.random_signs(0))):
+        if norm(measured) <= _EXACT * norm(self.response):
             return np.zeros(self.shape)
         level = complex(np.sum(measured.conj() * self.b)) / norm(measured) ** 2
         return np.multiply.outer([level.real, level.imag][: len(ones)], ones[0])

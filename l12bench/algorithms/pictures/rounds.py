@@ -6,26 +6,29 @@ from typing import NamedTuple
 
 import numpy as np
 
+from l12bench.algorithms.pictures.coherence import is_white, leak_of, unseen_share
 from l12bench.algorithms.pictures.haar import shrink_haar
 from l12bench.algorithms.pictures.noise import NoiseGauge, white_variance
-from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square
+from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square, variance_of
+from l12bench.algorithms.pictures.variation import VariationDenoiser
 from l12bench.linalg import Array, norm
+from l12bench.progress import expect_iterations
 
 ROUNDS = 30
 
-_FIRST_WEIGHT = 1e-2  # over the mean eigenvalue: the first fit knows nothing of the noise
-_SMALLEST_SIDE = 8  # below it, chance decides whether a leak looks like white noise
-_WHITE_CORRELATION, _GAUSSIAN_KURTOSIS = 0.15, 4.0  # white Gaussian noise has 0 and 3
+_FILLING_ROUNDS = 40
+_FILLING_THRESHOLD = 2.5  # of the contrast: a large one moves coarse shapes quickly
+_LARGE_LEAK = 0.3  # of a smooth shape's energy: blur and k-space dense at the centre leak less
 
 _NUDGE = 0.1  # of the noise's standard deviation, to measure the denoiser's slope
 _STEEPEST = 0.95  # at a slope of 1 the denoiser would add nothing to divide by
-_LEAST_ERROR_SHARE = 0.05  # of the misfit: noise alone never explains it all
-_SETTLED = 0.99  # turbo rounds end once the variance falls by less
+_ERROR_SHARES = (0.05, 0.98)  # of the misfit: neither error nor noise can be shown to be nil
+_SETTLED = 0.97  # turbo rounds end once two of them lower the variance by less
 
 # Chosen on the tuning photographs, over k-space, masks and blur; none is delicate.
 _FALL, _RISE, _MOMENTUM = 0.7, 1.2, 0.75
 _NOISE_WEIGHT = 0.5  # the weight of the data step, in σ²/t
-_LAST_VARIANCE, _GAUGE_VARIANCE = 0.8, 3.0  # in σ² at the pixels
+_LAST_VARIANCE, _GAUGE_VARIANCE = 0.8, 6.0  # in σ² at the pixels
 _RELAXATION = 1.5
 
 
@@ -37,51 +40,43 @@ class Estimate(NamedTuple):
     error: float | None = None  # the mean squared error of a pixel
 
 
-def fast_rounds(pixels: PixelProblem, rounds: int = ROUNDS) -> Iterator[Estimate]:
-    """A linear fit, then at most `rounds` with the Haar denoiser, in the scheme that suits Φ."""
-    flat = pixels.flat_fit()
-    mean_eigenvalue = norm(pixels.forward(pixels.random_signs(0))) ** 2 / flat.size
-    fit = flat + pixels.move(flat, _FIRST_WEIGHT * mean_eigenvalue)
+def fast_rounds(pixels: PixelProblem, rounds: int = ROUNDS, later: int = 0) -> Iterator[Estimate]:
+    """A linear fit, then at most `rounds` with the Haar denoiser, in the scheme that suits Φ.
+
+    `later` is how many the caller will add, for the length of the progress bar.
+    """
+    expect_iterations(1 + rounds + later)
+    fit = pixels.linear_fit()
     yield Estimate(fit)
-    if is_incoherent(pixels):
-        yield from turbo(pixels, flat, rounds)
-    else:
-        yield from plug_and_play(pixels, fit, rounds)
+    leak = leak_of(pixels)
+    if is_white(leak):
+        yield from turbo(pixels, pixels.flat_fit(), rounds)
+        return
+    if norm(leak) ** 2 > _LARGE_LEAK or unseen_share(pixels):
+        # The Haar denoiser leaves coarse shapes alone, so it cannot restore those that Φ loses.
+        splitting = Splitting(pixels, fit)
+        denoise = VariationDenoiser(pixels.shape, _FILLING_THRESHOLD * contrast_of(fit))
+        expect_iterations(_FILLING_ROUNDS + rounds + later)
+        for _ in range(_FILLING_ROUNDS):
+            fit = splitting.step(pixels.first_weight, denoise)
+            yield Estimate(fit)
+    yield from plug_and_play(pixels, fit, rounds)
+
+
+def contrast_of(image: Array) -> float:
+    """The standard deviation of the pixels, but never 0."""
+    return math.sqrt(variance_of(image) + least_variance(image))
 
 
 def least_variance(image: Array) -> float:
     """The weakest noise that a denoiser in single precision can tell from this image."""
-    return 1e-12 * float(image.var(axis=(1, 2)).mean()) + 1e-24 * mean_square(image) + 1e-200
-
-
-def is_incoherent(pixels: PixelProblem) -> bool:
-    """Whether ΦᵀΦ leaks a small smooth shape into white Gaussian noise, as turbo rounds assume.
-
-    A mask keeps the leak in place, and blur or samples of k-space keep it smooth.
-    """
-    height, width = pixels.shape[1:]
-    if min(height, width) < _SMALLEST_SIDE:
-        return False
-    shape, tall, wide = np.zeros(pixels.shape), height // 4, width // 8
-    shape[0, tall : 2 * tall, wide : 2 * wide], shape[0, tall : 2 * tall, 2 * wide : 3 * wide] = (
-        1,
-        -1,
-    )
-    leak = pixels.normal(shape)
-    leak -= shape * np.sum(leak * shape) / np.sum(shape * shape) + leak.mean()
-    if not leak.any():
-        return False
-    leak /= math.sqrt(mean_square(leak))
-    chance = 3 / math.sqrt(leak.size)
-    neighbours = np.mean(leak[:, 1:] * leak[:, :-1]), np.mean(leak[..., 1:] * leak[..., :-1])
-    is_white = max(map(abs, neighbours)) < _WHITE_CORRELATION + chance
-    return bool(is_white and mean_square(leak * leak) < _GAUSSIAN_KURTOSIS + 5 * chance)
+    return 1e-12 * variance_of(image) + 1e-24 * mean_square(image) + 1e-200
 
 
 def turbo(pixels: PixelProblem, prior: Array, rounds: int) -> Iterator[Estimate]:
     """Turbo compressed sensing: each side passes on only what the other did not tell it."""
     (values, weights), probe = pixels.spectrum, pixels.random_signs(1)
-    weight, move, previous = _FIRST_WEIGHT * pixels.spectrum.mean, None, math.inf
+    weight, move, previous = pixels.first_weight, None, [math.inf, math.inf]
     for _ in range(rounds):
         move = pixels.move(prior, weight, move)
         gains = values / (values + weight)
@@ -91,7 +86,9 @@ def turbo(pixels: PixelProblem, prior: Array, rounds: int) -> Iterator[Estimate]
         # variance energy/share² − v. Measuring that variance separates v from σ².
         passed, amplified = weights @ gains**2, weights @ (gains / (values + weight))
         most = float(energy / passed)
-        v = min(max(energy / share**2 - white_variance(noisy), _LEAST_ERROR_SHARE * most), most)
+        v = float(
+            np.clip(energy / share**2 - white_variance(noisy), *np.multiply(_ERROR_SHARES, most))
+        )
         noise = float((most - v) * passed / amplified)
         variance = max(energy / share**2 - v, least_variance(noisy))
 
@@ -101,15 +98,15 @@ def turbo(pixels: PixelProblem, prior: Array, rounds: int) -> Iterator[Estimate]
         prior = (image - slope * noisy) / (1 - slope)
         weight = max(noise / v if v else 0.0, pixels.least_weight)
         yield Estimate(image, noise, v * float(weights @ (weight / (values + weight))))
-        if variance > _SETTLED * previous:
+        if variance > _SETTLED * previous[-2]:
             return
-        previous = variance
+        previous.append(variance)
 
 
 def plug_and_play(pixels: PixelProblem, image: Array, rounds: int) -> Iterator[Estimate]:
     """Denoise, then fit the data, with momentum and a variance that falls to the noise's."""
     gauge, gain = NoiseGauge(pixels), pixels.spectrum.gain
-    # The finest detail, had every direction been measured: it bounds what the fit is missing.
+    # The finest detail, had every direction been measured, bounds what the start is missing.
     detail = sum(norm(np.diff(image, axis=axis)) ** 2 for axis in (1, 2)) / (2 * image.size)
     least = least_variance(image)
     variance = max(detail * gain / pixels.spectrum.mean, least)
