@@ -104,7 +104,7 @@ def _error_shares(pixels: PixelProblem, revision: Array) -> Array:
 
 
 def _doubts(pixels: PixelProblem, image: Array, error: float, unseen: float) -> tuple[str, ...]:
-    flat = pixels.flat_fit()
+    flat = pixels.flat_fit
     to_explain = norm(pixels.misfit(flat))
     varies = to_explain > _NOTHING * norm(pixels.b)  # or else a flat picture is exact
     reasons = {

@@ -50,7 +50,8 @@ def _split(flat: Array, shift: int) -> tuple[Array, Array]:
 
 def _merge(sums: Array, differences: Array, shift: int) -> Array:
     """The adjoint of `_split`."""
-    flat = np.zeros(len(sums) + shift, sums.dtype)
+    flat = np.empty(len(sums) + shift, sums.dtype)
+    flat[-shift:] = 0
     np.add(sums, differences, out=flat[:-shift])
     flat[shift:] += sums - differences
     return flat
@@ -61,4 +62,6 @@ def _noise_of_band(band: Array, width: int, variance: float) -> Array:
     for shift in (1, width):
         energy[shift:-shift] += energy[: -2 * shift] + energy[2 * shift :]
     floor = 9 * _CAUTION * variance
-    return band * floor / np.maximum(energy, floor)
+    band *= floor
+    band /= np.maximum(energy, floor, out=energy)
+    return band

@@ -62,6 +62,11 @@ class Spectrum(NamedTuple):
         return float(self.weights @ self.values**2) / self.mean
 
     @property
+    def is_flat(self) -> bool:
+        """Whether all eigenvalues but 0 are equal, as for orthonormal rows."""
+        return self.is_exact and np.count_nonzero(self.values > _EXACT * self.gain) == 1
+
+    @property
     def is_exact(self) -> bool:
         """Whether the eigenvalues are so few that conjugate gradients end exactly."""
         return len(self.values) < _LANCZOS_STEPS
@@ -88,6 +93,7 @@ class PixelProblem:
         """The same Φ with other measurements."""
         other = copy.copy(self)
         other.b = b
+        vars(other).pop("flat_fit", None)
         return other
 
     def balanced(self) -> "PixelProblem":
@@ -192,9 +198,9 @@ class PixelProblem:
 
     def linear_fit(self) -> Array:
         """About the image nearest to a flat one that explains b."""
-        flat = self.flat_fit()
-        return flat + self.move(flat, self.first_weight)
+        return self.flat_fit + self.move(self.flat_fit, self.first_weight)
 
+    @cached_property
     def flat_fit(self) -> Array:
         """The image of one grey level that fits best, or 0 if Φ does not see the mean."""
         ones = np.zeros(self.shape)
@@ -215,6 +221,8 @@ class PixelProblem:
             residual = self.adjoint(self.misfit(centre))
         else:
             residual = self.adjoint(self.misfit(centre + start)) - weight * start
+        if "spectrum" in vars(self) and self.spectrum.is_flat:  # known, so free to ask
+            return residual / (self.spectrum.gain + weight) + (0 if start is None else start)
         change, direction, length = np.zeros(self.shape), residual.copy(), norm(residual)
         rounding = _EXACT * length
         for _ in range(_MOST_CG_STEPS):

@@ -11,7 +11,7 @@ from l12bench.algorithms.pictures.haar import shrink_haar
 from l12bench.algorithms.pictures.noise import NoiseGauge, white_variance
 from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square, variance_of
 from l12bench.algorithms.pictures.variation import VariationDenoiser
-from l12bench.linalg import Array, norm
+from l12bench.linalg import Array, inner, norm
 from l12bench.progress import expect_iterations
 
 ROUNDS = 30
@@ -50,7 +50,7 @@ def fast_rounds(pixels: PixelProblem, rounds: int = ROUNDS, later: int = 0) -> I
     yield Estimate(fit)
     leak = leak_of(pixels)
     if is_white(leak):
-        yield from turbo(pixels, pixels.flat_fit(), rounds)
+        yield from turbo(pixels, fit, rounds)
         return
     if norm(leak) ** 2 > _LARGE_LEAK or unseen_share(pixels):
         # The Haar denoiser leaves coarse shapes alone, so it cannot restore those that Φ loses.
@@ -73,12 +73,12 @@ def least_variance(image: Array) -> float:
     return 1e-12 * variance_of(image) + 1e-24 * mean_square(image) + 1e-200
 
 
-def turbo(pixels: PixelProblem, prior: Array, rounds: int) -> Iterator[Estimate]:
+def turbo(pixels: PixelProblem, fit: Array, rounds: int) -> Iterator[Estimate]:
     """Turbo compressed sensing: each side passes on only what the other did not tell it."""
     (values, weights), probe = pixels.spectrum, pixels.random_signs(1)
-    weight, move, previous = pixels.first_weight, None, [math.inf, math.inf]
+    prior, move, weight = pixels.flat_fit, fit - pixels.flat_fit, pixels.first_weight
+    variances = [math.inf, math.inf]
     for _ in range(rounds):
-        move = pixels.move(prior, weight, move)
         gains = values / (values + weight)
         share, energy = float(weights @ gains), mean_square(move)
         noisy = prior + move / share
@@ -86,21 +86,21 @@ def turbo(pixels: PixelProblem, prior: Array, rounds: int) -> Iterator[Estimate]
         # variance energy/share² − v. Measuring that variance separates v from σ².
         passed, amplified = weights @ gains**2, weights @ (gains / (values + weight))
         most = float(energy / passed)
-        v = float(
-            np.clip(energy / share**2 - white_variance(noisy), *np.multiply(_ERROR_SHARES, most))
-        )
+        low, high = (most * part for part in _ERROR_SHARES)
+        v = min(max(energy / share**2 - white_variance(noisy), low), high)
         noise = float((most - v) * passed / amplified)
         variance = max(energy / share**2 - v, least_variance(noisy))
 
         image, nudge = shrink_haar(noisy, variance), _NUDGE * math.sqrt(variance)
         response = shrink_haar(noisy + nudge * probe, variance) - image
-        slope = min(float(np.mean(probe * response)) / nudge, _STEEPEST)
+        slope = min(inner(probe.ravel(), response.ravel()) / probe.size / nudge, _STEEPEST)
         prior = (image - slope * noisy) / (1 - slope)
         weight = max(noise / v if v else 0.0, pixels.least_weight)
-        yield Estimate(image, noise, v * float(weights @ (weight / (values + weight))))
-        if variance > _SETTLED * previous[-2]:
+        move = pixels.move(prior, weight, move)
+        yield Estimate(prior + move, noise, v * float(weights @ (weight / (values + weight))))
+        if variance > _SETTLED * variances[-2]:
             return
-        previous.append(variance)
+        variances.append(variance)
 
 
 def plug_and_play(pixels: PixelProblem, image: Array, rounds: int) -> Iterator[Estimate]:
