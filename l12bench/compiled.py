@@ -40,13 +40,13 @@ class _Notice:
 
 
 def _announce_misses(compiled: Any) -> None:
-    """Say once, in a terminal, why the first call takes seconds; and survive a full disk."""
+    """Say once why the first call takes seconds; and survive a full disk."""
     cache = compiled._cache
     load, save = cache.load_overload, cache.save_overload
 
     def load_or_announce(*arguments: Any) -> Any:
         found = load(*arguments)
-        if found is None and not _Notice.given and sys.stderr is not None and sys.stderr.isatty():
+        if found is None and not _Notice.given:
             _Notice.given = True
             print("l12bench: compiling for this processor; this takes seconds", file=sys.stderr)
         return found

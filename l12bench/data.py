@@ -10,7 +10,7 @@ from l12bench.arrays import as_numbers, as_vectors, not_finite, require_finite
 from l12bench.checks import InputError, require_dense_fits, require_number, require_signal_fits
 from l12bench.foreign_operators import checked_operator
 from l12bench.layout import Layout, attach_layout, layout_of
-from l12bench.linalg import Array, as_columns, is_complex, norm, single_thread
+from l12bench.linalg import Array, as_columns, is_complex, norm, power_of_two, single_thread
 from l12bench.operators import as_sensing
 
 # F is a sum of squares, so the square of each scale must be a normal double.
@@ -36,8 +36,13 @@ class Data(NamedTuple):
         return float(lmbd)
 
 
-def check_data(A: Any, b: Any, x_true: Any = None, layout: Layout | None = None) -> Data:
-    """Return the data in double precision, all of it complex if any of it is."""
+def check_data(
+    A: Any, b: Any, x_true: Any = None, layout: Layout | None = None, borrow: bool = False
+) -> Data:
+    """Return the data in double precision, all of it complex if any of it is.
+
+    With `borrow`, a real array of floats keeps its order and precision, and so is not copied.
+    """
     if not (sparse.issparse(A) or hasattr(A, "matvec")):
         A = as_numbers("A", A)
     given_b, b = b, as_vectors("b", b)
@@ -67,7 +72,7 @@ def check_data(A: Any, b: Any, x_true: Any = None, layout: Layout | None = None)
     dtype = np.dtype(complex if any_complex else float)
     b = _read_only(b, dtype)
     with single_thread():
-        A = _convert_matrix(A, dtype)
+        A = _convert_matrix(A, dtype, b, borrow)
         peaks = [_checked_lmbd_max(A, column) for column in as_columns(b).T]
     lmbd_max = peaks[0] if b.ndim == 1 else np.array(peaks)
     if layout is not None:
@@ -98,7 +103,7 @@ def _read_only(array: Array, dtype: np.dtype[Any]) -> Array:
     return view
 
 
-def _convert_matrix(A: Any, dtype: np.dtype[Any]) -> Any:
+def _convert_matrix(A: Any, dtype: np.dtype[Any], b: Array, borrow: bool) -> Any:
     if isinstance(A, LinearOperator):
         return checked_operator(A, dtype)
     if sparse.issparse(A):
@@ -112,8 +117,13 @@ def _convert_matrix(A: Any, dtype: np.dtype[Any]) -> Any:
             raise not_finite("A", entries.data[first], (entries.row[first], entries.col[first]))
         return A
     require_dense_fits(A.shape, itemsize=dtype.itemsize)
-    A = _read_only(A, dtype)
-    require_finite("A", A)
+    if borrow and dtype.kind == "f" and A.dtype in (np.float32, np.float64) and A.flags.forc:
+        A = A.view()
+        A.flags.writeable = False
+    else:
+        A = _read_only(A, dtype)
+    if not as_columns(b)[:, 0].all():  # otherwise the product with b shows any bad entry
+        require_finite("A", A)
     return A
 
 
@@ -121,17 +131,21 @@ def _checked_lmbd_max(A: Any, b: Array) -> float:
     length = norm(b)
     if length == 0:
         return 0.0
+    # A power of two changes no digit: λ_max is the very number that a solver gets from Aᴴb.
+    unit = power_of_two(min(max(length, _SCALE_RANGE[0]), _SCALE_RANGE[1]))
     try:
-        correlation = as_sensing(A).adjoint(b / length)
+        with np.errstate(all="ignore"):
+            correlation = as_sensing(A).adjoint(b / unit)
     except NotImplementedError:
         raise InputError("A has no adjoint: give the LinearOperator an rmatvec") from None
+    if isinstance(A, np.ndarray) and not np.isfinite(correlation).all():
+        require_finite("A", A)
     require_finite("the product of A's adjoint with b", correlation)
     gain = float(np.abs(correlation).max())
-    for name, scale in (("A", gain), ("b", length)):
+    for name, scale in (("b", length), ("A", gain)):
         if scale and not _SCALE_RANGE[0] < scale < _SCALE_RANGE[1]:
             raise InputError(
                 f"{name} is of the order of {scale:.0e}, whose square is beyond double "
                 "precision: rescale it"
             )
-    # Not gain·length: λ_max must be the very number that a solver gets from Aᴴb.
-    return float(np.abs(as_sensing(A).adjoint(b)).max())
+    return gain * unit

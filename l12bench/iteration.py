@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from l12bench.checks import InputError
-from l12bench.linalg import Array, norm
+from l12bench.linalg import Array, norm, power_of_two
 from l12bench.operators import Sensing
 from l12bench.progress import count_iteration
 
@@ -56,20 +56,16 @@ def is_trivial(b: Array, lmbd: float) -> bool:
     return lmbd == 0 or norm(b) == 0
 
 
-def _power_of_two(scale: float) -> float:
-    return math.ldexp(1.0, math.frexp(scale)[1])
-
-
 def at_ordinary_scale(problem: Problem) -> tuple[Problem, Units]:
     """Rescale by powers of two, which change no digit. Ordinary data is left as it is."""
     A, b, lmbd, tol = problem
-    b_unit = _power_of_two(norm(b))
+    b_unit = power_of_two(norm(b))
     # λ / ‖b‖ is `reg` times A's scale, and so reveals an extreme A at no cost.
     exponents = math.log2(b_unit), math.log2(lmbd) - math.log2(b_unit)
     if max(map(abs, exponents)) <= _ORDINARY_EXPONENT:
         return problem, Units()
     b, A_unit = b / b_unit, 1.0
-    gain = _power_of_two(float(np.abs(A.adjoint_each(b)).max()))
+    gain = power_of_two(float(np.abs(A.adjoint_each(b)).max()))
     if abs(math.log2(gain)) > _ORDINARY_EXPONENT / 2:
         A, A_unit = A.scaled(1 / gain), gain
     return Problem(A, b, lmbd / b_unit / A_unit, tol), Units(b_unit / A_unit, b_unit)

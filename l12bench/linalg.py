@@ -6,6 +6,7 @@ Cholesky needs SciPy's, so every product here uses SciPy's too, and work that is
 uses no pool at all.
 """
 
+import math
 import threading
 from contextlib import AbstractContextManager
 from typing import Any
@@ -28,20 +29,27 @@ class _SingleThread:
     """Counts its users: with one limit each, the last thread out could restore another's 1."""
 
     def __init__(self) -> None:
-        self._pools = ThreadpoolController().select(user_api="blas")
+        self._pools = ThreadpoolController().select(user_api="blas").lib_controllers
         self._lock, self._users = threading.Lock(), 0
 
     def __enter__(self) -> None:
         with self._lock:
             if not self._users:
-                self._limit = self._pools.limit(limits=1)
+                self._allowed = [pool.get_num_threads() for pool in self._pools]
+                for pool in self._pools:
+                    pool.set_num_threads(1)
             self._users += 1
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
             self._users -= 1
             if not self._users:
-                self._limit.restore_original_limits()
+                for pool, threads in zip(self._pools, self._allowed, strict=True):
+                    pool.set_num_threads(threads)
+
+    def allowed(self) -> int:
+        with self:
+            return max(filter(None, self._allowed), default=1)
 
 
 _SINGLE_THREAD = _SingleThread()
@@ -50,6 +58,11 @@ _SINGLE_THREAD = _SingleThread()
 def single_thread() -> AbstractContextManager[Any]:
     """Run untimed work without waking a pool that would then slow the solver."""
     return _SINGLE_THREAD
+
+
+def blas_threads() -> int:
+    """How many threads the user's settings allow for linear algebra."""
+    return _SINGLE_THREAD.allowed()
 
 
 def as_columns(array: Array) -> Array:
@@ -66,6 +79,11 @@ def norm(vector: Array) -> float:
     if not vector.size:
         return 0.0
     return (blas.dznrm2 if is_complex(vector) else blas.dnrm2)(vector.ravel("K"))
+
+
+def power_of_two(scale: float) -> float:
+    """The next power of two: dividing by it changes no digit."""
+    return math.ldexp(1.0, math.frexp(scale)[1])
 
 
 def inner(left: Array, right: Array) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,6 +15,8 @@ from l12bench.linalg import Array, inner, is_complex, matvec, norm, rmatvec
 
 T = TypeVar("T")
 
+_BLOCK_ENTRIES = 2**16  # converted to double at a time, within the L2 cache
+_KEPT_SHARE = 1 / 16
 _LANCZOS_STEPS = 300
 _LANCZOS_RESIDUAL = 1e-4  # the eigenvalue's error is of the order of its square
 
@@ -51,7 +53,9 @@ class Sensing(ABC):
 
     def scaled(self, factor: float) -> "Sensing":
         """factor·A, with A's layout."""
-        scaled = self.shared(("scaled", factor), lambda: as_sensing(self.matrix * factor))
+        scaled = self.shared(
+            ("scaled", factor), lambda: as_sensing(self.matrix * np.float64(factor))
+        )
         scaled.layout = self.layout and self.layout._replace(on_pixels=None)
         return scaled
 
@@ -132,6 +136,9 @@ class DenseSensing(Sensing):
         if 12 * np.count_nonzero(x) < len(x):
             support = x.nonzero()[0]
             return matvec(self.gather(support), x[support])
+        return self._whole_product(x)
+
+    def _whole_product(self, x: Array) -> Array:
         return matvec(self.matrix, x)
 
     def adjoint(self, y: Array) -> Array:
@@ -146,6 +153,50 @@ class DenseSensing(Sensing):
     def gather(self, indices: Array) -> Array:
         """A column-major copy of these columns."""
         return self.matrix.T[indices].T
+
+
+class BorrowedSensing(DenseSensing):
+    """A real array that is row-major or in single precision, used in double without a copy."""
+
+    def __init__(self, matrix: Array) -> None:
+        super().__init__(matrix)
+        self._by_rows = not matrix.flags.f_contiguous
+        self._lines = matrix if self._by_rows else matrix.T
+
+    def _blocks(self) -> Iterator[tuple[slice, Array]]:
+        """Runs of A's contiguous lines, as the columns of a double-precision array."""
+        count, length = self._lines.shape
+        size = count if self._lines.dtype == float else max(_BLOCK_ENTRIES // length, 1)
+        for start in range(0, count, size):
+            part = slice(start, start + size)
+            yield part, self._lines[part].astype(float, copy=False).T
+
+    def _combine_lines(self, weights: Array) -> Array:
+        return np.sum([matvec(block, weights[part]) for part, block in self._blocks()], axis=0)
+
+    def _multiply_lines(self, vector: Array) -> Array:
+        return np.concatenate([rmatvec(block, vector) for _, block in self._blocks()])
+
+    def _whole_product(self, x: Array) -> Array:
+        return self._multiply_lines(x) if self._by_rows else self._combine_lines(x)
+
+    def adjoint(self, y: Array) -> Array:
+        return self._combine_lines(y) if self._by_rows else self._multiply_lines(y)
+
+    def column_norms(self) -> Array:
+        return np.sqrt(np.einsum("ij,ij->j", self.matrix, self.matrix, dtype=float))
+
+    def gather(self, indices: Array) -> Array:
+        if not self._by_rows:
+            return np.asfortranarray(super().gather(indices), float)
+        # Each entry of a column is a cache miss, so a run keeps the columns that it has read.
+        kept: dict[int, Array] = self.shared("columns", dict)
+        wanted = np.asarray(indices).tolist()
+        if len(kept.keys() | wanted) > self.shape[1] * _KEPT_SHARE:
+            kept.clear()
+        new = sorted(set(wanted) - kept.keys())
+        kept.update(zip(new, self.matrix.take(new, axis=1).T.copy(), strict=True))
+        return np.array([kept[j] for j in wanted], float).reshape(-1, self.shape[0]).T
 
 
 class SparseSensing(Sensing):
@@ -189,5 +240,8 @@ class MatrixFreeSensing(Sensing):
 def as_sensing(matrix: Any) -> Sensing:
     """Wrap A, in the form in which the objective hands it to solvers."""
     if isinstance(matrix, np.ndarray):
-        return DenseSensing(matrix)
+        is_borrowed = matrix.dtype == np.float32 or (
+            matrix.dtype == float and not matrix.flags.f_contiguous
+        )
+        return BorrowedSensing(matrix) if is_borrowed else DenseSensing(matrix)
     return SparseSensing(matrix) if sparse.issparse(matrix) else MatrixFreeSensing(matrix)

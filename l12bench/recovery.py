@@ -11,11 +11,11 @@ from l12bench.algorithms.auto.findings import Findings
 from l12bench.bases import in_basis
 from l12bench.catalog import SOLVERS, built_in_name
 from l12bench.checks import InputError, require_flag, require_integer, require_number
-from l12bench.data import Data, check_data, check_signal
-from l12bench.iteration import column_problems, side_by_side
+from l12bench.data import check_data, check_signal
+from l12bench.iteration import Problem, column_problems, side_by_side
 from l12bench.layout import layout_of
-from l12bench.linalg import Array, as_columns, norm
-from l12bench.operators import as_sensing
+from l12bench.linalg import Array, as_columns, norm, single_thread
+from l12bench.operators import Sensing, as_sensing
 from l12bench.plugins import (
     load_solver,
     require_parameters,
@@ -117,14 +117,17 @@ def recover(
     name, options = split_selector(solver)
     parameters = options | parameters | ({"joint": True} if joint else {})
     A, synthesise = in_basis(A, basis)
-    data = check_data(A, b, layout=layout_of(A))
+    known = built_in_name(name)
+    borrow = known is not None and SOLVERS[known].load().borrows and layout_of(A) is None
+    data = check_data(A, b, layout=layout_of(A), borrow=borrow)
     weight = data.lmbd(DEFAULT_REG if reg is None else reg, lmbd)
 
-    known = built_in_name(name)
+    sensing = as_sensing(data.A)
+    problems = column_problems(sensing, data.b, weight, tol, parameters.get("joint"))
     run = _run_built_in if known else _run_file
     with progress_of(known or name, shown=progress):
-        name, results, seconds = run(known or name, parameters, data, weight, max_iter, tol)
-    result = _assemble(name, results, seconds, data, weight)
+        name, results, seconds = run(known or name, parameters, problems, max_iter)
+    result = _assemble(name, results, seconds, sensing, data.b, weight)
     result.signal = synthesise(result.x)
 
     for doubt in result.doubts:
@@ -139,7 +142,7 @@ _Ran = tuple[str, list[dict[str, Any]], float]  # the solver's name, its results
 
 
 def _run_built_in(
-    name: str, parameters: dict[str, Any], data: Data, lmbd: Any, max_iter: int, tol: float
+    name: str, parameters: dict[str, Any], problems: list[Problem], max_iter: int
 ) -> _Ran:
     kind = SOLVERS[name].load()
     known = [field.name for field in dataclasses.fields(kind)]
@@ -147,38 +150,35 @@ def _run_built_in(
         raise InputError(f"joint=True needs the solver Auto: {name} solves each column alone")
     require_parameters(name, parameters, known)
     algorithm = kind(**parameters)
-    algorithm.check(data.A)
-    algorithm.warm_up(data.A)
+    algorithm.check(problems[0].A.matrix)
+    algorithm.warm_up(problems[0].A.matrix)
     start = time.perf_counter()
-    problems = column_problems(as_sensing(data.A), data.b, lmbd, tol, parameters.get("joint"))
     results = [algorithm.result(problem, max_iter) for problem in problems]
     return name, results, time.perf_counter() - start
 
 
 def _run_file(
-    name: str, parameters: dict[str, Any], data: Data, lmbd: Any, max_iter: int, tol: float
+    name: str, parameters: dict[str, Any], problems: list[Problem], max_iter: int
 ) -> _Ran:
     plugin = load_solver(name, parameters)
-    problems = column_problems(as_sensing(data.A), data.b, lmbd, tol, parameters.get("joint"))
     runs = [
-        run_plugin(plugin, A=data.A, b=problem.b, lmbd=problem.lmbd, max_iter=max_iter, tol=tol)
-        for problem in problems
+        run_plugin(plugin, A=A.matrix, b=b, lmbd=lmbd, max_iter=max_iter, tol=tol)
+        for A, b, lmbd, tol in problems
     ]
     return plugin.name, [result for result, _ in runs], sum(seconds for _, seconds in runs)
 
 
 def _assemble(
-    name: str, results: list[dict[str, Any]], seconds: float, data: Data, lmbd: Any
+    name: str, results: list[dict[str, Any]], seconds: float, A: Sensing, b: Array, lmbd: Any
 ) -> Recovery:
-    A, b = data.A, data.b
     found: list[Findings | None] = [result.get("findings") for result in results]
     merged = results[0]
     if len(results) > 1:
         merged = side_by_side([r | {"x": check_signal(r["x"], A)} for r in results])
     x = check_signal(merged["x"], A, b.shape[1:])
     learned = {"method": name, "outliers": np.empty(0, np.intp)} | _merged_findings(found, x)
-    with np.errstate(all="ignore"):
-        misfit = as_sensing(A).dot_each(x) + learned.get("intercept", 0) - b
+    with single_thread(), np.errstate(all="ignore"):
+        misfit = A.dot_each(x) + learned.get("intercept", 0) - b
     misfit[learned["outliers"]] = 0
     converged = merged.get("converged") if np.isfinite(x).all() else False
     support = np.flatnonzero(as_columns(x).any(axis=1))

@@ -23,6 +23,7 @@ class Algorithm(ABC):
     # What the standing "best setting" varies: "lmbd", a parameter and its four values, or nothing.
     tuning: ClassVar[str | tuple[str, tuple[Any, ...]] | None] = "lmbd"
     uses_layout: ClassVar[bool] = False
+    borrows: ClassVar[bool] = False  # whether it takes A row-major or in single precision
 
     def check(self, A: Any) -> None:  # noqa: B027
         """Raise InputError for a bad parameter, or an A that this algorithm cannot take."""

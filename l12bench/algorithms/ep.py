@@ -20,7 +20,7 @@ _WIDEST_SITE = 10.0  # times the slab's variance
 # The same for a negative site, times the cavity's variance, once EP has diverged: a wide site
 # puts its centre far away, and on coherent columns several of those feed on each other.
 _CAUTIOUS_SITE = 3.0
-_DIVERGED = 3.0  # the held-out error over the first round's
+_DIVERGED = 10.0  # the residual over ‖b‖: early rounds on coherent columns overshoot by less
 _NARROWEST_SITE = 1e-6  # times the cavity's variance, which is as good as zero
 
 
@@ -43,7 +43,8 @@ class EP(Iterative):
         site     1/d_j = 1/v_j − 1/t_j,      r_j = x_j + d_j(x_j − c_j)/t_j
 
     σ² and the prior are learned by EM. A round factorises C, so it costs m²n. A negative d_j
-    is replaced by a wide one; if the rounds then diverge, they start again with a narrower.
+    is replaced by a wide one; if the rounds then diverge, they start again with a narrower,
+    and after that with half the damping each time.
 
     References
     ----------
@@ -69,13 +70,15 @@ def ep(
     A: Sensing, b: Array, prior: Prior, damping: float = 0.5, snr: float = FIRST_SNR
 ) -> Iterator[Belief]:
     """Yield a belief each round. A is dense with unit columns; b has a column a right-hand side."""
-    first = None
-    for belief in _rounds(A, b, prior, damping, snr, np.inf):
-        first = first or belief
-        if not belief.held_out <= _DIVERGED * first.held_out:
-            break
-        yield belief
-    yield from _rounds(A, b, prior, damping, snr, _CAUTIOUS_SITE)
+    negative_site = np.inf
+    while True:
+        for belief in _rounds(A, b, prior, damping, snr, negative_site):
+            if not norm(b - A.dot_each(belief.mean)) <= _DIVERGED * norm(b):
+                break
+            yield belief
+        yield belief._replace(mean=np.zeros_like(belief.mean), held_out=norm(b) ** 2 / b.size)
+        damping *= 1.0 if negative_site == np.inf else 0.5
+        negative_site = _CAUTIOUS_SITE
 
 
 def _rounds(

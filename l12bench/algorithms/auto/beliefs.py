@@ -108,7 +108,7 @@ class Cleaned:
         for belief in islice(beliefs, engine.rounds):
             if not belief.held_out < _DIVERGED * self.power:
                 break
-            settled = small_step(belief.mean, latest.mean, _SETTLED)
+            settled = bool(belief.mean.any()) and small_step(belief.mean, latest.mean, _SETTLED)
             latest = belief
             if settled or belief.held_out < best.held_out:
                 best = belief

@@ -6,13 +6,13 @@ from scipy.special import expit
 from l12bench.algorithms.auto.dictionary import DEPENDENT_SINE, Fit, mean_squares
 from l12bench.linalg import Array, matmul
 
-_STAND_IN = 0.7  # the squared partial correlation at which a column can take another's place
+STAND_IN = 0.7  # the squared partial correlation at which a column can take another's place
 _LEAST_INCLUSION = 0.3  # a column that is less likely is left out of x, and counts as error
 # Remoter chances are left out of the uncertainty, which is to be a typical error and not a mean
 # that rare, huge ones decide.
 _REMOTE = 0.1
-_CROWDED = 0.4  # 0/1 masks, on which the search is reliable, have 0.5
-_WHITE = 1.6  # the mean squared z-score of the unused columns, which is 1 for noise
+CROWDED = 0.4  # 0/1 masks, on which the search is reliable, have 0.5
+WHITE = 1.6  # the mean squared z-score of the unused columns, which is 1 for noise
 
 
 class Neighbours:
@@ -42,7 +42,7 @@ class Neighbours:
         """Whether the support spans far more of the other columns than random ones would."""
         fit = self.fit
         free = self.free[: fit.of.n][self.open[: fit.of.n]]
-        is_spanned = free.size and free.mean() < _CROWDED * fit.spare / fit.of.m
+        is_spanned = free.size and free.mean() < CROWDED * fit.spare / fit.of.m
         return bool(self.is_coherent or is_spanned or not fit.count)
 
     @property
@@ -56,7 +56,7 @@ class Neighbours:
         n, fit = self.fit.of.n, self.fit
         unused = self.open[:n]
         lean = mean_squares(fit.correlation[:n][unused]).sum()
-        return fit.is_exact or lean <= _WHITE * fit.noise * self.free[:n][unused].sum()
+        return fit.is_exact or lean <= WHITE * fit.noise * self.free[:n][unused].sum()
 
     def _admissible(self, values: Array, columns: Array) -> Array:
         of = self.fit.of
@@ -83,7 +83,7 @@ class Neighbours:
         self.leaving, self.entering = leaving[kept], entering[kept]
         self.swap_values, self.swap_gain = values[kept], change[kept]
         own = kept & (entering < fit.of.n)
-        self.is_coherent = bool((released[own] > _STAND_IN * freed[own]).any())
+        self.is_coherent = bool((released[own] > STAND_IN * freed[own]).any())
 
     def average(self) -> tuple[Array, Array]:
         """The posterior mean and variance over the whole dictionary, from these neighbours."""

@@ -7,7 +7,15 @@ import numpy as np
 from l12bench.algorithms.auto.answers import from_fit, from_posterior, with_doubts
 from l12bench.algorithms.auto.beliefs import EP, VAMP, Cleaned, Engine, Posterior, strongest
 from l12bench.algorithms.auto.dictionary import Dictionary, Fit
-from l12bench.algorithms.auto.search import QUIET, climb, interpolate, is_clear, search
+from l12bench.algorithms.auto.neighbours import Neighbours
+from l12bench.algorithms.auto.search import (
+    QUIET,
+    climb,
+    interpolate,
+    is_clear,
+    search,
+    shows_faults,
+)
 from l12bench.iteration import Iterate
 from l12bench.linalg import Array
 
@@ -25,10 +33,14 @@ _HIDDEN_SIGNAL = 2.0  # held-out error over noise: beyond it, much of x is still
 class _Best:
     """The support with the most evidence so far."""
 
-    def __init__(self, of: Dictionary) -> None:
-        found = search(of) or search(of, faults=True)
+    def __init__(self, of: Dictionary, start: Array | None) -> None:
         self.of, self.method, self.confirmed = of, "search", False
-        self.neighbours = climb(of.fit(found.support, found) if found else of.fit(of.forced))
+        found = search(of) if start is None else of.fit(start) if start.size else None
+        if found is None and shows_faults(of.fit(of.forced)):
+            found = search(of, faults=True)
+        self.neighbours = (
+            climb(of.fit(found.support, found)) if found else Neighbours(of.fit(of.forced))
+        )
         self._cleaned: Cleaned | None = None
 
     @property
@@ -74,13 +86,16 @@ class _Best:
         return neighbours.is_white and (self.confirmed or neighbours.is_isolated)
 
 
-def answers(of: Dictionary, norms: Array) -> Iterator[Iterate]:
-    """Yield the best answer after each method. `norms` are those that A's columns had."""
+def answers(of: Dictionary, norms: Array, start: Array | None = None) -> Iterator[Iterate]:
+    """Yield the best answer after each method.
+
+    `norms` are those that A's columns had, and `start` the support of a search already made.
+    """
     if of.m <= min(_FEWEST_ROWS, of.n) and of.is_dense:
         exact = interpolate(of)
         yield with_doubts(from_fit("search", exact, norms), exact, is_posterior=False)
         return
-    best = _Best(of)
+    best = _Best(of, start)
     can_factorise_often = of.is_dense and of.m * of.n * min(of.m, of.n) <= _EP_WORK
     if not best.is_proven:
         yield from_fit(best.method, best.neighbours, norms)
@@ -88,6 +103,8 @@ def answers(of: Dictionary, norms: Array) -> Iterator[Iterate]:
     if can_factorise_often and not best.is_proven and not _vamp_suffices(best):
         yield from_fit(best.method, best.neighbours, norms)
         best.consult(EP)
+        if not best.is_proven:
+            best.offer("search", of.forced)  # one column at a time, where many at once went wrong
         if not best.is_proven and best.neighbours.is_crowded and not best.cleaned.is_empty:
             best.offer("ADMM", best.cleaned.l12_support(best.fit.noise))
     posterior = _best_posterior(best, (VAMP, EP) if can_factorise_often else (VAMP,))

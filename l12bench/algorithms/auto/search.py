@@ -71,6 +71,13 @@ def search(of: Dictionary, faults: bool = False) -> Fit | None:
     return None
 
 
+def shows_faults(fit: Fit) -> bool:
+    """Whether an offset or an outlier stands out of the residual."""
+    of = fit.of
+    gain = of.weight / fit.noise * mean_squares(fit.correlation[of.n :]) * of.allowed[of.n :]
+    return bool(gain.max() > 2 * noise_ceiling(of.n, of.weight))
+
+
 def _is_settled(fit: Fit, ceiling: float) -> bool:
     significant = fit.strength[fit.strength > ceiling]
     return bool(significant.size) and stands_clear(significant, fit.of.m, ceiling)

@@ -1,8 +1,10 @@
 """Auto: the cheapest route to an answer that the data bear out."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from l12bench.algorithms.auto.dictionary import Dictionary, Options
 from l12bench.algorithms.auto.routes import answers
@@ -10,8 +12,14 @@ from l12bench.algorithms.base import Iterative
 from l12bench.checks import InputError, require_choice, require_flag
 from l12bench.iteration import Iterate, Problem
 from l12bench.layout import layout_of
-from l12bench.linalg import as_columns, is_complex
+from l12bench.linalg import Array, as_columns, is_complex, single_thread
+from l12bench.operators import DenseSensing, Sensing
 from l12bench.unit_columns import with_unit_columns
+
+# On a smaller A, NumPy has searched long before the compiled loops have been loaded.
+_COMPILED_ENTRIES = 2**17
+_THREADED_WORK = 2**28  # m·n·min(m, n)
+_Steps = Generator[Iterate, None, Any]
 
 
 @dataclass(frozen=True)
@@ -53,6 +61,7 @@ class Auto(Iterative):
 
     tuning = None
     uses_layout = True
+    borrows = True
 
     @property
     def _options(self) -> Options:
@@ -71,6 +80,14 @@ class Auto(Iterative):
             from l12bench.algorithms.auto import image
 
             image.warm_up()
+        elif self._starts_fast(A):
+            from l12bench.algorithms.auto import fast
+
+            fast.warm_up(A)
+
+    def _starts_fast(self, A: Any) -> bool:
+        is_large = isinstance(A, np.ndarray) and A.size >= _COMPILED_ENTRIES
+        return is_large and not (is_complex(A) or self.intercept or self.outliers)
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
         A, b, _, _ = problem
@@ -79,9 +96,30 @@ class Auto(Iterative):
 
             yield from recover_picture(problem)
             return
+        start = None
+        if isinstance(A, DenseSensing) and b.ndim == 1 and self._starts_fast(A.matrix):
+            from l12bench.algorithms.auto.fast import fast_route
+
+            start = yield from _on_one_thread(fast_route(A, b, self._options))
+        steps = self._general_route(A, b, start)
+        is_small = A.shape[0] * A.shape[1] * min(A.shape) <= _THREADED_WORK
+        yield from _on_one_thread(steps) if is_small else steps
+
+    def _general_route(self, A: Sensing, b: Array, start: Array | None) -> _Steps:
         unit, norms = with_unit_columns(A)
-        for answer in answers(Dictionary(unit, as_columns(b), self._options), norms):
+        for answer in answers(Dictionary(unit, as_columns(b), self._options), norms, start):
             yield answer if b.ndim > 1 else _as_vector(answer)
+
+
+def _on_one_thread(steps: _Steps) -> _Steps:
+    """Threads gain little on small factorisations, and on a busy machine cost a hundredfold."""
+    while True:
+        try:
+            with single_thread():
+                answer = next(steps)
+        except StopIteration as end:
+            return end.value
+        yield answer
 
 
 def _as_vector(answer: Iterate) -> Iterate:
