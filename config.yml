@@ -1,7 +1,9 @@
-# The dashboard's plots and saved views. The first view opens by default.
+# The dashboard's plots, and its saved views: the tabs, of which the first opens.
+# A view names only `table` and `objective_curve`, with options that benchopt's own plots of
+# those names have too. It then works in benchopt's public collection, which runs no plugin.
 plots:
-  - convergence
-  - leaderboard
+  - table
+  - objective_curve
   - accuracy
   - ablation
   - phase_transition
@@ -10,32 +12,23 @@ plots:
   - claims
 
 plot_configs:
+  Leaderboard:
+    plot_kind: table
   RelErr against time:
-    plot_kind: convergence
-    convergence_metric: error
-    convergence_against: time
+    plot_kind: objective_curve
+    objective_curve_objective_column: objective_rel_err
+    objective_curve_X_axis: Time
     scale: loglog
     with_quantiles: false
   RelErr against iteration:
-    plot_kind: convergence
-    convergence_metric: error
-    convergence_against: iteration
+    plot_kind: objective_curve
+    objective_curve_objective_column: objective_rel_err
+    objective_curve_X_axis: Iteration
     scale: loglog
     with_quantiles: false
-  Leaderboard:
-    plot_kind: leaderboard
-  Table 1:
-    plot_kind: accuracy
-  Ablation:
-    plot_kind: ablation
-    scale: semilog-y
-  Phase transition:
-    plot_kind: phase_transition
-    scale: linear
+  Nonzeros:
+    plot_kind: objective_curve
+    objective_curve_objective_column: objective_support_size
+    objective_curve_X_axis: Iteration
+    scale: loglog
     with_quantiles: false
-  PSNR:
-    plot_kind: psnr
-  Images:
-    plot_kind: reconstructions
-  Claims:
-    plot_kind: claims

@@ -5,7 +5,7 @@ from l12bench.report.results import Results
 
 
 class Plot(ExhibitPlot):
-    """Solvers ranked by the share of draws solved, then by time to the target."""
+    """The rankings alone, which `table` has too."""
 
     name = "leaderboard"
     type = "table"

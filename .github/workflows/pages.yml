@@ -1,12 +1,8 @@
-# Publishes a report on GitHub Pages. Set the repository's Pages source to "GitHub Actions".
+# Publishes the suite's report on GitHub Pages. Set the repository's Pages source to "GitHub Actions".
 name: Pages
 
 on:
   workflow_dispatch:
-    inputs:
-      trials:
-        description: Draws for each point of the phase transitions
-        default: "25"
 
 permissions:
   contents: read
@@ -17,17 +13,17 @@ concurrency:
 jobs:
   build:
     runs-on: ubuntu-latest
+    # The suite is sized for half an hour. A hosted runner ends any job after six hours.
+    timeout-minutes: 120
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: "3.12"
-      - run: make paper JOBS=2
-        env:
-          TRIALS: ${{ inputs.trials }}
+      - run: make suite
       - uses: actions/upload-pages-artifact@v3
         with:
-          path: report
+          path: report-suite
 
   deploy:
     needs: build

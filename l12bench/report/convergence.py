@@ -1,11 +1,13 @@
 """A metric against time or iteration: the median over draws, between the quartiles."""
 
 import numpy as np
-import pandas as pd
 
-from l12bench.report.exhibits import Curve, Figure, Style, points, solver_styles
+from l12bench.linalg import Array
+from l12bench.report.exhibits import Curve, Figure, guide, layout_note, points, solver_styles
+from l12bench.report.ranking import first_standing, leaders
 from l12bench.report.results import Results, column
-from l12bench.report.summaries import quartiles
+from l12bench.report.scoring import EXCESS, HOLDOUT
+from l12bench.report.summaries import over_draws, quartiles
 
 AXES = {"time": "Time (s)", "iteration": "Iteration"}
 # The name in the menu, then the column and the axis label.
@@ -16,14 +18,16 @@ METRICS = {
     "support size": ("objective_support_size", "Nonzeros"),
     "PSNR": ("objective_psnr", "PSNR (dB)"),
 }
-_ALL_SAMPLES, _THINNED_SAMPLES = 30, 35
+_ALL_SAMPLES, _THINNED_SAMPLES = 16, 18
+_DIGITS = 4
 _FLOOR = 1e-16  # a logarithmic axis cannot show an exact zero
 
 
 def problems(results: Results) -> list[str]:
     """Those that were recorded as curves."""
-    rows = results.rows
-    return list(rows.loc[rows["p_obj_record"].isin(["log", "all"]), "problem"].unique())
+    runs = results.runs
+    recorded = runs["p_obj_record"].isin(["log", "all"]) & (runs["setting"] == 0)
+    return list(runs.loc[recorded, "problem"].unique())
 
 
 def metrics(results: Results) -> list[str]:
@@ -33,42 +37,56 @@ def metrics(results: Results) -> list[str]:
 
 
 def figure(results: Results, problem: str, metric: str, axis: str) -> Figure:
-    rows = results.rows[results.rows["problem"] == problem]
-    draws = results.runs.loc[results.runs["problem"] == problem, "solver_name"].value_counts()
+    """The untuned runs of one problem, the leaders first."""
+    standing = first_standing(results)
+    rows, entries, board = results.curves_of(problem), standing.on(problem), standing.board(problem)
     source, label = METRICS[metric]
-    if metric == "error" and not rows["has_truth"].any():
-        label = "F_tar: relative excess over the best final value"
-    rows = rows.assign(x=rows[axis], y=column(rows, source))
-    curves = [
-        _median_curve(rows[rows["solver_name"] == name], name, style, draws[name], metric == "PSNR")
-        for name, style in solver_styles(rows["solver_name"].unique()).items()
-        if rows["y"].notna().any()
-    ]
-    title = problem if draws.max() == 1 else f"{problem}: median of {draws.max()} draws"
-    return Figure(title, AXES[axis], label, "semilog-x" if metric == "PSNR" else "loglog", curves)
+    measure = entries["measure"].dropna().iloc[0]
+    if metric == "error" and measure == HOLDOUT:
+        source, label = "objective_holdout_error", HOLDOUT
+    elif metric == "error" and measure == EXCESS:
+        label = "F_tar's excess over the best final value"
+    x, y, run = rows[axis].to_numpy(float), column(rows, source).to_numpy(), rows["run"].to_numpy()
+    positions, styles = rows.groupby("solver_name").indices, solver_styles(board["solver_name"])
+    # F_tar's curves differ in late digits.
+    digits = 7 if metric == "objective" else _DIGITS
+    curves = []
+    for line in board.itertuples():
+        own = positions.get(line.solver_name)
+        if own is not None and not np.isnan(y).all():
+            draws, is_gain = line.draws - line.skipped, metric == "PSNR"
+            middle, spread = _medians(x[own], y[own], run[own], draws, is_gain)
+            low, median, high = (points(values, digits) for values in spread)
+            curve = Curve(line.label, styles[line.solver_name], points(middle, _DIGITS), median)
+            curve = curve._replace(low=low, high=high) if draws > 1 else curve
+            curves.append(curve._replace(solver=line.solver_name))
+    first = leaders(board)
+    span = [v for curve in curves if curve.solver in first for v in curve.x if v]
+    if metric == "error" and span:
+        curves.append(guide("target", [min(span), max(span)], [entries["target"].median()] * 2))
+    caption = f"Untuned, {over_draws(board['draws'].max())}.{layout_note(entries)}"
+    scale = "semilog-x" if metric == "PSNR" else "loglog"
+    return Figure(f"{standing.titles[problem]}\n{caption}", AXES[axis], label, scale, curves, first)
 
 
 def views(results: Results) -> dict[str, Figure]:
+    names = first_standing(results).titles
     return {
-        f"{problem}, against {axis}": figure(results, problem, "error", axis)
+        f"{names[problem]}, against {axis}": figure(results, problem, "error", axis)
         for axis in AXES
         for problem in problems(results)
     }
 
 
-def _median_curve(rows: pd.DataFrame, name: str, style: Style, draws: int, is_gain: bool) -> Curve:
+def _medians(x: Array, y: Array, run: Array, draws: int, is_gain: bool) -> tuple[Array, Array]:
+    """The median of x and the quartiles of y, at each sample of one solver's runs."""
     worst = -np.inf if is_gain else np.inf
-    samples = rows.assign(y=rows["y"].fillna(worst)).pivot(
-        index="stop_val", columns="run", values=["x", "y"]
-    )
-    # A run that has ended stays at its last point, and one that raised at the worst value.
-    samples = samples.ffill().iloc[_thinned(len(samples))]
-    values = samples["y"].to_numpy(float)
-    values = np.pad(values, [(0, 0), (0, draws - values.shape[1])], constant_values=worst)
-    values = values if is_gain else np.maximum(values, _FLOOR)
-    low, y, high = map(points, quartiles(values.T))
-    x = points(samples["x"].median(axis=1))
-    return Curve(name, style, x, y) if draws == 1 else Curve(name, style, x, y, low, high)
+    _, starts, lengths = np.unique(run, return_index=True, return_counts=True)
+    # A run that has ended stays at its last point, and one that left nothing at the worst value.
+    samples = starts[:, None] + np.minimum(_thinned(lengths.max()), lengths[:, None] - 1)
+    values = np.where(np.isnan(y), worst, y)[samples]
+    values = np.pad(values, [(0, draws - len(starts)), (0, 0)], constant_values=worst)
+    return np.median(x[samples], axis=0), quartiles(values if is_gain else values.clip(_FLOOR))
 
 
 def _thinned(length: int) -> list[int]:

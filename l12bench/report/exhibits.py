@@ -16,6 +16,9 @@ N_MARKERS = 7  # plotly's first symbols: circle, square, diamond, cross, x, two 
 LAYOUT_MARK = "†"
 LAYOUT_NOTE = f"{LAYOUT_MARK} is told the image's layout: its shape, its basis, and that it is real"
 OTHER_FAMILY = "other"
+# From nothing solved to all of it. Lightness falls all the way, so that it reads in grey too.
+RATE_COLOURS = ("#f7efe4", "#f3d98b", "#8fcf9f", "#2f9c8f")
+BEST_COLOUR, FAILED_COLOUR = "#0b3c5d", "#c0182b"
 _COLOURS = {
     "Auto": "#111111",
     "ITP-Adaptive": "#56657a",
@@ -51,9 +54,6 @@ class Style(NamedTuple):
     dashed: bool = False
 
 
-GUIDE = Style("#555555", 3, dashed=True)  # a target or a limit
-
-
 class Curve(NamedTuple):
     label: str
     style: Style
@@ -62,7 +62,7 @@ class Curve(NamedTuple):
     low: list[float | None] | None = None
     high: list[float | None] | None = None
     solver: str = ""  # empty for a guide
-    drawn_as: str = "line"  # or steps, whiskers, points, named points, stems, guide
+    drawn_as: str = "line"  # or steps, whiskers, points, named points, stems, marks, guide
 
 
 class Figure(NamedTuple):
@@ -100,7 +100,8 @@ class Cell(NamedTuple):
 
 
 class MapRow(NamedTuple):
-    problem: str
+    kind: str
+    sizes: str  # the rest of the problem's title
     choice: str
     reason: str
     cells: list[Cell]
@@ -112,6 +113,7 @@ class Map(NamedTuple):
     title: str
     solvers: dict[str, str]  # names, and their labels
     rows: list[MapRow]
+    choices: Table  # its words alone
 
 
 class Strip(NamedTuple):
@@ -131,6 +133,11 @@ class Diagram(NamedTuple):
 
 
 Exhibit = Figure | Table | Gallery | Map | Diagram
+
+
+def guide(label: str, x: Iterable[float], y: Iterable[float]) -> Curve:
+    """A dashed line that is no solver's: a target, or a limit."""
+    return Curve(label, Style("#555555", 3, dashed=True), points(x), points(y), drawn_as="guide")
 
 
 def solver_family(name: str) -> str:

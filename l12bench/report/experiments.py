@@ -6,6 +6,7 @@ import pandas as pd
 
 from l12bench.report import paper
 from l12bench.report.results import Results, without
+from l12bench.report.titles import SIZES
 
 
 class Experiment(NamedTuple):
@@ -14,8 +15,10 @@ class Experiment(NamedTuple):
 
 
 def repeats_the_paper(results: Results) -> bool:
-    runs = results.runs
-    return bool((paper.classify(runs)["experiment"].ne("") & runs["setting"].eq(0)).mean() > 0.5)
+    """Whether most runs are of the paper's experiments, with an ℓ1-2 method of its own."""
+    runs = paper.classify(results.runs)
+    own = runs["solver"].isin(set(paper.COMPARED) - {"FISTA"})
+    return bool(own.any() and (runs["experiment"] != "").mean() > 0.5)
 
 
 def experiments(frame: pd.DataFrame) -> list[Experiment]:
@@ -25,15 +28,22 @@ def experiments(frame: pd.DataFrame) -> list[Experiment]:
     problems to its solvers. Otherwise solvers would lose for problems that nobody gave them.
     """
     sources = frame["source"] if "source" in frame else pd.Series("results", frame.index)
-    scopes = {name: _Scope.of(part) for name, part in frame.groupby(sources)}
+    selectors = frame[["objective_name", "dataset_name", "solver_name"]].assign(source=sources)
+    scopes = {name: _Scope.of(part) for name, part in selectors.drop_duplicates().groupby("source")}
     groups: dict[str, list[str]] = {}
     for name in sorted(scopes, key=lambda name: (*scopes[name].breadth(), name)):
         host = next((other for other in groups if scopes[name].extends(scopes[other])), name)
         groups.setdefault(host, []).append(name)
     return [
-        Experiment(" + ".join(names), Results(frame[sources.isin(names)]))
+        Experiment(" + ".join(names), Results(_narrowed(frame[sources.isin(names)])))
         for names in groups.values()
     ]
+
+
+def _narrowed(frame: pd.DataFrame) -> pd.DataFrame:
+    """Without the parameters of other files' plugins, which would double the work."""
+    plugins = frame.filter(regex="^p_(dataset|solver)_")
+    return frame.drop(columns=plugins.columns[plugins.isna().all()])
 
 
 class _Scope(NamedTuple):
@@ -48,7 +58,7 @@ class _Scope(NamedTuple):
 
     def breadth(self) -> tuple[int, int]:
         """Smaller is broader. A sweep of sizes is one kind of problem."""
-        kinds = {without(name, "m", "n", "s", "size") for name in self.datasets}
+        kinds = {without(name, *SIZES) for name in self.datasets}
         return -len(kinds) * len(self.solvers), -len(self.datasets)
 
     def extends(self, other: "_Scope") -> bool:

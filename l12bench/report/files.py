@@ -9,6 +9,10 @@ from benchopt.results import read_results
 from l12bench.checks import InputError, require_nonempty_file
 from l12bench.report.results import REQUIRED_COLUMNS
 
+# Long texts that every row repeats, and that no view shows.
+_UNUSED = ("file_", "solver_description", "version-", "platform-version", "benchmark-git-tag")
+_REPEATED = ("obj_description", "system-processor", "platform")
+
 
 def read_result_files(paths: Sequence[Path]) -> pd.DataFrame:
     """All their rows, with each file's name as `source`. A folder means its newest result."""
@@ -19,7 +23,8 @@ def read_result_files(paths: Sequence[Path]) -> pd.DataFrame:
         for position, stem in enumerate(stems, 1)
     ]
     frames = [_read(file).assign(source=name) for file, name in zip(files, names, strict=True)]
-    return pd.concat(frames, ignore_index=True)
+    frame = pd.concat(frames, ignore_index=True)
+    return frame.astype({name: "category" for name in frame if name.startswith(_REPEATED)})
 
 
 def _newest(folder: Path) -> Path:
@@ -40,4 +45,4 @@ def _read(path: Path) -> pd.DataFrame:
         raise InputError(f"{path} is not a result of this benchmark: it has no {missing[0]}")
     if frame.empty:
         raise InputError(f"{path} holds no runs")
-    return frame
+    return frame.drop(columns=[name for name in frame if name.startswith(_UNUSED)])

@@ -8,9 +8,10 @@ from typing import Any
 
 from l12bench.checks import InputError
 from l12bench.report import page
-from l12bench.report.contents import Section, read_result_files, sections
-from l12bench.report.exhibits import Exhibit, Table
+from l12bench.report.contents import Panel, Section, sections
+from l12bench.report.exhibits import Map, Table
 from l12bench.report.figures import save_figure
+from l12bench.report.files import read_result_files
 from l12bench.report.table_files import save_csv, save_latex
 
 MANIFEST = ".l12bench-report"  # the files that the report wrote, and so may replace
@@ -58,35 +59,48 @@ def _write(contents: list[Section], folder: Path) -> list[str]:
     (folder / "tables").mkdir()
     stems: set[str] = set()
     files: list[str] = []
+
+    def written(panel: Panel, place: str) -> dict[str, Any]:
+        saved = _save(panel, folder, panel.stem or place, stems)
+        files.extend(saved.values())
+        about = {"standing": panel.standing, "lead": panel.lead, "files": saved}
+        return about | page.describe(panel.exhibit)
+
     described = []
     for section in contents:
-        topics: dict[str, list[dict[str, Any]]] = {}
-        for topic, views in section.topics.items():
-            for name, exhibit in views.items():
-                stem = _new_stem(f"{section.title} {topic} {name if len(views) > 1 else ''}", stems)
-                saved = _save(exhibit, folder, stem)
-                files += saved.values()
-                view = {"name": name, "title": exhibit.title, "files": saved}
-                topics.setdefault(topic, []).append(view | page.describe(exhibit))
-        described.append({"title": section.title, "topics": topics})
+        topics = {
+            topic: {
+                name: [written(panel, f"{topic or section.title} {name}") for panel in panels]
+                for name, panels in views.items()
+            }
+            for topic, views in section.topics.items()
+        }
+        described.append({"title": section.title, "note": section.note, "topics": topics})
     (folder / "index.html").write_text(page.render(described), "utf-8")
     return [*files, "index.html"]
 
 
-def _new_stem(text: str, taken: set[str]) -> str:
-    base = stem = re.sub(r"[^a-z0-9]+", "-", text.lower())[:140].strip("-")
+def _new_stem(folder: str, text: str, taken: set[str]) -> str:
+    words = re.sub(r"[^a-z0-9]+", "-", text.lower().replace("×", "x"))[:140].strip("-")
+    base = stem = f"{folder}/{words or 'exhibit'}"
+    copies = 1
     while stem in taken:
-        stem = f"{base}-{len(taken)}" if stem == base else f"{stem}-0"
+        copies += 1
+        stem = f"{base}-{copies}"
     taken.add(stem)
     return stem
 
 
-def _save(exhibit: Exhibit, folder: Path, stem: str) -> dict[str, str]:
-    if isinstance(exhibit, Table):
-        files = {"CSV": f"tables/{stem}.csv", "LaTeX": f"tables/{stem}.tex"}
-        save_csv(exhibit, folder / files["CSV"])
-        save_latex(exhibit, folder / files["LaTeX"])
-    else:
-        files = {"PDF": f"figures/{stem}.pdf", "PNG": f"figures/{stem}.png"}
+def _save(panel: Panel, folder: Path, name: str, taken: set[str]) -> dict[str, str]:
+    exhibit, files = panel.exhibit, {}
+    if not isinstance(exhibit, Table) and panel.formats:
+        stem = _new_stem("figures", name, taken)
+        files = {kind: f"{stem}.{kind.lower()}" for kind in panel.formats}
         save_figure(exhibit, [folder / file for file in files.values()])
+    table = exhibit.choices if isinstance(exhibit, Map) else exhibit
+    if isinstance(table, Table):
+        stem = _new_stem("tables", name, taken)
+        files |= {"CSV": f"{stem}.csv", "LaTeX": f"{stem}.tex"}
+        save_csv(table, folder / files["CSV"])
+        save_latex(table, folder / files["LaTeX"])
     return files

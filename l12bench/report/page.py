@@ -1,84 +1,145 @@
-"""index.html: one file, which needs no network."""
+"""index.html: one file, which needs no network. page.js draws its figures."""
 
 import base64
-import html
 import io
+import math
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader
-from matplotlib.colors import to_rgb
+from matplotlib.colors import to_hex
 from PIL import Image
 from plotly.offline import get_plotlyjs
 
 from l12bench.linalg import Array
-from l12bench.report.exhibits import Curve, Exhibit, Figure, Table
+from l12bench.report.contents import PROBLEMS
+from l12bench.report.exhibits import (
+    BEST_COLOUR,
+    FAILED_COLOUR,
+    LAYOUT_MARK,
+    RATE_COLOURS,
+    Curve,
+    Diagram,
+    Exhibit,
+    Figure,
+    Gallery,
+    Map,
+    Table,
+    solver_family,
+    solver_styles,
+)
+from l12bench.report.figures import MOST_BANDS, RATES
+from l12bench.report.paper import COMPARED, CONTINUATION_SOLVERS
+from l12bench.report.ranking import MEANINGS
+from l12bench.report.results import base_name
+
+_FOLDER = Path(__file__).parent
+_PROSE = 60  # characters in a cell, beyond which a table's lines become cards on a phone
 
 
 def describe(exhibit: Exhibit) -> dict[str, Any]:
     """What the template needs to draw an exhibit."""
-    if isinstance(exhibit, Figure):
-        return {"figure": _plotly_figure(exhibit)}
-    if isinstance(exhibit, Table):
-        return {"columns": list(exhibit.shown), "rows": exhibit.shown.to_numpy().tolist()}
-    return {"pictures": [(caption, _data_url(grey)) for caption, grey in exhibit.pictures]}
+    heading, _, caption = exhibit.title.partition("\n")
+    parts: Any = {Figure: _figure, Table: _table, Gallery: _gallery, Map: _map, Diagram: _diagram}
+    return {"heading": heading, "caption": caption} | parts[type(exhibit)](exhibit)
 
 
 def render(sections: list[dict[str, Any]]) -> str:
-    environment = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)
-    return environment.get_template("index.html.j2").render(
-        sections=sections, plotly=get_plotlyjs()
+    environment = Environment(
+        loader=FileSystemLoader(_FOLDER), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    panels = [
+        panel
+        for section in sections
+        for views in section["topics"].values()
+        for view in views.values()
+        for panel in view
+    ]
+    names = solver_styles(name for panel in panels for name in panel["solvers"] if name)
+    # One switch for a solver, at whatever parameters.
+    solvers = list(dict.fromkeys(map(base_name, names)))
+    return environment.get_template("index.html.j2").render(
+        sections=sections,
+        standings=MEANINGS if any(panel["standing"] for panel in panels) else {},
+        families={family: list(group) for family, group in groupby(solvers, solver_family)},
+        papers={*COMPARED, *CONTINUATION_SOLVERS},
+        colours={"rates": RATE_COLOURS, "best": BEST_COLOUR, "failed": FAILED_COLOUR},
+        most_bands=MOST_BANDS,
+        problems_title=PROBLEMS,
+        style=(_FOLDER / "page.css").read_text("utf-8"),
+        script=(_FOLDER / "page.js").read_text("utf-8"),
+        plotly=get_plotlyjs(),
+    )
+
+
+def _solver(label: str) -> str:
+    return base_name(label.removesuffix(f" {LAYOUT_MARK}"))
+
+
+def _curve(curve: Curve, is_shown: bool = True) -> dict[str, Any]:
+    described = curve._asdict() | {"style": curve.style._asdict(), "shown": is_shown}
+    family = solver_family(curve.solver) if curve.solver else ""
+    return described | {"solver": base_name(curve.solver), "family": family}
+
+
+def _figure(figure: Figure) -> dict[str, Any]:
+    shown = {curve.solver for curve in figure.leading_curves()}
+    curves = [_curve(curve, curve.solver in shown) for curve in figure.curves]
+    axes = {"xlabel": figure.xlabel, "ylabel": figure.ylabel, "scale": figure.scale}
+    return {"figure": axes | {"curves": curves}, "solvers": [c.solver for c in figure.curves]}
+
+
+def _table(table: Table) -> dict[str, Any]:
+    shown = table.shown
+    solvers = shown["Solver"].map(_solver).tolist() if "Solver" in shown else [""] * len(shown)
+    words = [bool(cells.str.contains(r"[A-Za-z]{2}").mean() > 0.5) for _, cells in shown.items()]
+    wordy = [name for name, cells in shown.items() if cells.str.len().max() > _PROSE]
+    return {
+        "columns": [
+            (name, "prose" if name in (*wordy, "Notes") else "words" if is_words else "number")
+            for name, is_words in zip(shown, words, strict=True)
+        ],
+        "rows": list(zip(solvers, shown.to_numpy().tolist(), strict=True)),
+        "cards": bool(wordy) and "Rank" not in shown,
+        "solvers": solvers,
+    }
+
+
+def _gallery(gallery: Gallery) -> dict[str, Any]:
+    solvers = ["", *(_solver(caption.partition("\n")[0]) for caption, _ in gallery.pictures[1:])]
+    pictures = [
+        (solver, caption, _data_url(grey))
+        for solver, (caption, grey) in zip(solvers, gallery.pictures, strict=True)
+    ]
+    return {"pictures": pictures, "solvers": solvers}
+
+
+def _map(chart: Map) -> dict[str, Any]:
+    families = [solver_family(name) for name in chart.solvers]
+    columns = [
+        {"solver": base_name(name), "label": label, "family": family, "opens": family != before}
+        for (name, label), family, before in zip(
+            chart.solvers.items(), families, ["", *families], strict=False
+        )
+    ]
+    qualities = {cell.quality for row in chart.rows for cell in row.cells}
+    shades = {q: to_hex(RATES(float(q))) for q in qualities if not math.isnan(q)}
+    described: dict[str, Any] = {"columns": columns, "rows": chart.rows, "shades": shades}
+    described["marked"] = any(label != name for name, label in chart.solvers.items())
+    return {"map": described, "solvers": list(chart.solvers)}
+
+
+def _diagram(diagram: Diagram) -> dict[str, Any]:
+    panels = [
+        (base_name(name), name, {"strips": strips, "limit": _curve(diagram.limit)})
+        for name, strips in diagram.panels.items()
+    ]
+    return {"diagram": panels, "solvers": list(diagram.panels)}
 
 
 def _data_url(grey: Array) -> str:
     stream = io.BytesIO()
     Image.fromarray(grey).save(stream, "PNG")
     return f"data:image/png;base64,{base64.b64encode(stream.getvalue()).decode()}"
-
-
-def _plotly_figure(figure: Figure) -> dict[str, Any]:
-    def axis(title: str, scale: str) -> dict[str, Any]:
-        kind = "log" if figure.scale in ("loglog", scale) else "linear"
-        return {"title": {"text": title}, "type": kind, "exponentformat": "power"}
-
-    return {
-        "data": [trace for curve in figure.curves for trace in _traces(curve)],
-        "layout": {
-            "xaxis": axis(figure.xlabel, "semilog-x"),
-            "yaxis": axis(figure.ylabel, "semilog-y"),
-            "margin": {"t": 30, "r": 10},
-            "showlegend": True,
-        },
-        "config": {"responsive": True, "displaylogo": False},
-    }
-
-
-def _traces(curve: Curve) -> list[dict[str, Any]]:
-    name = html.escape(curve.label, quote=False)  # plotly reads tags in names
-    colour, marker, dashed = curve.style
-    line = {
-        "name": name,
-        "legendgroup": name,
-        "x": curve.x,
-        "y": curve.y,
-        "mode": "lines+markers",
-        "line": {"color": colour, "dash": "dash" if dashed else "solid"},
-        "marker": {"symbol": marker, "size": 11 if dashed else 6},
-        "hoverlabel": {"namelength": -1},
-    }
-    if not curve.low or not curve.high:
-        return [line]
-    spans = [span for span in zip(curve.x, curve.low, curve.high, strict=True) if None not in span]
-    red, green, blue = (round(255 * channel) for channel in to_rgb(colour))
-    band = {
-        "legendgroup": name,
-        "x": [x for x, _, _ in spans + spans[::-1]],
-        "y": [low for _, low, _ in spans] + [high for _, _, high in spans[::-1]],
-        "mode": "none",
-        "fill": "toself",
-        "fillcolor": f"rgba({red},{green},{blue},0.12)",
-        "showlegend": False,
-        "hoverinfo": "skip",
-    }
-    return [band, line]

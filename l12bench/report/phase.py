@@ -3,17 +3,26 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 from scipy.optimize import brentq, minimize_scalar
 from scipy.stats import norm
 
-from l12bench.report.exhibits import Curve, Figure, Style, points, solver_styles
+from l12bench.report.exhibits import Curve, Figure, guide, points, solver_labels, solver_styles
+from l12bench.report.experiments import repeats_the_paper
+from l12bench.report.ranking import LEADERS
 from l12bench.report.results import Results, column, without
-from l12bench.report.summaries import wilson_interval
+from l12bench.report.summaries import count, wilson_interval
 from l12bench.report.titles import title
 
+L1_LIMIT = "Donoho–Tanner ℓ1 threshold"
+_CRITERIA = {
+    "solved": "The paper's criterion: some iterate has RelErr under 1e-2",
+    "on_target": "Untuned; the returned x meets the target",
+}
 _FEWEST_POINTS = 3
-_THRESHOLD_STYLE = Style("#555555", 3, dashed=True)
+_MOST_PROBLEMS = 60
+_SPREAD = 0.035  # of the axis, over which the solvers at one size are set side by side
 
 
 class Sweep(NamedTuple):
@@ -55,9 +64,31 @@ def sweeps(runs: pd.DataFrame) -> Iterator[Sweep]:
                 yield Sweep(f"{title(name)}, against {varied}", varied, group)
 
 
-def success_rates(sweep: Sweep) -> pd.DataFrame:
+def grids(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Each set of problems with sweeps of s at three or more m, by its name."""
+    columns: dict[str, list[pd.DataFrame]] = {}
+    for sweep in sweeps(runs):
+        if sweep.varied == "s":
+            name = title(without(sweep.runs["problem"].iloc[0], "m", "s"))
+            columns.setdefault(name, []).append(sweep.runs)
+    return {
+        name: pd.concat(parts) for name, parts in columns.items() if len(parts) >= _FEWEST_POINTS
+    }
+
+
+def outside_grids(runs: pd.DataFrame) -> pd.DataFrame:
+    gridded = {problem for grid in grids(runs).values() for problem in grid["problem"]}
+    return runs[~runs["problem"].isin(gridded)]
+
+
+def is_sweep(results: Results) -> bool:
+    """Whether its problems are points of a figure, too many or too alike to list one by one."""
+    return results.runs["problem"].nunique() > _MOST_PROBLEMS or bool(grids(results.runs))
+
+
+def success_rates(sweep: Sweep, criterion: str = "solved") -> pd.DataFrame:
     """For each solver and size: trials, successes, their rate and its Wilson interval."""
-    counts = sweep.runs.groupby(["solver_name", sweep.varied])["solved"].agg(
+    counts = sweep.runs.groupby(["solver_name", sweep.varied])[criterion].agg(
         trials="size", successes="sum"
     )
     low, high = zip(*map(wilson_interval, counts["successes"], counts["trials"]), strict=True)
@@ -65,19 +96,31 @@ def success_rates(sweep: Sweep) -> pd.DataFrame:
 
 
 def views(results: Results) -> dict[str, Figure]:
-    return {sweep.name: _figure(sweep) for sweep in sweeps(results.runs)}
+    """The paper's experiments keep its criterion. Any other sweep counts the returned x."""
+    runs = outside_grids(results.runs[results.runs["setting"] == 0])
+    found = list(sweeps(runs))
+    criterion = "solved" if found and repeats_the_paper(results) else "on_target"
+    return {sweep.name: _figure(sweep, criterion) for sweep in found}
 
 
-def _figure(sweep: Sweep) -> Figure:
-    rates, (m, n, s) = success_rates(sweep), sweep.runs[list("mns")].iloc[0]
+def _figure(sweep: Sweep, criterion: str) -> Figure:
+    rates, (m, n, s) = success_rates(sweep, criterion), sweep.runs[list("mns")].iloc[0]
+    styles, labels = solver_styles(sweep.runs["solver_name"]), solver_labels(sweep.runs)
+    order = rates.groupby("solver_name")["rate"].mean().sort_values(ascending=False, kind="stable")
+    width = _SPREAD * np.ptp(sweep.runs[sweep.varied].to_numpy()) / n
     curves = []
-    for name, style in solver_styles(sweep.runs["solver_name"].unique()).items():
+    for place, name in enumerate(order.index):
         own = rates.loc[name]
-        band = points(own["low"]), points(own["high"])
-        curves.append(Curve(name, style, points(own.index / n), points(own["rate"]), *band))
+        shifted = own.index / n + width * ((place + 0.5) / len(order) - 0.5)
+        x, y, low, high = map(points, (shifted, own["rate"], own["low"], own["high"]))
+        curves.append(
+            Curve(labels[name], styles[name], x, y, low, high, solver=name, drawn_as="whiskers")
+        )
     threshold = l1_measurement_ratio(s / n) if sweep.varied == "m" else l1_sparsity_ratio(m / n)
-    curves.append(
-        Curve("Donoho–Tanner ℓ1 threshold", _THRESHOLD_STYLE, points([threshold] * 2), [0.0, 1.0])
+    curves.append(guide(L1_LIMIT, [threshold] * 2, [0.0, 1.0]))
+    caption = (
+        f"{sweep.name}\n{_CRITERIA[criterion]}, in {count(rates['trials'].min(), 'draw')} a point, "
+        "with 95% Wilson intervals. Solvers at one size are set side by side."
     )
-    ylabel = f"Success rate ({rates['trials'].min()} trials, 95% Wilson interval)"
-    return Figure(sweep.name, f"{sweep.varied}/n", ylabel, "linear", curves)
+    leaders = tuple(order.index[:LEADERS]) if len(order) > 2 * LEADERS else ()
+    return Figure(caption, f"{sweep.varied}/n", "Success rate", "linear", curves, leaders)

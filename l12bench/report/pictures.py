@@ -1,10 +1,20 @@
-"""The PSNR table and the reconstructions: the paper's last experiment."""
+"""The PSNR table, and the reconstructions with their errors."""
 
+import numpy as np
 import pandas as pd
+from PIL import Image
+from scipy.ndimage import uniform_filter
 
-from l12bench.report.exhibits import Gallery, Table, solver_styles
+from l12bench.linalg import Array
+from l12bench.report.exhibits import Gallery, Table, layout_note, solver_labels, solver_styles
 from l12bench.report.results import Results, split_names
-from l12bench.report.summaries import decibels
+from l12bench.report.signals import saved
+from l12bench.report.summaries import decibels, over_draws
+from l12bench.report.titles import titles
+
+_CROP = 80  # pixels a side: shown enlarged, so that artefacts can be seen
+_BLACK_AT = 4  # times the median solver's RMS error, so that good and poor both show
+_GAP = 2
 
 
 def median_psnr(runs: pd.DataFrame) -> pd.DataFrame:
@@ -14,29 +24,73 @@ def median_psnr(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def psnr_tables(results: Results) -> dict[str, Table]:
-    runs = results.runs.dropna(subset="psnr")
+    """Of the untuned runs. Solvers that use the layout stand apart, after the others."""
+    runs = results.runs[results.runs["setting"] == 0].dropna(subset="psnr")
     if runs.empty:
         return {}
-    data = median_psnr(runs).rename_axis(index="Problem", columns=None)
-    heading, labels = split_names(data.index.to_series())
-    shown = data.map(decibels).set_axis(labels.replace("", "PSNR (dB)").rename("Problem"))
+    data, labels = median_psnr(runs), solver_labels(runs)
+    data = data[sorted(data.columns, key=lambda name: labels[name] != name)].rename(columns=labels)
+    data = data.rename_axis(index="Problem", columns=None)
+    heading, names = split_names(pd.Series(titles(data.index)))
+    shown = data.map(decibels).set_axis(names.replace("", "PSNR (dB)").rename("Problem"))
     if len(data) <= max(len(data.columns) / 3, 1):  # many solvers read better down than across
         shown = shown.T.rename_axis(index="Solver", columns=None)
-    shown = shown.reset_index()
     draws = runs.groupby(["problem", "solver_name"]).size().min()
-    title = f"{heading}\nFinal PSNR (dB)" + (f", median of {draws} draws" if draws > 1 else "")
-    return {"all images": Table(title, shown, data.reset_index())}
+    caption = f"{heading}\nFinal PSNR (dB): untuned, {over_draws(draws)}.{layout_note(runs)}"
+    return {"all images": Table(caption, shown.reset_index(), data.reset_index())}
 
 
 def galleries(results: Results) -> dict[str, Gallery]:
-    runs = results.runs
-    saved = runs["final_results"].map(lambda final: isinstance(final, dict) and "original" in final)
-    views = {}
-    for problem, group in runs[saved].groupby("problem", sort=False):
-        first = group.sort_values("idx_rep").drop_duplicates("solver_name").set_index("solver_name")
-        pictures = [("original", first["final_results"].iloc[0]["original"])]
-        for name in solver_styles(first.index):
-            psnr, final = first.loc[name, ["psnr", "final_results"]]
-            pictures.append((f"{name}\n{decibels(psnr)} dB", final["reconstruction"]))
-        views[problem] = Gallery(problem, pictures)
-    return views
+    """For each image problem, by its title: every solver's crop beside its error, best first."""
+    runs = results.runs[results.runs["setting"] == 0]
+    names = titles(runs["problem"].unique())
+    runs = runs[runs["final_results"].map(lambda final: saved(final, "original") is not None)]
+    return {
+        names[problem]: _gallery(names[problem], group.drop_duplicates("solver_name"))
+        for problem, group in runs.groupby("problem", sort=False)
+    }
+
+
+def _gallery(name: str, runs: pd.DataFrame) -> Gallery:
+    original, labels = runs["final_results"].iloc[0]["original"], solver_labels(runs)
+    crop = _most_detailed(original)
+    is_whole = original[crop].shape == original.shape
+    beside = np.full_like(original, 255) if is_whole else _located(original, crop)
+    pictures = [("original", _side_by_side(original[crop], beside))]
+    typical = 10 ** (-runs["psnr"].median() / 20)
+    black = float(f"{np.clip(_BLACK_AT * typical, 0.02, 1):.1g}")
+    for run in runs.sort_values("psnr", ascending=False, kind="stable").itertuples():
+        final = run.final_results
+        estimate = final["reconstruction"][crop]
+        error = np.abs(estimate.astype(int) - final["original"][crop])
+        shaded = (255 - error / black).clip(0).astype(np.uint8)
+        quality = "failed" if run.failure else f"{decibels(run.psnr)} dB"
+        pictures.append((f"{labels[run.solver_name]}\n{quality}", _side_by_side(estimate, shaded)))
+    part = "The picture" if is_whole else "A crop"
+    caption = (
+        f"{name}\n{part} beside its error, on the first draw, untuned. White is no error and black "
+        f"{black:.0%} of the range. PSNR is of the whole image.{layout_note(runs)}"
+    )
+    return Gallery(caption, pictures)
+
+
+def _most_detailed(image: Array) -> tuple[slice, ...]:
+    """The window with the most edges. It depends on the original alone."""
+    sides = np.minimum(image.shape, _CROP)
+    edges = sum(
+        np.abs(np.diff(image.astype(float), axis=k, prepend=image.take([0], k))) for k in (0, 1)
+    )
+    centre = np.unravel_index(uniform_filter(edges, sides, mode="constant").argmax(), image.shape)
+    corner = np.clip(centre - sides // 2, 0, image.shape - sides)
+    return tuple(slice(start, start + side) for start, side in zip(corner, sides, strict=True))
+
+
+def _located(image: Array, crop: tuple[slice, ...]) -> Array:
+    """The whole image at the crop's size, faded outside the crop."""
+    faded = 170 + image // 3
+    faded[crop] = image[crop]
+    return np.asarray(Image.fromarray(faded).resize(image[crop].shape[::-1]))
+
+
+def _side_by_side(left: Array, right: Array) -> Array:
+    return np.hstack([left, np.full((len(left), _GAP), 255, np.uint8), right])

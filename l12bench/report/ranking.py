@@ -8,7 +8,7 @@ import pandas as pd
 from l12bench.report.exhibits import solver_labels
 from l12bench.report.results import Results
 from l12bench.report.scoring import EXCESS, PROBLEM_DRAW
-from l12bench.report.titles import titles
+from l12bench.report.titles import settings_of, titles
 
 UNTUNED, BEST = "untuned", "best setting"
 MEANINGS = {
@@ -33,15 +33,15 @@ class Standing:
 
     def __init__(self, name: str, runs: pd.DataFrame) -> None:
         self.name = name
-        self.caption = f"Standing: {name} ({MEANINGS[name]})."
-        self.entries = _with_skips(runs)
+        self.caption = f"Standing: {name} ({MEANINGS[name]}){_common_settings(runs)}."
+        self.entries = _with_skips(runs.filter(regex="^(?!p_)|^p_dataset_[mns]$"))
         self.titles = titles(runs["problem"].unique())
-        self._problems = self.entries.groupby("problem").indices
+        self._problems = dict(iter(self.entries.groupby("problem")))
         self._boards: dict[str, pd.DataFrame] = {}
 
     def on(self, problem: str) -> pd.DataFrame:
         """The entries of one problem."""
-        return self.entries.iloc[self._problems[problem]]
+        return self._problems[problem]
 
     def board(self, problem: str) -> pd.DataFrame:
         if problem not in self._boards:
@@ -53,7 +53,7 @@ class Standing:
         return ranked(self.entries)
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=32)  # every view of one result asks for them
 def standings(results: Results) -> dict[str, Standing]:
     """Those that the results allow, untuned first."""
     runs = results.runs
@@ -104,7 +104,9 @@ def is_graded(entries: pd.DataFrame) -> bool:
 
 
 def leaders(board: pd.DataFrame) -> tuple[str, ...]:
-    return tuple(board.loc[board["rank"].notna(), "solver_name"][:LEADERS])
+    """The solvers that a figure shows at first: all of a few, or else the best."""
+    names = board.loc[board["rank"].notna(), "solver_name"]
+    return tuple(names if len(names) <= LEADERS + 2 else names[:LEADERS])
 
 
 def _in_rank_order(board: pd.DataFrame, graded: bool) -> pd.DataFrame:
@@ -130,6 +132,13 @@ def _in_rank_order(board: pd.DataFrame, graded: bool) -> pd.DataFrame:
     board = board.loc[keys.index].reset_index(drop=True)
     board.insert(0, "rank", np.array(ranks, float))
     return board
+
+
+def _common_settings(runs: pd.DataFrame) -> str:
+    """What the objective changes for every run, such as λ."""
+    first, *others = (settings_of(name) for name in runs["objective_name"].unique())
+    common = [phrase for phrase in first if all(phrase in other for other in others)]
+    return f", at {', '.join(common)}" if common else ""
 
 
 def _with_skips(runs: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """A result file as tidy rows, and as one line a run."""
 
 import re
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from l12bench.report.scoring import scored
+from l12bench.report.titles import SIZES
 from l12bench.targets import TARGET_ERROR
 
 REQUIRED_COLUMNS = (
@@ -80,6 +82,13 @@ class Results:
             cls._latest = cls(frame)
         return cls._latest
 
+    @classmethod
+    def joined(cls, parts: Sequence["Results"]) -> "Results":
+        """The `runs` of several results together, without working them out again. No `rows`."""
+        whole = cls(pd.DataFrame())
+        whole.runs = pd.concat([part.runs for part in parts], ignore_index=True)
+        return whole
+
     @cached_property
     def rows(self) -> pd.DataFrame:
         rows = self.frame.reset_index(drop=True)
@@ -88,14 +97,11 @@ class Results:
             run_date=rows["run_date"].astype(str) if "run_date" in rows else "",
             setting=column(rows, "p_obj_setting").fillna(0).astype(int),
         )
-        # A run that is in two files counts once, as in `benchopt merge`.
-        rows = rows[rows["run_date"] == rows.groupby(RUN)["run_date"].transform("max")]
-        rows = _in_order(rows).drop_duplicates([*RUN, "stop_val"], keep="last")
-        rows = rows.reset_index(drop=True)
+        rows = rows.take(_in_order(rows)).reset_index(drop=True)
         rows["run"] = rows.groupby(RUN, sort=False).ngroup()
         # A solver without a callback starts anew for each point, and noise can make a shorter
         # run the slower one. It gets the benefit: no point is later than one that follows it.
-        rows["time"] = rows[::-1].groupby("run")["time"].cummin()
+        rows["time"] = rows["time"][::-1].groupby(rows["run"]).cummin()
         rows["problem"] = _problem_names(rows)
         rows["iteration"] = column(rows, "objective_n_iter").fillna(rows["stop_val"])
         rows["has_truth"] = (
@@ -106,12 +112,21 @@ class Results:
         rows["rise"] = _rises(rows)
         return rows
 
+    def curves_of(self, problem: str) -> pd.DataFrame:
+        """The rows of a problem's untuned runs."""
+        return self.rows.iloc[self._positions[problem, 0]]
+
+    @cached_property
+    def _positions(self) -> dict[Any, Any]:
+        return self.rows.groupby(["problem", "setting"]).indices
+
     @cached_property
     def runs(self) -> pd.DataFrame:
         rows = self.rows
         by_run = rows.groupby("run")
         last = rows.drop_duplicates("run", keep="last").set_index("run")
-        first_on_target = rows[rows["error"] < TARGET_ERROR].drop_duplicates("run").set_index("run")
+        on_target = rows.loc[rows["error"] < TARGET_ERROR, ["run", "time", "iteration"]]
+        first_on_target = on_target.drop_duplicates("run").set_index("run")
         settings = [name for name in rows if name.startswith(("p_dataset_", "p_obj_"))]
         settings += ["setting"]
         described = [*RUN, "run_date", "problem", "has_truth", *settings]
@@ -148,20 +163,27 @@ def natural_key(name: str) -> list[Any]:
     return [[float(part) if i % 2 else part for i, part in enumerate(parts)], name]
 
 
-def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
-    """One order, whatever the file's: `benchopt merge` shuffles the rows of a run."""
-    # Views open on their first problem, which should be the paper's.
-    names = sorted(
-        rows["dataset_name"].unique(),
-        key=lambda name: (not name.startswith(("Gaussian", "PDCT")), natural_key(name)),
-    )
+def _reading_order(dataset: str) -> tuple[Any, ...]:
+    """Views open on their first problem, which should be the paper's, at its plainest."""
+    kind = without(dataset, *SIZES)
+    family = not dataset.startswith(("Gaussian", "PDCT")), base_name(dataset)
+    return *family, kind.count("="), natural_key(kind), natural_key(dataset)
+
+
+def _in_order(rows: pd.DataFrame) -> pd.Index:
+    """The rows that count, in one order whatever the file's: `benchopt merge` shuffles them."""
+    names = sorted(rows["dataset_name"].unique(), key=_reading_order)
     strategy = rows.get("sampling_strategy", pd.Series("", rows.index))
-    keys = rows[[*RUN, "setting", "time"]].assign(
+    keys = rows[[*RUN, "run_date", "setting", "time"]].assign(
         position=rows["dataset_name"].map({name: i for i, name in enumerate(names)}),
         step=rows["stop_val"].mask(strategy == "Tolerance", -rows["stop_val"]),  # these fall
     )
     order = ["position", "setting", "objective_name", "solver_name", "base_seed", "idx_rep"]
-    return rows.loc[keys.sort_values([*order, "step", "time"]).index]
+    keys = keys.sort_values([*order, "step", "time"])
+    # A run that is in two files counts once, as in `benchopt merge`.
+    date = keys["run_date"].rank(method="dense")
+    keys = keys[date == date.groupby([keys[key] for key in RUN]).transform("max")]
+    return keys.drop_duplicates([*RUN, "step"], keep="last").index
 
 
 def _problem_names(rows: pd.DataFrame) -> pd.Series:

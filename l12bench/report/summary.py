@@ -10,10 +10,10 @@ from l12bench.report import tables, verdicts
 from l12bench.report.exhibits import Table
 from l12bench.report.experiments import experiments
 from l12bench.report.files import read_result_files
+from l12bench.report.phase import is_sweep
 from l12bench.report.ranking import Standing, standings
 
 _WIDEST = 100
-_MOST_CHOICES = 50  # more problems than this are a sweep, which the report draws
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -29,7 +29,7 @@ def summary_text(paths: Sequence[Path]) -> str:
     for name, results in experiments(read_result_files(paths)):
         # The untuned standing comes last, where it stays on the screen.
         for standing in reversed(standings(results).values()):
-            lines += [f"== {name}: {standing.name} ==", "", *_standing(standing)]
+            lines += [f"== {name}: {standing.name} ==", "", *_standing(standing, is_sweep(results))]
         for table in tables.failures(results).values():
             lines.append("Failed runs")
             for solver, reason, runs, problems in table.shown.itertuples(index=False):
@@ -38,8 +38,8 @@ def summary_text(paths: Sequence[Path]) -> str:
     return "\n".join(_CONTROL.sub(" ", line).rstrip() for line in lines).rstrip()
 
 
-def _standing(standing: Standing) -> Iterator[str]:
-    if 1 < len(standing.titles) <= _MOST_CHOICES:
+def _standing(standing: Standing, swept: bool) -> Iterator[str]:
+    if len(standing.titles) > 1 and not swept:
         for problem, choice, reason in tables.choices(standing).shown.itertuples(index=False):
             yield problem
             yield from _wrapped(f"{choice}. {reason}", "    ")

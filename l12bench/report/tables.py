@@ -1,13 +1,13 @@
 """Leaderboards, best choices, failures, and the paper's Table 1."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from l12bench.report import verdicts
 from l12bench.report.exhibits import Table, layout_note, solver_labels
-from l12bench.report.phase import sweeps
+from l12bench.report.phase import grids, outside_grids, sweeps
 from l12bench.report.ranking import TIE_RULE, Standing, is_graded, ranked, standings
 from l12bench.report.results import Results, split_names
 from l12bench.report.scoring import EXCESS, HOLDOUT
@@ -23,6 +23,7 @@ from l12bench.report.summaries import (
 from l12bench.report.titles import title
 
 ALL_PROBLEMS = "all problems"
+_NAMED_PROBLEMS = 4  # in a line of failures
 
 
 def leaderboards(results: Results) -> dict[str, Table]:
@@ -32,7 +33,8 @@ def leaderboards(results: Results) -> dict[str, Table]:
         entries, boards = standing.entries, {}
         if len(standing.titles) > 1:
             boards[ALL_PROBLEMS] = overall_board(standing)
-        swept = {sweep.name: set(sweep.runs["problem"]) for sweep in sweeps(entries)}
+        sets = grids(entries) | {sweep.name: sweep.runs for sweep in sweeps(outside_grids(entries))}
+        swept = {name: set(runs["problem"]) for name, runs in sets.items()}
         for problem, name in standing.titles.items():
             if not any(problem in problems for problems in swept.values()):
                 boards[name] = problem_board(standing, problem)
@@ -67,7 +69,7 @@ def problem_board(standing: Standing, problem: str) -> Table:
         counts = {f"Solved (of {draws})": counts.pop("Solved"), **counts}
     else:
         counts["Draws"] = board["draws"]
-    solved, passed, *more = ({name: number.astype(str)} for name, number in counts.items())
+    solved, *more = ({name: number.astype(str)} for name, number in counts.items())
     times = {"Time (ms)": _milliseconds(board)}
     graded = is_graded(entries)
     figures = errors | times | solved if graded else solved | times | errors
@@ -77,7 +79,7 @@ def problem_board(standing: Standing, problem: str) -> Table:
         f"{standing.caption} Ranked by {order}. Solved: the returned x has {measure} at most "
         f"{target:.2g} ({over_draws(draws)}). {TIE_RULE}{layout_note(entries)}"
     )
-    figures |= passed | (more[0] if more else {})
+    figures |= {name: cells for part in more for name, cells in part.items()}
     return _table(f"{standing.titles[problem]}\n{caption}", standing, entries, board, figures)
 
 
@@ -92,15 +94,13 @@ def _several(name: str, standing: Standing, entries: pd.DataFrame, board: pd.Dat
         solved = {f"Solved (of {problems})": board["solved"].astype(str)}
         more = {"Passed through": board["passed"].astype(str)}
     else:
-        solved = {"Solved (%)": percent["solved_share"]}
-        more = {
-            "95% interval": percent["solved_low"] + "–" + percent["solved_high"],
-            "Passed through (%)": percent["passed_share"],
-        }
-    if entries is standing.entries:
+        interval = percent["solved_low"] + "–" + percent["solved_high"]
+        solved = {"Solved (%)": percent["solved_share"], "95% interval": interval}
+        more = {"Passed through (%)": percent["passed_share"]}
+    if entries is standing.entries and not grids(entries):
         won = board["solver_name"].map(verdicts.wins(standing))
         board["best_on"] = won.fillna(0).astype(int)
-        more = {"Best on": board["best_on"].astype(str), **more}
+        more = {"Best choice on": board["best_on"].astype(str), **more}
     draws = entries.groupby(["problem", "solver_name"]).size()
     each = count(draws.max(), "draw")
     caption = (
@@ -159,13 +159,20 @@ def failures(results: Results) -> dict[str, Table]:
     """Every run that failed, at any setting, by its reason."""
     failed = results.runs[results.runs["failure"] != ""]
     lines = [
-        (solver, reason, len(runs), "; ".join(map(title, runs["problem"].unique())))
+        (solver, reason, len(runs), _some(runs["problem"].unique()))
         for (solver, reason), runs in failed.groupby(["solver_name", "failure"])
     ]
     data = pd.DataFrame(lines, columns=["solver_name", "Reason", "Runs", "Problems"])
     shown = data.astype(str).rename(columns={"solver_name": "Solver"})
     caption = "Failed runs\nEach counts as unsolved. Runs at every setting are listed."
     return {"failures": Table(caption, shown, data)} if lines else {}
+
+
+def _some(problems: Sequence[str]) -> str:
+    rest = (
+        [f"and {len(problems) - _NAMED_PROBLEMS} more"] if len(problems) > _NAMED_PROBLEMS else []
+    )
+    return "; ".join([*map(title, problems[:_NAMED_PROBLEMS]), *rest])
 
 
 def accuracy_tables(results: Results) -> dict[str, Table]:

@@ -1,10 +1,11 @@
-"""Selectors in words: 'Gaussian, 512×1024, s = 50' for Gaussian[m=512,n=1024,s=50]."""
+"""Selectors in words: 'PDCT, no noise, 64×128, s = 5' for PDCT[m=64,n=128,s=5,sigma=0]."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable
 
-_PLUGIN = re.compile(r"(.*?)(?:\[(.*)\])?", re.DOTALL)
+SIZES = ("m", "n", "s", "size")
+_NOISE = ("sigma", "snr")
 _OBJECTIVE = re.compile(r", (?=L1-L2)")
 _PARAMETER = re.compile(r"(\w+)=(.*?)(?:,(?=\w+=)|$)", re.DOTALL)
 _PHRASES = {
@@ -16,6 +17,8 @@ _PHRASES = {
     "size": "{0}×{0}",
     "max_iter": "{} iterations",
     "law": "{} values",
+    "dynamic_range": "{} dB range",
+    "decades": "{} decades",
     "holdout": "{} held out",
     **dict.fromkeys(("image", "path", "sensing", "kernel", "kind"), "{}"),
 }
@@ -25,30 +28,43 @@ _WHOLE_PHRASES = {
     "snr=None": "no noise",
     "snr=inf": "no noise",
 }
-_UNSAID = ("digest", "record")
+_UNSAID = ("digest", "record", "setting")
 
 
-def title(problem: str) -> str:
-    """A problem's name for readers."""
+def title(problem: str, with_sizes: bool = True) -> str:
+    """A problem's name for readers: what is special about it, then its noise and its sizes."""
     dataset, *objective = _OBJECTIVE.split(problem, maxsplit=1)
-    name, phrases = _parts(dataset)
-    phrases += [phrase for selector in objective for phrase in _parts(selector)[1]]
-    return ", ".join([name, *phrases])
+    values = _parameters(dataset)
+    sizes = [f"{values.pop('m')}×{values.pop('n')}"] if {"m", "n"} <= values.keys() else []
+    sizes += [_phrase(key, values.pop(key)) for key in SIZES if key in values]
+    phrases = [_phrase(key, values[key]) for key in sorted(values, key=_NOISE.__contains__)]
+    phrases += [phrase for selector in objective for phrase in settings_of(selector)]
+    return ", ".join([dataset.partition("[")[0], *phrases, *(sizes if with_sizes else [])])
 
 
 def titles(problems: Iterable[str]) -> dict[str, str]:
     """A distinct title for each. Two that would read the same keep their selectors."""
-    found = {problem: title(problem) for problem in problems}
-    uses = Counter(found.values())
-    return {problem: text if uses[text] == 1 else problem for problem, text in found.items()}
+    return _distinct({problem: (title(problem), problem) for problem in problems})
 
 
-def _parts(selector: str) -> tuple[str, list[str]]:
-    match = _PLUGIN.fullmatch(selector)
-    assert match is not None
-    values = dict(_PARAMETER.findall(match[2] or ""))
-    phrases = [f"{values.pop('m')}×{values.pop('n')}"] if {"m", "n"} <= values.keys() else []
-    return match[1], phrases + [_phrase(*item) for item in values.items() if item[0] not in _UNSAID]
+def kinds(problems: Iterable[str]) -> dict[str, str]:
+    """The titles, without their sizes where these are not needed to tell two apart."""
+    return _distinct({key: (title(key, False), full) for key, full in titles(problems).items()})
+
+
+def settings_of(selector: str) -> list[str]:
+    """A plugin's changed parameters, in words."""
+    return [_phrase(*item) for item in _parameters(selector).items()]
+
+
+def _distinct(options: dict[str, tuple[str, str]]) -> dict[str, str]:
+    uses = Counter(short for short, _ in options.values())
+    return {key: short if uses[short] == 1 else long for key, (short, long) in options.items()}
+
+
+def _parameters(selector: str) -> dict[str, str]:
+    found = _PARAMETER.findall(selector.partition("[")[2].removesuffix("]"))
+    return {key: value for key, value in found if key not in _UNSAID}
 
 
 def _phrase(key: str, value: str) -> str:

@@ -72,16 +72,22 @@ def _error(line: pd.Series, entries: pd.DataFrame) -> str:
 
 def _lead(entries: pd.DataFrame, first: pd.Series, rival: pd.Series, graded: bool) -> str:
     """How the next solver compares, draw by draw."""
-    if not graded and rival["solved_share"] < first["solved_share"]:
-        if not rival["solved"]:
-            return "No other solver does"
-        return f"Next: {rival['label']}, {rival['solved']} of {rival['draws']}"
-    cost = entries["score"] if graded else entries["final_time"].where(entries["on_target"])
+    if not graded and not rival["solved"]:
+        return "No other solver does"
+    by_share = not graded and rival["solved_share"] < first["solved_share"]
+    if by_share:
+        cost, gap = 1.0 - entries["on_target"], f"{rival['solved']} of {rival['draws']}"
+    elif graded:
+        cost, gap = entries["score"], _error(rival, entries)
+    else:
+        cost, gap = entries["final_time"].where(entries["on_target"]), duration(rival["time"])
     costs = _by_draw(entries, cost.fillna(np.inf))
-    pairs = costs[[first["solver_name"], rival["solver_name"]]].dropna().to_numpy()
-    gap = _error(rival, entries) if graded else duration(rival["time"])
-    wins = f", behind in {(pairs[:, 0] < pairs[:, 1]).sum()} of {len(pairs)}"
-    return f"Next: {rival['label']}, {gap}{wins if len(pairs) > 1 else ''}"
+    ours, theirs = costs[[first["solver_name"], rival["solver_name"]]].dropna().to_numpy().T
+    if len(ours) > 1 and _chance((ours < theirs).sum(), (ours > theirs).sum()) > _LEVEL:
+        gap += ": too close to call"
+    elif len(ours) > 1 and not by_share:
+        gap += f", behind in {(ours < theirs).sum()} of {len(ours)}"
+    return f"Next: {rival['label']}, {gap}"
 
 
 def _by_draw(entries: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
@@ -156,5 +162,9 @@ def _overall(standing: Standing) -> list[str]:
 
 def _is_close(leader: pd.Series, other: pd.Series) -> bool:
     """The two-sided sign test, on the draws that only one of them solves."""
-    ahead, behind = int((leader > other).sum()), int((leader < other).sum())
-    return not ahead or bool(2 * bdtr(behind, ahead + behind, 0.5) > _LEVEL)
+    return 2 * _chance((leader > other).sum(), (leader < other).sum()) > _LEVEL
+
+
+def _chance(ahead: int, behind: int) -> float:
+    """That of so few losses, between equals."""
+    return float(bdtr(behind, ahead + behind, 0.5))

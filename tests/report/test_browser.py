@@ -3,14 +3,24 @@
 import os
 import re
 import shutil
+from contextlib import chdir
+from pathlib import Path
 
 import pytest
+import yaml
+from benchopt.benchmark import Benchmark
+from benchopt.plotting.generate_html import get_results, plot_benchmark_html_all, render_all_results
+from benchopt.results.parquet import to_parquet, update_metadata
 from helpers import ROOT, command
-from made_up_results import curve
+from made_up_results import curve, frame
 from playwright.sync_api import expect, sync_playwright
 from test_report import HOSTILE
 
 from l12bench.cli import main
+from l12bench.report.collection import write_public_copy
+
+CONFIG = yaml.safe_load((ROOT / "config.yml").read_text("utf-8"))
+VIEWS = CONFIG["plot_configs"]
 
 # What the dashboard loads from CDNs: the end of each address, and the same file from npm.
 PACKAGES = ["plotly.js-dist-min@2.12.1", "gridjs@6.2.0", "animejs@2.0.2"]
@@ -41,7 +51,7 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    page, errors = browser.new_page(viewport={"width": 1500, "height": 1000}), []
+    page, errors = browser.new_page(viewport={"width": 1440, "height": 900}), []
     page.on("pageerror", lambda error: errors.append(str(error)))
     page.on("console", lambda line: errors.append(line.text) if line.type == "error" else None)
     page.route(REMOTE, lambda route: route.abort())
@@ -59,51 +69,111 @@ def libraries(browser):
     return folder
 
 
-def test_the_dashboard_draws_every_saved_view(libraries, page, benchmark, full_run):
+def open_dashboard(page, libraries, path):
     def serve(route):
         file = COPIES.get(route.request.url.rpartition("/")[2])
         route.fulfill(path=libraries / file) if file else route.fulfill(content_type="text/css")
 
-    def view(name):
-        page.locator("#view-tabs").get_by_text(name, exact=True).click()
-
     page.route(REMOTE, serve)
-    page.goto(next((benchmark / "outputs").glob("*_full.html")).as_uri())
-    solvers, plot = (
-        full_run[0]["solver_name"].nunique(),
-        page.locator("#plot_with_legend_container"),
-    )
-    expect(plot.locator(".scatterlayer .trace")).to_have_count(solvers)
-    expect(plot.locator(".xtitle")).to_have_text("Time (s)")
-    assert plot.evaluate("plot => plot.layout.yaxis.type") == "log"
-    problems = page.locator("#change_convergence_problem:visible")
-    problems.select_option(index=problems.locator("option").count() - 1)
-    view("RelErr against iteration")
-    expect(plot.locator(".xtitle")).to_have_text("Iteration")
-    view("Leaderboard")
+    page.goto(path.as_uri())
+
+
+def check_every_tab(page, solvers):
     expect(page.locator("#table_container tbody tr")).to_have_count(solvers)
-    view("Phase transition")
+    for name in list(VIEWS)[1:]:
+        page.locator("#view-tabs").get_by_text(name, exact=True).click()
+        expect(page.locator("#plot_with_legend_container .js-line").first).to_be_attached()
+
+
+def test_the_dashboard_draws_every_view(libraries, page, benchmark, full_run):
+    open_dashboard(page, libraries, next((benchmark / "outputs").glob("*_full.html")))
+    rows = full_run[0]
+    check_every_tab(page, rows["solver_name"].nunique())
+    key = page.locator("#plot_with_legend_container .gtitle")
+    expect(key).to_contain_text(page.locator("#plot_legend .curve").first.inner_text())
+    expect(key).to_be_in_viewport()
+    kind, table = page.locator("#plot_kind:visible"), page.locator("#table_container")
+    kind.select_option("phase_transition")
     expect(page.locator("#plot_legend")).to_contain_text("Donoho–Tanner")
-    view("Images")
-    expect(page.locator("#image_container img")).to_have_count(solvers + 1)
-    view("Ablation")
-    expect(plot).to_contain_text("This view needs record=all")
-    for name, text in {"PSNR": "Final PSNR", "Table 1": "Iterations", "Claims": "needs"}.items():
-        view(name)
-        expect(page.locator("#table_container")).to_contain_text(text)
+    kind.select_option("reconstructions")
+    on_image = rows.dropna(subset="objective_psnr")["solver_name"].nunique()
+    expect(page.locator("#image_container img")).to_have_count(on_image + 1)
+    kind.select_option("ablation")
+    expect(page.locator("#plot_container")).to_contain_text("This view needs record=all")
+    for name, text in {"psnr": "Final PSNR", "accuracy": "Iterations", "claims": "needs"}.items():
+        kind.select_option(name)
+        expect(table).to_contain_text(text)
 
 
-def test_the_report_works_offline(page, benchmark, full_run, tmp_path):
-    curve(HOSTILE, [1, 0.1, 0.001], objective_name="Other").to_parquet(tmp_path / "other.parquet")
-    files = [benchmark / "outputs/full.parquet", tmp_path / "other.parquet"]
-    assert main(["report", *map(str, files), "--output", str(tmp_path / "site")]) == 0
-    page.goto((tmp_path / "site/index.html").as_uri())
-    ours, other = page.locator(".topic", has=page.get_by_role("heading", name="Convergence")).all()
-    shown = ours.locator(".view:visible")
-    expect(shown.locator(".legendtext")).to_have_count(full_run[0]["solver_name"].nunique())
-    expect(shown.locator(".js-line").first).to_be_attached()
-    ours.locator("select").select_option(index=ours.locator("option").count() - 1)
-    expect(shown.locator(".xtitle")).to_have_text("Iteration")
-    expect(other.locator(".view:visible .legendtext")).to_have_text(HOSTILE)
-    for link in page.locator(".files a").all():
-        assert (tmp_path / "site" / link.get_attribute("href")).is_file()
+@pytest.fixture
+def result(tmp_path):
+    runs = [
+        curve(name, [1, 0.1, error], objective_support_size=3, s=9)
+        for name, error in {"FISTA": 1.5e-3, "OMP": 7e-17, "PGD": 0.25}.items()
+    ]
+    to_parquet(frame(*runs), tmp_path / "result.parquet")
+    return tmp_path / "result.parquet"
+
+
+def test_the_dashboard_sorts_errors_as_numbers(libraries, page, result, tmp_path):
+    results = get_results([result], tmp_path, Benchmark(ROOT), CONFIG)
+    (tmp_path / "page.html").write_text(render_all_results(results, Benchmark(ROOT))[0], "utf-8")
+    open_dashboard(page, libraries, tmp_path / "page.html")
+    page.locator("th", has_text="RelErr").click()
+    errors = page.locator("#table_container td:nth-child(5)")
+    expect(errors).to_have_text(["7.00e-17", "1.50e-03", "2.50e-01"])
+
+
+@pytest.mark.parametrize("as_copy", [False, True])
+def test_every_tab_works_in_the_public_collection(as_copy, libraries, page, result, tmp_path):
+    outputs = tmp_path / "benchmarks/l12/outputs"
+    outputs.mkdir(parents=True)
+    (outputs.parent / "benchmark_meta.json").write_text('{"pretty_name": "L1-L2", "url": ""}')
+    if as_copy:
+        write_public_copy(result, outputs / "run.parquet")
+    else:
+        update_metadata(Path(shutil.copy(result, outputs / "run.parquet")), CONFIG)
+    with chdir(tmp_path):
+        plot_benchmark_html_all(root="benchmarks", display=False)
+    open_dashboard(page, libraries, next(tmp_path.glob("html/*_run.html")))
+    check_every_tab(page, 3)
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """Mine is right only on the second problem, and FISTA only at its best setting."""
+    folder = tmp_path_factory.mktemp("report")
+    tuned = {"objective_name": "L1-L2[setting=1]", "p_obj_setting": 1}
+    runs = [
+        *(curve(HOSTILE, [1, 0.1, error], s=s) for s, error in ((8, 0.5), (9, 1e-3))),
+        *(curve("FISTA", [1, 0.2, 0.1], s=s) for s in (8, 9)),
+        *(curve("FISTA", [1, 1e-3], s=s, **tuned) for s in (8, 9)),
+    ]
+    frame(*runs).to_parquet(folder / "result.parquet")
+    assert main(["report", str(folder / "result.parquet"), "--output", str(folder / "site")]) == 0
+    return folder / "site"
+
+
+@pytest.mark.parametrize("width", [1440, 390])
+def test_the_report_answers_offline(width, page, site):
+    page.set_viewport_size({"width": width, "height": 900})
+    page.goto((site / "index.html").as_uri())
+    rows = page.locator(".map:visible a")
+    expect(rows.locator(".words b")).to_have_text(["None", HOSTILE])
+    expect(rows.first).to_be_in_viewport()
+    rows.last.click()
+    curves = page.locator("#problems .panel:visible").first
+    expect(page.locator("#problems .lead:visible")).to_contain_text(f"Best choice: {HOSTILE}")
+    expect(curves.locator(".js-line")).to_have_count(3)  # with the target
+    expect(curves.locator(".legend")).to_contain_text(HOSTILE)
+    assert curves.locator(".nsewdrag").bounding_box()["width"] > 280
+    assert page.evaluate("document.documentElement.scrollWidth") == width
+
+    page.locator(".switch").get_by_text("best setting").click()
+    expect(rows.locator(".words b")).to_have_text(["FISTA", "FISTA"])
+    page.locator("#picker summary").click()
+    page.locator("#picker").get_by_label("FISTA").uncheck()
+    expect(rows.first.locator(".cells > :visible")).to_have_count(1)
+    expect(curves.locator(".js-line")).to_have_count(2)
+    links = page.locator(".files a").evaluate_all("all => all.map(a => a.getAttribute('href'))")
+    assert links and all((site / link).is_file() for link in links)

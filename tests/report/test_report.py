@@ -3,7 +3,7 @@ import pytest
 from made_up_results import curve
 
 from l12bench.cli import main
-from l12bench.report import page
+from l12bench.report import folder, page
 
 HOSTILE = r"=1+1 <b>$x_1$ & 50% \input{a}</script>"
 
@@ -14,21 +14,28 @@ def result(tmp_path):
     return tmp_path / "result.parquet"
 
 
-def report(result, folder):
-    return main(["report", str(result), "--output", str(folder)])
+@pytest.fixture
+def no_drawing(monkeypatch):
+    """For tests of the folder alone."""
+    monkeypatch.setattr(folder, "save_figure", lambda _, paths: [path.touch() for path in paths])
 
 
-def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+def report(result, site):
+    return main(["report", str(result), "--output", str(site)])
+
+
+def contents(site):
+    return {path: path.read_bytes() for path in site.rglob("*") if path.is_file()}
 
 
 def test_a_report_has_every_format_and_names_stay_text(result, tmp_path):
     site = tmp_path / "site"
     assert report(result, site) == 0
     assert {data[:4] for data in contents(site / "figures").values()} == {b"%PDF", b"\x89PNG"}
-    table = pd.read_csv(site / "tables/l1-l2-leaderboard.csv")
-    assert table[["solver_name", "time_to_target"]].to_numpy().tolist() == [["'" + HOSTILE, 0.002]]
-    latex = (site / "tables/l1-l2-leaderboard.tex").read_text()
+    table = pd.read_csv(site / "tables/leaderboard.csv")
+    assert table["solver_name"].tolist() == ["'" + HOSTILE]
+    assert table["time"][0] == pytest.approx(0.002) and (site / "figures/map.png").is_file()
+    latex = (site / "tables/leaderboard.tex").read_text()
     assert r"\$x\_1\$ \& 50\% \textbackslash{}input\{a\}\textless{}" in latex
     html = (site / "index.html").read_text("utf-8")
     assert "&lt;b&gt;$x_1$" in html and "<b>$x_1$" not in html and "{a}</script>" not in html
@@ -44,7 +51,7 @@ def test_a_report_has_every_format_and_names_stay_text(result, tmp_path):
         (lambda path: pd.read_parquet(path)[:0].to_parquet(path), "holds no runs"),
     ],
 )
-def test_a_bad_file_leaves_the_earlier_report(spoil, message, result, tmp_path, capsys):
+def test_a_bad_file_leaves_the_earlier_report(spoil, message, result, tmp_path, capsys, no_drawing):
     curve("FISTA", [1], p_obj_record="final").to_parquet(result)
     report(result, tmp_path / "site")
     before = contents(tmp_path / "site")
@@ -53,7 +60,7 @@ def test_a_bad_file_leaves_the_earlier_report(spoil, message, result, tmp_path, 
     assert message in capsys.readouterr().err and before == contents(tmp_path / "site")
 
 
-def test_a_failure_midway_leaves_the_earlier_report(result, tmp_path, monkeypatch):
+def test_a_failure_midway_leaves_the_earlier_report(result, tmp_path, monkeypatch, no_drawing):
     def fail(_):
         raise OSError("No space left on device")
 
@@ -63,13 +70,14 @@ def test_a_failure_midway_leaves_the_earlier_report(result, tmp_path, monkeypatc
     assert report(result, tmp_path / "site") == 1 and before == contents(tmp_path / "site")
 
 
-def test_a_new_report_replaces_only_its_own_files(result, tmp_path):
+def test_a_new_report_replaces_only_its_own_files(result, tmp_path, no_drawing):
     site = tmp_path / "site"
     report(result, site)
     (site / "figures/mine.png").write_text("mine")
+    assert list(site.glob("figures/gaussian*"))
     curve("FISTA", [1], p_obj_record="final").to_parquet(result)
     assert report(result, site) == 0
-    assert [path.name for path in (site / "figures").iterdir()] == ["mine.png"]
+    assert (site / "figures/mine.png").is_file() and not list(site.glob("figures/gaussian*"))
 
 
 def test_another_sites_page_is_not_overwritten(result, tmp_path, capsys):

@@ -2,26 +2,19 @@ import numpy as np
 import pytest
 import yaml
 from benchopt.benchmark import Benchmark
-from helpers import OUR_SOLVERS, PEERS, ROOT
+from helpers import ROOT
 from made_up_results import curve, frame
 from scipy.stats import binomtest, norm
 
-from l12bench.report import ablation, claims, convergence, phase, pictures, tables
+from l12bench.catalog import SOLVERS
+from l12bench.report import ablation, convergence, growth, phase, phase_diagram, pictures, signals
 from l12bench.report.exhibits import solver_styles
-from l12bench.report.paper import COMPARED
+from l12bench.report.ranking import first_standing
 from l12bench.report.results import Results
 from l12bench.report.summaries import wilson_interval
+from l12bench.report.titles import title, titles
 
 SOLVED, UNSOLVED = [1, 0.1, 0.005, 0.001, 0.002], [1, 0.5]
-
-
-def leaderboard(*curves):
-    return next(iter(tables.leaderboards(Results(frame(*curves))).values()))
-
-
-def verdicts(*curves):
-    table = claims.views(Results(frame(*curves)))["all claims"].data
-    return {line.Claim: line.Verdict == "reproduced" for line in table.itertuples()}
 
 
 @pytest.mark.parametrize(("successes", "trials"), [(0, 25), (7, 25), (100, 100), (1, 2)])
@@ -49,44 +42,21 @@ def test_a_restarted_solvers_times_never_run_backwards():
     assert results.rows["time"].tolist() == [0, 3, 3, 3, 6]
 
 
-def test_runs_that_raised_or_diverged_count_as_failures():
+def test_a_curve_counts_a_failure_as_the_worst_value():
     sound = [curve("FISTA", SOLVED, rep) for rep in range(3)]
-    flaky = [curve("Flaky", [1, 1e-3], 0), curve("Flaky", [1, np.nan], 1)]
-    assert leaderboard(*flaky, *sound).shown.to_numpy().tolist() == [
-        ["FISTA", "100% (3 of 3)", "2", "2.00e-03"],
-        ["Flaky", "33% (1 of 3)", "never", "failed"],
-    ]
-    results = Results(frame(*flaky, *sound))
-    figure = convergence.figure(results, results.rows["problem"][0], "error", "time")
-    assert figure.curves[1].y == [None]
+    results = Results(frame(curve("Flaky", [1, 1e-3], 0), curve("Flaky", [1, np.nan], 1), *sound))
+    _, flaky, target = convergence.figure(
+        results, results.rows["problem"][0], "error", "time"
+    ).curves
+    assert (flaky.y, target.y) == ([None], [0.01, 0.01])
 
 
 def test_a_finished_run_stays_in_the_median_curve():
     results = Results(
         frame(*(curve("PGD", e, r) for r, e in enumerate([[1, 0.5], [1, 0.6], SOLVED])))
     )
-    (line,) = convergence.figure(results, results.rows["problem"][0], "error", "iteration").curves
+    line, _ = convergence.figure(results, results.rows["problem"][0], "error", "iteration").curves
     assert line.y == [0.5] * 4
-
-
-def test_merged_files_count_each_run_once_and_invent_no_failure():
-    old = [curve("FISTA", UNSOLVED, rep) for rep in range(3)]
-    new = [curve(name, SOLVED, run_date="2026-02-02") for name in ("FISTA", "Mine")]
-    assert leaderboard(*old, *new, *new).shown["Solved"].tolist() == [
-        "100% (1 of 1)",
-        "33% (1 of 3)",
-    ]
-
-
-def test_without_a_truth_the_objective_decides():
-    curves = [
-        curve("Good", [9, 2, 1.001, 1]),
-        curve("Poor", [9, 1.5]),
-        curve("Lucky", [9, 3, 3, 0.5, 4]),
-    ]
-    table = leaderboard(*(c.drop(columns="objective_rel_err") for c in curves))
-    assert table.data["iterations_to_target"].tolist() == [2, 3, np.inf]
-    assert "F_tar" in table.title and "Final F_tar" in table.shown
 
 
 def test_phase_transition_counts_a_missing_size_as_failure():
@@ -95,7 +65,8 @@ def test_phase_transition_counts_a_missing_size_as_failure():
         Results(frame(*runs, curve("Mine", SOLVED, m=50, n=100, s=10)))
     ).values()
     fista, mine, threshold = figure.curves
-    assert (fista.x, fista.y, mine.y) == ([0.1, 0.2, 0.3], [1, 1, 0], [1, 0, 0])
+    assert (fista.y, mine.y) == ([1, 1, 0], [1, 0, 0])
+    assert fista.x == pytest.approx([0.1, 0.2, 0.3], abs=0.003) and fista.x != mine.x
     assert threshold.x[0] == pytest.approx(0.1928, abs=1e-4)
 
 
@@ -103,7 +74,7 @@ def test_phase_transition_counts_a_missing_size_as_failure():
     ("sizes", "expected"),
     [
         ([8], {"Solver": ["FISTA"], "PSNR (dB)": ["20.00"]}),
-        ([8, 9], {"Problem": ["size=8", "size=9"], "FISTA": ["20.00", "20.00"]}),
+        ([8, 9], {"Problem": ["8×8", "9×9"], "FISTA": ["20.00", "20.00"]}),
     ],
 )
 def test_the_psnr_table_holds_the_median_with_failures_counted(sizes, expected):
@@ -116,61 +87,77 @@ def test_the_psnr_table_holds_the_median_with_failures_counted(sizes, expected):
     assert table.shown.to_dict("list") == expected
 
 
-def test_ablation_marks_the_rise():
-    (figure,) = ablation.views(Results(curve("ITAC", [4, 2, 3, 1], p_obj_max_iter=100))).values()
-    assert (figure.curves[1].x, figure.curves[1].y) == ([1, 2, None], [2, 3, None])
+def test_the_ablation_shows_the_size_of_a_small_rise():
+    results = Results(curve("ITAC", [4, 2, 2.002, 1.001], p_obj_max_iter=100))
+    steps, values = ablation.views(results).values()
+    assert steps.curves[0].y == [None, 0.5, 0.001, 0.5]
+    assert (steps.curves[1].x, steps.curves[1].y, values.curves[1].y) == ([2], [0.001], [2.002])
+
+
+def test_the_phase_diagram_counts_the_returned_x_in_each_cell():
+    runs = [
+        curve("OMP", SOLVED if s <= 10 + rep * 10 else [1, 1e-3, 0.5], rep, m=m, n=200, s=s)
+        for m in (40, 80, 120)
+        for s in (m // 4, m // 2, 3 * m // 4)
+        for rep in (0, 1)
+    ]
+    results = Results(frame(*runs))
+    (diagram,) = phase_diagram.views(results).values()
+    first, second, _ = diagram.panels["OMP"]
+    assert first == ([0.1, 0.3], [0.125, 0.375, 0.625, 0.875], [1, 0.5, 0])
+    assert second.rates == [0.5, 0, 0] and not phase.views(results)
+
+
+def test_growth_needs_three_sizes_of_one_shape():
+    def views(*sizes):
+        runs = [curve("OMP", [1] * n + [1e-3], m=m, n=n, s=1) for m, n in sizes]
+        return growth.views(Results(frame(*runs)))
+
+    (line,) = next(iter(views((2, 4), (4, 8), (8, 16)).values())).curves
+    assert (line.x, line.y) == ([4, 8, 16], [0.004, 0.008, 0.016])
+    assert not views((2, 4), (2, 8), (2, 16))
+
+
+def test_a_signal_is_drawn_beside_its_truth():
+    saved = {"x": np.array([0, 3 + 4j, 0, 1]), "x_true": np.array([0, 5.0, 2, 0])}
+    standing = first_standing(Results(curve("OMP", UNSOLVED, final_results=[None, saved])))
+    found, truth = signals.figure(standing, *standing.titles).curves
+    assert (found.x, found.y, truth.x, truth.y) == ([1, 3], [5, 1], [1, 2], [5, 2])
+
+
+def test_a_gallery_crops_the_detail_and_darkens_the_error():
+    original = np.zeros((200, 160), np.uint8)
+    original[120::2, 80:] = 200
+    wrong = original.copy()
+    wrong[150, 100] = 0
+    saved = [None, {"original": original, "reconstruction": wrong}]
+    run = curve("TV", UNSOLVED, final_results=saved, objective_psnr=30, objective_uses_layout=1)
+    (gallery,) = pictures.galleries(Results(run)).values()
+    caption, picture = gallery.pictures[1]
+    assert caption == "TV †\n30.00 dB" and (picture[:, :80] == wrong[120:, 80:]).all()
+    assert np.argwhere(picture[:, -80:] < 255).tolist() == [[30, 20]]
+
+
+def test_titles_are_words_and_stay_distinct():
+    assert title("PDCT[m=8,n=9,s=2,sigma=0,law=flat], L1-L2[lmbd=0.5,record=all]") == (
+        "PDCT, flat values, no noise, λ = 0.5, 8×9, s = 2"
+    )
+    twins = ["Files[path=a,b.npz,digest=1]", "Files[path=a,b.npz,digest=2]"]
+    assert title(twins[0]) == "Files, a,b.npz" and list(titles(twins).values()) == twins
 
 
 def test_colours_are_distinct_and_depend_on_the_name_alone():
-    together = solver_styles([*OUR_SOLVERS, *PEERS, "Mine"])
+    together = solver_styles([*SOLVERS, "Mine"])
     assert len({style.colour for style in together.values()}) == len(together)
     for name in ("Mine", "ITAC"):
         assert solver_styles([f"{name}[a=1]"])[f"{name}[a=1]"] == together[name]
 
 
-@pytest.mark.parametrize("holds", [True, False])
-def test_verdicts_follow_the_results(holds):
-    def reaching(iteration, final):
-        return [1.0] * iteration + [final]
-
-    falling, rising = [3, 2, 1], [3, 1, 2]
-    mine, theirs = (SOLVED, UNSOLVED) if holds else (UNSOLVED, SOLVED)
-    slow = 1 if holds else 3
-    image = {"dataset_name": "Wavelet-Image[size=8]", "p_obj_record": "final", "s": None}
-    short = {"objective_name": "L1-L2[max_iter=100]", "p_obj_max_iter": 100}
-    found = verdicts(
-        curve("ITP-C", falling if holds else rising, **short),
-        curve("ITP-C-no-check", rising if holds else falling, **short),
-        curve("ITP-C", reaching(14 * slow, 2.6e-3 * slow)),
-        curve("ITP-C", reaching(24, 1e-15 if holds else 1e-4), sigma=0),
-        curve("FISTA", reaching(352 // slow, 2.8e-3 / slow)),
-        curve("FISTA", reaching(466, 1.5e-3), sigma=0),
-        *(curve(name, theirs) for name in COMPARED[2:]),
-        *(
-            curve(name, mine if name == "ITP-C" else theirs, m=256, n=512, s=s, objective_name="P")
-            for name in COMPARED
-            for s in (10, 20, 30)
-        ),
-        *(
-            curve(name, UNSOLVED, objective_psnr=30 if (name == "ITP-C") == holds else 20, **image)
-            for name in COMPARED
-        ),
-    )
-    assert found == {claim.statement: holds for claim in claims.CLAIMS}
-
-
-def test_other_settings_decide_no_claim():
-    assert not claims.views(
-        Results(
-            frame(curve("ITP-C[gamma=0.1]", SOLVED), curve("FISTA", SOLVED, s=9, run_date="later"))
-        )
-    )
-
-
 @pytest.mark.parametrize("record", ["log", "final"])
 def test_every_plot_survives_a_file_that_it_does_not_apply_to(record):
-    kinds = yaml.safe_load((ROOT / "config.yml").read_text())["plots"]
-    assert sorted(kinds) == sorted(path.stem for path in (ROOT / "plots").glob("*.py"))
+    offered = yaml.safe_load((ROOT / "config.yml").read_text())["plots"]
+    kinds = [path.stem for path in (ROOT / "plots").glob("*.py")]
+    assert set(offered) <= set(kinds)
     result = curve("Mine", [np.inf], p_obj_record=record).filter(regex="^(?!p_dataset|.*rel_err)")
     data, options = Benchmark(ROOT).get_plot_data(result, kinds)
     assert options["psnr"]["view"] == options["claims"]["view"] == ["not applicable"]

@@ -1,0 +1,60 @@
+"""The map: problems against solvers, with the best choice for each in words."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from l12bench.report import tables, verdicts
+from l12bench.report.exhibits import Cell, Map, MapRow, layout_note, solver_family
+from l12bench.report.ranking import TIE_RULE, Standing, is_graded
+from l12bench.report.summaries import count, duration
+from l12bench.report.titles import kinds
+
+_FADE_DB = 6.0  # twice the lowest error has the colour of nothing solved
+
+
+def solver_map(standing: Standing) -> Map:
+    """Solvers stand family by family, and the leading families and solvers come first."""
+    board = standing.overall
+    families = list(dict.fromkeys(board["solver_name"].map(solver_family)))
+    names = sorted(board["solver_name"], key=lambda name: families.index(solver_family(name)))
+    labels = board.set_index("solver_name")["label"][names].to_dict()
+    rows = [
+        _row(standing, problem, kind, names) for problem, kind in kinds(standing.titles).items()
+    ]
+    caption = (
+        f"{standing.caption} A cell counts the draws whose returned x meets the target; each "
+        f"problem has at least {count(verdicts.fewest_draws(standing), 'draw')}. Where less error "
+        "is always better (images, signals that are not sparse, held-out rows), it gives the dB "
+        f"behind the best. {TIE_RULE}{layout_note(standing.entries)}"
+    )
+    return Map(f"Which solver for which problem\n{caption}", labels, rows, tables.choices(standing))
+
+
+def _row(standing: Standing, problem: str, kind: str, names: list[str]) -> MapRow:
+    board, best = standing.board(problem), verdicts.best_choices(standing, problem)
+    lowest = board["score"].min() if is_graded(standing.on(problem)) else None
+    cells = {
+        line.solver_name: _cell(line, lowest, line.solver_name in best)
+        for line in board.itertuples()
+    }
+    words = verdicts.verdict(standing, problem)
+    sizes = standing.titles[problem].removeprefix(kind).removeprefix(", ")
+    return MapRow(kind, sizes, *words, [cells[name] for name in names])
+
+
+def _cell(line: Any, lowest: float | None, is_best: bool) -> Cell:
+    if line.skipped == line.draws:
+        return Cell(math.nan, "", False, False, f"{line.label}: skipped")
+    failures = f", failed {line.failed}" if line.failed else ""
+    detail = f"{line.label}: solved {line.solved} of {line.draws}{failures}"
+    if not np.isfinite(line.score) and (lowest is not None or not line.solved):
+        return Cell(0.0, "✕", False, True, detail)
+    detail += f"; error {line.score:.3g} in {duration(line.time)}"
+    if lowest is None:
+        return Cell(line.solved_share, str(line.solved), is_best, line.failed > 0, detail)
+    tiny = np.finfo(float).eps
+    behind = 20 * math.log10(max(line.score, tiny) / max(lowest, tiny))
+    text = f"−{min(behind, 99):.0f}" if behind >= 0.5 else "≈"
+    return Cell(max(1 - behind / _FADE_DB, 0.0), text, is_best, line.failed > 0, detail)

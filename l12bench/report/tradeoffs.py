@@ -1,0 +1,83 @@
+"""Time against accuracy: performance profiles, and the frontier."""
+
+import numpy as np
+import pandas as pd
+
+from l12bench.report.exhibits import Curve, Figure, guide, layout_note, points, solver_styles
+from l12bench.report.ranking import Standing, leaders
+from l12bench.report.scoring import PROBLEM_DRAW
+from l12bench.report.summaries import over_draws
+
+_SHORTEST = 1e-6  # seconds, so that a ratio of times is finite
+_LEAST_ERROR = 1e-16
+
+
+def profile(standing: Standing) -> Figure:
+    """Dolan and Moré's profile of the time to return an x that meets the target."""
+    entries, board = standing.entries, standing.overall
+    time = entries["final_time"].where(entries["on_target"]).clip(lower=_SHORTEST)
+    ratio = time / time.groupby([entries[key] for key in PROBLEM_DRAW]).transform("min")
+    draws = entries.groupby(["solver_name", "problem"])["problem"].transform("size")
+    weight = 1 / (draws * len(standing.titles))
+    end = 1.5 * np.fmax(ratio.max(), 2)
+    styles, curves = solver_styles(board["solver_name"]), []
+    for solver, label in zip(board["solver_name"], board["label"], strict=True):
+        own = entries["solver_name"] == solver
+        share = weight[own].groupby(ratio[own]).sum().cumsum()
+        x = [1, *share.index, end]
+        y = [share.get(1.0, 0.0), *share, share.max() if len(share) else 0.0]
+        line = points(x, 3), points(y, 3)
+        curves.append(Curve(label, styles[solver], *line, solver=solver, drawn_as="steps"))
+    caption = (
+        "Performance profile (Dolan and Moré)\nThe share of draws that a solver solves within a "
+        "factor τ of the fastest solver to do so. The left end is how often it is the fastest, and "
+        f"the right end how much it solves. {standing.caption}{layout_note(entries)}"
+    )
+    labels = "τ: time over the fastest solver's", "Share of draws solved"
+    return Figure(caption, *labels, "semilog-x", curves, leaders(board))
+
+
+def frontier(standing: Standing) -> Figure:
+    """Over all problems: the share solved against the time."""
+    board = standing.overall
+    caption = (
+        "The frontier of time against accuracy\nNo solver is both faster and more often right than "
+        "one on the dashed line. A solver's time is over the problems that it did not skip. "
+        f"{standing.caption}{layout_note(standing.entries)}"
+    )
+    curves = _points(board, board["solved_share"], -board["solved_share"])
+    labels = "Time to return x (s), shifted geometric mean", "Share of draws solved"
+    return Figure(caption, *labels, "semilog-x", curves)
+
+
+def problem_frontier(standing: Standing, problem: str) -> Figure:
+    """On one problem: the error of the returned x against the time."""
+    board, entries = standing.board(problem), standing.on(problem)
+    error = board["score"].clip(lower=_LEAST_ERROR)
+    caption = (
+        f"{standing.titles[problem]}\nWhat each solver returns, and when: {standing.name}, "
+        f"{over_draws(board['draws'].max())}. No solver is both faster and more "
+        "accurate than one on the dashed frontier."
+    )
+    measure = entries["measure"].dropna().iloc[0]
+    return Figure(caption, "Time to return x (s)", measure, "loglog", _points(board, error, error))
+
+
+def _points(board: pd.DataFrame, height: pd.Series, loss: pd.Series) -> list[Curve]:
+    styles = solver_styles(board["solver_name"])
+    shown = board.assign(y=height, loss=loss)[np.isfinite(board["time"]) & np.isfinite(height)]
+    by_time = shown.sort_values(["time", "loss"], kind="stable")
+    efficient = by_time[by_time["loss"] < by_time["loss"].cummin().shift(fill_value=np.inf)]
+    curves = [
+        Curve(
+            line.label,
+            styles[line.solver_name],
+            points([line.time], 3),
+            points([line.y], 3),
+            solver=line.solver_name,
+            drawn_as="named points" if line.Index in efficient.index else "points",
+        )
+        for line in shown.itertuples()
+    ]
+    steps = efficient["time"].repeat(2)[1:], efficient["y"].repeat(2)[:-1]
+    return [*curves, guide("frontier", *steps)]

@@ -1,0 +1,25 @@
+from benchmark_utils.dashboard import ExhibitPlot, replace_built_in_plots
+from l12bench.report import tables
+from l12bench.report.exhibits import Table
+from l12bench.report.phase import is_sweep
+from l12bench.report.ranking import standings
+from l12bench.report.results import Results
+
+replace_built_in_plots()
+
+
+class Plot(ExhibitPlot):
+    """The leaderboard, the best choice on each problem, the failures, and each problem's ranks."""
+
+    name = "table"
+    type = "table"
+    needs = "at least one run"
+
+    def views(self, results: Results) -> dict[str, Table]:
+        first, *others = tables.leaderboards(results).items()
+        choices = {
+            f"the best choice on each problem ({name})": tables.choices(standing)
+            for name, standing in standings(results).items()
+            if not is_sweep(results)
+        }
+        return dict([first]) | choices | tables.failures(results) | dict(others)
