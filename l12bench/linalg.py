@@ -8,6 +8,7 @@ uses no pool at all.
 
 import math
 import threading
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -21,6 +22,8 @@ Array = NDArray[Any]
 EPS = float(np.finfo(float).eps)
 # Below this reciprocal condition number, refining a Cholesky solve no longer converges fast.
 SAFE_RCOND = 1e-11
+_LANCZOS_STEPS = 300
+_LANCZOS_RESIDUAL = 3e-4  # it bounds the eigenvalue's error, which is nearer its square
 # OpenBLAS keeps a dot product of up to this length on the calling thread.
 _UNTHREADED_LENGTH = 10_000
 
@@ -145,3 +148,24 @@ def cholesky_solve(factor: Array, right_side: Array) -> Array:
     # Two vector solves: LAPACK's potrs goes through the much slower matrix routine.
     trsv = blas.ztrsv if is_complex(factor) else blas.dtrsv
     return trsv(factor, trsv(factor, right_side, trans=2), overwrite_x=True)
+
+
+def largest_eigenvalue(product: Callable[[Array], Array], vector: Array) -> float:
+    """Of a positive semidefinite matrix, by Lanczos from a unit vector.
+
+    ARPACK takes 20 steps before its first test. This loop ends after one on a subsampled
+    orthonormal transform, and keeps three vectors.
+    """
+    previous, beta = np.zeros_like(vector), 0.0
+    diagonal, off_diagonal = np.zeros(_LANCZOS_STEPS), np.zeros(_LANCZOS_STEPS)
+    for step in range(_LANCZOS_STEPS):
+        image = product(vector) - beta * previous
+        diagonal[step] = inner(vector, image)
+        image -= diagonal[step] * vector
+        beta = off_diagonal[step] = norm(image)
+        if step % (2 + step // 16) == 0 or beta <= _LANCZOS_RESIDUAL * diagonal[0]:
+            values, vectors, _ = lapack.dstev(diagonal[: step + 1], off_diagonal[: max(step, 1)])
+            if beta * abs(vectors[-1, -1]) <= _LANCZOS_RESIDUAL * values[-1]:
+                break
+        previous, vector = vector, image / beta
+    return float(values[-1])

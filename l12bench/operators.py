@@ -7,18 +7,18 @@ from typing import Any, TypeVar
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import eigh_tridiagonal
+from scipy.linalg import blas
 from scipy.sparse.linalg import LinearOperator
 
 from l12bench.layout import layout_of
-from l12bench.linalg import Array, inner, is_complex, matvec, norm, rmatvec
+from l12bench.linalg import Array, is_complex, largest_eigenvalue, matvec, norm, rmatvec
 
 T = TypeVar("T")
 
 _BLOCK_ENTRIES = 2**16  # converted to double at a time, within the L2 cache
 _KEPT_SHARE = 1 / 16
-_LANCZOS_STEPS = 300
-_LANCZOS_RESIDUAL = 1e-4  # the eigenvalue's error is of the order of its square
+# Fewer entries gain nothing from a copy in single precision, and more would need much memory.
+_SINGLE_ENTRIES, _SINGLE_RANGE = (2**16, 2**26), (1e-12, 1e12)
 
 
 def _each(product: Callable[[Array], Array], vectors: Array) -> Array:
@@ -96,29 +96,12 @@ class Sensing(ABC):
         return LinearOperator(self.shape, self.dot, self.adjoint, dtype=self.dtype)
 
     def squared_norm(self) -> float:
-        """‖A‖² by Lanczos on A Aᴴ.
+        """‖A‖², to about six digits."""
+        return largest_eigenvalue(self._row_gram(), self._probe())
 
-        ARPACK takes 20 steps before its first test. This loop ends after one on a
-        subsampled orthonormal transform, and keeps three vectors.
-        """
-        vector = self._probe()
-        previous, beta = np.zeros_like(vector), 0.0
-        diagonal: list[float] = []
-        off_diagonal: list[float] = []
-        for step in range(_LANCZOS_STEPS):
-            image = self.dot(self.adjoint(vector))
-            diagonal.append(inner(vector, image))
-            image = image - diagonal[-1] * vector - beta * previous
-            beta = norm(image)
-            if step % 4 == 0 or beta <= _LANCZOS_RESIDUAL * diagonal[0]:
-                values, vectors = eigh_tridiagonal(
-                    diagonal, off_diagonal, select="i", select_range=(step, step)
-                )
-                if beta * abs(vectors[-1, 0]) <= _LANCZOS_RESIDUAL * values[0]:
-                    break
-            off_diagonal.append(beta)
-            previous, vector = vector, image / beta
-        return float(values[0])
+    def _row_gram(self) -> Callable[[Array], Array]:
+        """y ↦ A Aᴴ y."""
+        return lambda y: self.dot(self.adjoint(y))
 
     def step_size(self, step: float) -> float:
         """v = step / ‖A‖². Any step suits A = 0."""
@@ -140,6 +123,16 @@ class DenseSensing(Sensing):
 
     def _whole_product(self, x: Array) -> Array:
         return matvec(self.matrix, x)
+
+    def _row_gram(self) -> Callable[[Array], Array]:
+        """In single precision where that pays: it halves the bytes that each step reads."""
+        if not _SINGLE_ENTRIES[0] <= self.matrix.size <= _SINGLE_ENTRIES[1]:
+            return super()._row_gram()
+        if not _SINGLE_RANGE[0] < norm(self.adjoint(self._probe())) < _SINGLE_RANGE[1]:
+            return super()._row_gram()
+        single = np.asfortranarray(self.matrix, np.complex64 if is_complex(self) else np.float32)
+        gemv = blas.cgemv if is_complex(self) else blas.sgemv
+        return lambda y: gemv(1.0, single, gemv(1.0, single, y, trans=2))
 
     def adjoint(self, y: Array) -> Array:
         return rmatvec(self.matrix, y)

@@ -1,15 +1,27 @@
 """ITP-Adaptive. Its two stages are in `adaptive`."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
+import numpy as np
+
 from l12bench.algorithms.adaptive.descent import descend
-from l12bench.algorithms.adaptive.search import Settings, search_support, significant_refit
-from l12bench.algorithms.adaptive.workspace import prepare
+from l12bench.algorithms.adaptive.search import (
+    Settings,
+    has_twin,
+    search_support,
+    significant_refit,
+)
+from l12bench.algorithms.adaptive.workspace import Point, Workspace, prepare
 from l12bench.algorithms.base import Iterative
 from l12bench.checks import require_flag, require_integer, require_number
 from l12bench.iteration import Iterate, Problem, small_step
+from l12bench.linalg import Array
+from l12bench.penalty import l12_objective
+
+_ROUNDS = 300  # for each of two descents, so that both fit the default budget
 
 
 @dataclass(frozen=True)
@@ -35,7 +47,8 @@ class ITPAdaptive(Iterative):
         prune  the j with |x_j|·‖a_j‖·(1 − |T|/m) < prune·ν
         refit  x_T = A_T⁺b
 
-    A descent on F_tar follows. See docs/itp-adaptive.md.
+    A descent on F_tar follows and, on coherent columns, a second from zero.
+    See docs/itp-adaptive.md.
 
     References
     ----------
@@ -59,14 +72,32 @@ class ITPAdaptive(Iterative):
         workspace = prepare(problem)
         settings = Settings(self.admit, self.prune, self.growth, self.patience)
         found = yield from search_support(workspace, settings)
-        if not self.debias:
+        is_doubtful = found is not None and has_twin(workspace, found.x)
+        if not (self.debias or is_doubtful):
             yield from descend(workspace, found)
             return
-        x = problem.A.zeros() if found is None else found.x
-        if found is None:
-            for current in descend(workspace, None):
-                previous, x = x, current.x
-                if current.final or (current.at_target and small_step(x, previous, problem.tol)):
-                    break
-                yield current._replace(at_target=False)
-        yield Iterate(significant_refit(workspace, x), final=True)
+        if found is None or is_doubtful:
+            x = yield from _lowest_end(workspace, [found, None] if is_doubtful else [None])
+        else:
+            x = found.x
+        yield Iterate(significant_refit(workspace, x) if self.debias else x, final=True)
+
+
+def _lowest_end(
+    workspace: Workspace, starts: list[Point | None]
+) -> Generator[Iterate, None, Array]:
+    """Descend from each start in turn, and return the end with the lowest F_tar."""
+    A, b, lmbd, tol = workspace.problem
+    best, lowest = None, np.inf
+    for start in starts:
+        x = A.zeros()
+        for current in islice(descend(workspace, start), _ROUNDS if len(starts) > 1 else None):
+            previous, x = x, current.x
+            if current.final or (current.at_target and small_step(x, previous, tol)):
+                break
+            yield current._replace(x=x if best is None else best, at_target=False)
+        value = l12_objective(b - A.dot(x), x, lmbd)
+        if best is None or value < (1 - tol) * lowest:
+            best, lowest = x, value
+    assert best is not None
+    return best

@@ -14,6 +14,8 @@ from l12bench.linalg import EPS, Array, norm
 
 # Shares of m: the least that a round admits, the largest support, and what a retreat keeps.
 _MIN_GROWTH, _FULL, _RETREAT = 1 / 24, 0.7, 0.3
+_TWIN_COSINE = 0.9  # random columns stay far below it, from about 16 rows on
+_LOSS_MARGIN = 2.0
 
 
 class Settings(NamedTuple):
@@ -92,14 +94,31 @@ def significant_refit(workspace: Workspace, x: Array) -> Array:
     m, n = A.shape
     least_squares = RestrictedLeastSquares(A, b)
     support = x.nonzero()[0]
+    x, residual = least_squares.fit(support, guess=x)
     while support.size:
-        x, residual = least_squares.fit(support, guess=x)
         strength = _strength(x[support], norms[support], m + 1)
-        noise = max(norm(residual), 100 * EPS * norm(b)) / math.sqrt(m)
-        weak = np.count_nonzero(strength < _noise_ceiling(n) * noise)
+        level = _noise_ceiling(n) * max(norm(residual), 100 * EPS * norm(b)) / math.sqrt(m)
         # Half at a time: of two columns that stand in for each other, both can look weak.
-        dropped = min(math.ceil(weak / 2), len(support) - 1)
+        dropped = min(math.ceil(np.count_nonzero(strength < level) / 2), len(support) - 1)
+        while dropped:
+            kept = np.sort(support[np.argsort(strength)[dropped:]])
+            fit = least_squares.fit(kept, guess=x)
+            # Strength is an estimate that coherent columns defeat, so the loss is measured too.
+            allowed = _LOSS_MARGIN * level**2 * dropped * (m + 1) / max(m + 1 - len(support), 1)
+            if norm(fit.residual) ** 2 - norm(residual) ** 2 <= allowed:
+                break
+            dropped //= 2
         if not dropped:
             break
-        support = np.sort(support[np.argsort(strength)[dropped:]])
+        support, (x, residual) = kept, fit
     return x
+
+
+def has_twin(workspace: Workspace, x: Array) -> bool:
+    """Whether another column is close to x's strongest. Greedy choices are then unreliable."""
+    A, norms = workspace.problem.A, workspace.norms
+    strongest = np.argmax(np.abs(x) * norms)
+    column = A.dot(A.embed(np.array([strongest]), np.ones(1)))
+    cosines = np.abs(A.adjoint(column)) / (norms * (norm(column) or 1.0))
+    cosines[strongest] = 0
+    return bool(cosines.max() > _TWIN_COSINE)
