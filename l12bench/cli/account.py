@@ -40,6 +40,11 @@ class Account:
             f"b{k + 1}" for k in range(self.x.shape[1])
         ]
 
+    def method(self) -> str:
+        """Auto, the one solver that learns the noise, gives only its route's name."""
+        method = self.result.method
+        return method if self.result.noise is None else f"Auto ({method})"
+
     def fitted(self) -> Array:
         """AΨx + intercept, with a column for each right-hand side."""
         signals = self.result.signal.reshape(self.problem.A.shape[1], -1)
@@ -57,7 +62,7 @@ class Account:
 
     def warnings(self) -> list[str]:
         result = self.result
-        stopped = f"{result.method} stopped before converging; try a larger --max-iter"
+        stopped = f"{self.method()} stopped before converging; try a larger --max-iter"
         return [
             *result.doubts,
             *[stopped] * (result.converged is not None and not result.converged),
@@ -85,7 +90,7 @@ class Account:
         if result.noise is None:  # a solver that learns the noise uses no weight
             parts.append(f"lmbd = {_numbers(result.lmbd, 4)}")
         yield "problem", ", ".join(parts)
-        yield "method", result.method
+        yield "method", self.method()
         yield "support size", str(len(result.support))
         yield "residual", f"{result.residual:.4g} ({self.relative_residual():.3g} of |b|)"
         if result.noise is not None:

@@ -32,7 +32,7 @@ def save_plot(account: Account, stream: IO[bytes], suffix: str) -> None:
             if 0 < len(panel.get_legend_handles_labels()[0]) <= _MOST_IN_LEGEND:
                 panel.legend(framealpha=0.8)
         doubt = " (in doubt: see the warnings)" if account.warnings() else ""
-        figure.suptitle(f"Recovery by {account.result.method}{doubt}")
+        figure.suptitle(f"{account.method()}{doubt}")
         figure.savefig(stream, format=suffix[1:].lower(), dpi=130)
 
 
@@ -44,8 +44,9 @@ def _draw_image(axes: Any, account: Account) -> None:
     picture = account.result.signal
     black, white = grey_range(picture)
     grey = np.atleast_3d(_real(picture)).mean(axis=2)
-    axes.figure.colorbar(axes.imshow(grey, cmap="gray", vmin=black, vmax=white))
-    axes.set(title="Image" if picture.ndim == 2 else "Image: the mean of its channels", anchor="E")
+    image = axes.imshow(grey, cmap="gray", vmin=black, vmax=white)
+    axes.figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.04, 1)))
+    axes.set(title="Image" if picture.ndim == 2 else "Image: the mean of its channels")
 
 
 def _draw_coefficients(axes: Any, account: Account) -> None:

@@ -1,10 +1,12 @@
 """A problem from its files: A and b, a basis if there is one, and the truth."""
 
+import math
 import os
 from typing import Any, NamedTuple
 
 from l12bench.arrays import as_vectors
 from l12bench.bases import BASIS_CHOICES, NO_BASIS, as_basis, in_basis, is_basis_name
+from l12bench.checks import InputError
 from l12bench.io.names import (
     BASIS_NAMES,
     DOUBTFUL_TRUTH_NAMES,
@@ -105,6 +107,11 @@ def read_problem(
     main = Source(path, drop=drop)
     system = find_system(main, b_path, A, b, drop, b_may_be_grid=image_shape is not None)
     notes, used = system.notes, system.used
+    if image_shape and math.prod(image_shape) != system.A.shape[1]:
+        raise InputError(
+            f"{main.path}: shapes disagree: A has {system.A.shape[1]} columns, but a picture of "
+            f"{' x '.join(map(str, image_shape))} has {math.prod(image_shape)} pixels"
+        )
     synthesis = _find_basis(main, system, basis)
     n = system.A.shape[1] if synthesis is None else as_basis(synthesis, system.A.shape[1]).shape[1]
     several = system.b.shape[1:] if system.b.shape[:-1] == system.A.shape[:1] else ()

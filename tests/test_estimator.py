@@ -1,0 +1,53 @@
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import planted
+from scipy import sparse
+from sklearn.linear_model import Lasso
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import check_estimator
+
+from l12bench import InputError, SparseRegressor
+
+X, Y, TRUTH = planted(60, 30, 3, sigma=0.001)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")  # its data are not sparse, and Auto says so
+@pytest.mark.parametrize("solver", [None, "FISTA"])
+def test_scikit_learns_checks(solver):
+    check_estimator(SparseRegressor(solver))
+
+
+def test_names_intercept_and_uncertainty():
+    frame = pd.DataFrame(X).add_prefix("f")
+    model = SparseRegressor().fit(frame, Y + 5)
+    assert model.chosen_features().tolist() == frame.columns[TRUTH != 0].tolist()
+    assert model.intercept_ == pytest.approx(5, abs=1e-3)
+    assert (np.abs(model.coef_ - TRUTH) <= 4 * model.uncertainty_).all()
+    assert SparseRegressor(intercept=False).fit(frame, Y).intercept_ == 0
+
+
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+@pytest.mark.parametrize("intercept", [None, False])
+def test_a_named_solver_gives_scikit_learns_lasso(form, intercept):
+    features, targets = X + 0.1, np.c_[Y + 5, -2 * Y]
+    ours = SparseRegressor("FISTA", intercept=intercept, lmbd=0.06, tol=1e-10, max_iter=9999)
+    ours.fit(form(features), targets)
+    lasso = Lasso(0.06 / 60, fit_intercept=intercept is None, tol=1e-12, max_iter=9999)
+    lasso.fit(features, targets)
+    np.testing.assert_allclose(ours.coef_, lasso.coef_, atol=1e-5)
+    np.testing.assert_allclose(ours.predict(features), lasso.predict(features), atol=1e-5)
+
+
+def test_a_pipeline_in_a_grid_search():
+    grid = {"sparseregressor__reg": [0.9, None]}
+    search = GridSearchCV(make_pipeline(StandardScaler(), SparseRegressor()), grid, cv=3).fit(X, Y)
+    assert search.best_params_ == {"sparseregressor__reg": None} and search.best_score_ > 0.999
+
+
+@pytest.mark.parametrize("wish", ["positive", "outliers", "joint"])
+def test_a_wish_that_the_solver_cannot_grant_is_refused(wish):
+    with pytest.raises(InputError, match=wish):
+        SparseRegressor("FISTA", **{wish: True}).fit(X, Y)
