@@ -22,10 +22,10 @@ class TurboCS(Iterative):
 
     Notes
     -----
-    On the pixels, from the best flat image p. D is neighbourhood shrinkage in three levels of
-    undecimated Haar wavelets, and the variances t and σ² are measured in each round::
+    On the pixels, from the best flat image p. D is neighbourhood shrinkage in three or more levels
+    of undecimated Haar wavelets, and the variances t and σ² are measured in each round::
 
-        d = argmin ‖Φ(p + d) − b‖² + μ‖d‖²,  μ = σ² / (the squared error of p)
+        d = argmin ‖Φ(p + d) − b‖² + μ‖d‖²,  μ = σ² / (p's squared error); p + d is the iterate
         r = p + d / s,                       s = trace(ΦᵀΦ(ΦᵀΦ + μI)⁻¹) / n
         u = D(r, t)
         p = (u − αr) / (1 − α),              α = D's mean slope, from one random probe

@@ -11,12 +11,7 @@ from l12bench.algorithms.auto.findings import Findings
 from l12bench.algorithms.pictures.coherence import unseen_share
 from l12bench.algorithms.pictures.patches import PatchDenoiser
 from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square, variance_of
-from l12bench.algorithms.pictures.rounds import (
-    Estimate,
-    Splitting,
-    fast_rounds,
-    least_variance,
-)
+from l12bench.algorithms.pictures.rounds import Estimate, Splitting, fast_rounds, least_variance
 from l12bench.iteration import Iterate, Problem
 from l12bench.linalg import Array, is_complex, norm
 from l12bench.progress import count_iteration, expect_iterations
@@ -32,7 +27,7 @@ _DOUBTFUL_ERROR = 1 / 3  # of the picture's contrast
 _DOUBTFUL_MISFIT = 0.5  # of what a flat picture leaves unexplained
 _FEWEST_MEASUREMENTS = 100
 _NOTHING = 1e-9
-_NEIGHBOURHOOD = 5
+_NEIGHBOURHOOD = 5  # coefficients a side, over which a revision is averaged
 _EVEN_SHARE = 0.3  # of the error, spread evenly: the two passes also share mistakes
 
 
@@ -61,13 +56,15 @@ def recover_picture(problem: Problem) -> Iterator[Iterate]:
 
     image = image + pixels.move(image, weight)
     x, unseen = pixels.coefficients(image), unseen_share(pixels)
-    error = _LEFT_BY_PATCHES * error + unseen * variance_of(image)
+    # Two passes that differ by more than the estimate show it to be too low.
+    revision = image - first.image
+    error = max(_LEFT_BY_PATCHES * error, mean_square(revision)) + unseen * variance_of(image)
     total_error, parts = math.sqrt(error * image.size), 2 if is_complex(pixels.b) else 1
     findings = Findings(
         method="image: " + ("plug-and-play" if first.error is None else "turbo") + ", patch groups",
         noise=math.sqrt(parts * first.noise) / float(np.median(pixels.row_weights)),
         estimated_error=total_error / (norm(x) or 1.0),
-        uncertainty=total_error * _error_shares(pixels, image - first.image),
+        uncertainty=total_error * _error_shares(pixels, revision),
         doubts=_doubts(pixels, image, error, unseen),
     )
     yield Iterate(x, final=True, findings=findings)
@@ -104,11 +101,12 @@ def _error_shares(pixels: PixelProblem, revision: Array) -> Array:
 
 
 def _doubts(pixels: PixelProblem, image: Array, error: float, unseen: float) -> tuple[str, ...]:
-    flat = pixels.flat_fit
-    to_explain = norm(pixels.misfit(flat))
+    to_explain = norm(pixels.misfit(pixels.flat_fit))
     varies = to_explain > _NOTHING * norm(pixels.b)  # or else a flat picture is exact
     reasons = {
-        "A does not measure the picture's mean level, so that level is arbitrary": not flat.any(),
+        "A does not measure the picture's mean level, so that level is arbitrary": (
+            pixels.mean_response is None
+        ),
         f"A measures nothing of holes that cover {unseen:.2%} of the picture, so what fills them "
         "is a guess": unseen > 0,
         f"with under {_FEWEST_MEASUREMENTS} measurements, a picture's noise and error cannot be "

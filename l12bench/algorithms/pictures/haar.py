@@ -8,30 +8,30 @@ from l12bench.algorithms.pictures.pixels import mirrored
 from l12bench.linalg import Array
 
 LEVELS = 3
-_MARGIN = 2**LEVELS + 1  # how far the filter reaches
 _STRIP = 2**16  # pixels at a time, so that the bands stay in the cache
 # A mean of nine squares is itself noisy: at 1, half of the pure noise would count as signal.
 _CAUTION = 1.7
 
 
-def shrink_haar(planes: Array, variance: float) -> Array:
+def shrink_haar(planes: Array, variance: float, levels: int = LEVELS) -> Array:
     """Remove white noise of this variance from each plane.
 
     Each detail coefficient is multiplied by v / (v + t), where t is 1.7 times the variance and v
     is the mean square of its 3 × 3 neighbourhood less t, or 0. Borders are mirrored.
     """
     unit, result = math.sqrt(variance), np.empty_like(planes)
+    margin = 2**levels + 1  # how far the filter reaches
     for plane, removed in zip(planes, result, strict=True):
-        padded = mirrored(plane, unit, _MARGIN)
-        rows = max(_STRIP // padded.shape[1], 8 * _MARGIN)
+        padded = mirrored(plane, unit, margin)
+        rows = max(_STRIP // padded.shape[1], 8 * margin)
         for top in range(0, len(plane), rows):
-            strip = padded[top : top + rows + 2 * _MARGIN]
-            noise = _noise_in(strip.ravel(), strip.shape[1], 0).reshape(strip.shape)
-            removed[top : top + rows] = noise[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN]
+            strip = padded[top : top + rows + 2 * margin]
+            noise = _noise_in(strip.ravel(), strip.shape[1], 0, levels).reshape(strip.shape)
+            removed[top : top + rows] = noise[margin:-margin, margin:-margin]
     return planes - unit * result
 
 
-def _noise_in(flat: Array, width: int, level: int) -> Array:
+def _noise_in(flat: Array, width: int, level: int, levels: int) -> Array:
     """What shrinkage removes at this level and above. Rows lie end to end: shifts are slices."""
     across, down = 2**level, 2**level * width
     low, high = _split(flat, across)
@@ -40,7 +40,8 @@ def _noise_in(flat: Array, width: int, level: int) -> Array:
     first, second, third = (
         _noise_of_band(band, width, variance) for band in (first, second, third)
     )
-    smooth = _noise_in(smooth, width, level + 1) if level + 1 < LEVELS else np.zeros_like(smooth)
+    is_last = level + 1 == levels
+    smooth = np.zeros_like(smooth) if is_last else _noise_in(smooth, width, level + 1, levels)
     return _merge(_merge(smooth, first, down), _merge(second, third, down), across) / 16
 
 

@@ -10,10 +10,8 @@ from l12bench.algorithms.pictures.pixels import PixelProblem
 from l12bench.linalg import Array, norm
 
 _BLOCK = 8
-_SMALL, _LARGE = (
-    48**2,
-    256**2,
-)  # pixels: blocks shrink below the first, and overlap below the second
+_SMALL = 48**2  # with fewer pixels, blocks are half as wide
+_LARGE = 256**2  # with fewer, they overlap
 _FLAT_SHARE = 0.3
 _FEWEST_BLOCKS = 4
 _HIGH = 0.7  # the sum of a coefficient's two frequencies, over the highest sum
@@ -54,13 +52,9 @@ class NoiseGauge:
         self._pixels, draw = pixels, pixels.white_noise(2)
         self._unit = _block_energies(pixels.adjoint(draw))[1]
         self._count = np.count_nonzero(draw.view(float)) or 1
-        self.exact = None
         # What no image can fit is noise alone: k-space holds a real image twice, for example.
-        if (
-            pixels.spectrum.is_exact
-            and (spare := _unfitted(pixels.measuring(draw))) > _FEWEST_SPARE
-        ):
-            self.exact = _unfitted(pixels) / spare
+        spare = _unfitted(pixels.measuring(draw)) if pixels.spectrum.is_exact else 0.0
+        self.exact = _unfitted(pixels) / spare if spare > _FEWEST_SPARE else None
 
     def __call__(self, smooth: Array) -> float:
         """From what an estimate leaves unexplained in its flat blocks. It must not fit noise."""

@@ -3,24 +3,24 @@
 import copy
 import math
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal
 from scipy.sparse.linalg import aslinearoperator
 
+from l12bench.algorithms.pictures.spectrum import ROUNDING, Spectrum, spectrum_of
 from l12bench.checks import InputError
 from l12bench.iteration import Problem
 from l12bench.layout import layout_of
-from l12bench.linalg import Array, inner, is_complex, norm
+from l12bench.linalg import Array, is_complex, norm
 
-_LANCZOS_STEPS = 24
 _MOST_CG_STEPS = 30
 _SMALL_CG_STEP = 0.1  # of the way gone so far: the next round goes on from there
 _FIRST_WEIGHT = 1e-2  # over the mean eigenvalue: the first fit knows nothing of the noise
 _UNEVEN_KURTOSIS = 6.0  # rows of one length give 3, and lengths over a decade 7
+_CLEAR_OF_NOISE = 100  # rows are evened out only down to this ratio of signal to noise, in energy
 _ROW_PROBES = 32
-_EXACT = 1e-7  # a relative residual that is rounding, also in a user's single precision
+_SALT = 0x9E3779B9  # users draw A and the noise from small seeds: no probe may repeat them
 
 
 def require_layout(name: str, A: Any) -> None:
@@ -44,32 +44,6 @@ def variance_of(planes: Array) -> float:
 def mirrored(plane: Array, unit: float, margin: int) -> Array:
     """A plane with mirrored borders, centred and in this unit so that single precision will do."""
     return np.pad(((plane - plane.mean()) / unit).astype(np.float32), margin, "symmetric")
-
-
-class Spectrum(NamedTuple):
-    """A quadrature rule for the eigenvalues of ΦᵀΦ: the mean of f is `weights @ f(values)`."""
-
-    values: Array
-    weights: Array
-
-    @property
-    def mean(self) -> float:
-        return float(self.weights @ self.values)
-
-    @property
-    def gain(self) -> float:
-        """A typical eigenvalue among the directions that are measured: 1 for orthonormal rows."""
-        return float(self.weights @ self.values**2) / self.mean
-
-    @property
-    def is_flat(self) -> bool:
-        """Whether all eigenvalues but 0 are equal, as for orthonormal rows."""
-        return self.is_exact and np.count_nonzero(self.values > _EXACT * self.gain) == 1
-
-    @property
-    def is_exact(self) -> bool:
-        """Whether the eigenvalues are so few that conjugate gradients end exactly."""
-        return len(self.values) < _LANCZOS_STEPS
 
 
 class PixelProblem:
@@ -98,22 +72,22 @@ class PixelProblem:
 
     def balanced(self) -> "PixelProblem":
         """With rows of about one length, if they differ widely: the short ones would be lost."""
-        response = np.abs(self.response[self.response != 0])
-        if (
-            not response.size
-            or mean_square(response**2) < _UNEVEN_KURTOSIS * mean_square(response) ** 2
-        ):
+        squares = np.abs(self.response[self.response != 0]) ** 2
+        if not squares.size or mean_square(squares) < _UNEVEN_KURTOSIS * squares.mean() ** 2:
             return self
         probes = (self.forward(self.random_signs(seed)) for seed in range(_ROW_PROBES))
         lengths = np.sqrt(sum(np.abs(probe) ** 2 for probe in probes))
         order = np.argsort(lengths)[np.count_nonzero(lengths == 0) :]
         short, long = order[: len(order) // 10 + 1], order[len(order) // 2 :]
         # Where b stops shrinking with the rows it is noise, which must not be magnified.
-        floor = mean_square(self.b[short]) / (mean_square(self.b[long] / lengths[long]) or 1.0)
-        weights = 1 / np.sqrt(lengths**2 + (floor or lengths[order[0]] ** 2))
+        signal, shortest = self.misfit(self.flat_fit), mean_square(lengths[short])
+        apparent = mean_square(signal[short]) / (mean_square(signal[long] / lengths[long]) or 1.0)
+        noise = max(apparent - 2 * shortest, 0)
+        weights = 1 / np.sqrt(lengths**2 + shortest + _CLEAR_OF_NOISE * noise)
         other = self.measuring(weights * self.b)
         other.row_weights, other.response = weights, weights * self.response
-        vars(other).pop("spectrum", None)
+        for stale in ("spectrum", "mean_response"):
+            vars(other).pop(stale, None)
         return other
 
     def forward(self, u: Array) -> Array:
@@ -154,47 +128,39 @@ class PixelProblem:
         Exact zeros stay: they are the gaps of a zero-filled grid, and were never measured.
         """
         measured = np.ascontiguousarray(self.b).view(float) != 0
-        draw = np.random.default_rng(seed).standard_normal(len(measured))
+        draw = np.random.default_rng([_SALT, seed]).standard_normal(len(measured))
         return (draw * measured).view(self.b.dtype)
 
     def random_signs(self, seed: int) -> Array:
         """An image of ±1."""
-        return np.random.default_rng(seed).integers(0, 2, self.shape, np.int8) * 2.0 - 1
+        return np.random.default_rng([_SALT, seed]).integers(0, 2, self.shape, np.int8) * 2.0 - 1
 
     @cached_property
     def response(self) -> Array:
         """Φ of white noise."""
-        return self.forward(np.random.default_rng(4).standard_normal(self.shape))
+        return self.forward(np.random.default_rng([_SALT, 4]).standard_normal(self.shape))
 
     @cached_property
     def spectrum(self) -> Spectrum:
-        """By Lanczos on a random image. Orthonormal rows take two steps, or three on k-space."""
-        vector = self.random_signs(0)
-        vector /= norm(vector)
-        previous, beta = np.zeros_like(vector), 0.0
-        diagonal: list[float] = []
-        off_diagonal: list[float] = []
-        for _ in range(min(_LANCZOS_STEPS, vector.size)):
-            image = self.normal(vector)
-            diagonal.append(inner(vector.ravel(), image.ravel()))
-            image -= diagonal[-1] * vector + beta * previous
-            beta = norm(image)
-            off_diagonal.append(beta)
-            if beta <= 10 * _EXACT * max(diagonal):
-                break
-            previous, vector = vector, image / beta
-        values, vectors = eigh_tridiagonal(diagonal, off_diagonal[:-1])
-        return Spectrum(np.maximum(values, 0), vectors[0] ** 2)
+        return spectrum_of(self.normal, self.random_signs(0))
 
     @property
     def least_weight(self) -> float:
         """A weight for `move` that only keeps rounding out of the directions Φ does not see."""
-        return _EXACT * self.spectrum.mean
+        return ROUNDING * self.spectrum.mean
 
     @property
     def first_weight(self) -> float:
         """A weight for `move` before anything is known. It spares the spectrum's products."""
         return _FIRST_WEIGHT * norm(self.response) ** 2 / math.prod(self.shape)
+
+    @cached_property
+    def mean_response(self) -> Array | None:
+        """Φ of a flat image of ones, or None if Φ does not see the mean."""
+        ones = np.zeros(self.shape)
+        ones[0] = 1
+        measured = self.forward(ones)
+        return measured if norm(measured) > ROUNDING * norm(self.response) else None
 
     def linear_fit(self) -> Array:
         """About the image nearest to a flat one that explains b."""
@@ -203,13 +169,9 @@ class PixelProblem:
     @cached_property
     def flat_fit(self) -> Array:
         """The image of one grey level that fits best, or 0 if Φ does not see the mean."""
-        ones = np.zeros(self.shape)
-        ones[0] = 1
-        measured = self.forward(ones)
-        if norm(measured) <= _EXACT * norm(self.response):
-            return np.zeros(self.shape)
-        level = complex(np.sum(measured.conj() * self.b)) / norm(measured) ** 2
-        return np.multiply.outer([level.real, level.imag][: len(ones)], ones[0])
+        unit = self.mean_response
+        level = 0j if unit is None else complex(np.sum(unit.conj() * self.b)) / norm(unit) ** 2
+        return np.multiply.outer([level.real, level.imag][: self.shape[0]], np.ones(self.shape[1:]))
 
     def move(self, centre: Array, weight: float, start: Array | None = None) -> Array:
         """The d that minimises ‖Φ(centre + d) − b‖² + weight·‖d‖², by conjugate gradients.
@@ -224,7 +186,7 @@ class PixelProblem:
         if "spectrum" in vars(self) and self.spectrum.is_flat:  # known, so free to ask
             return residual / (self.spectrum.gain + weight) + (0 if start is None else start)
         change, direction, length = np.zeros(self.shape), residual.copy(), norm(residual)
-        rounding = _EXACT * length
+        rounding = ROUNDING * length
         for _ in range(_MOST_CG_STEPS):
             if length <= rounding:
                 break

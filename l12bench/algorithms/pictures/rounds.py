@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from l12bench.algorithms.pictures.coherence import is_white, leak_of, unseen_share
-from l12bench.algorithms.pictures.haar import shrink_haar
+from l12bench.algorithms.pictures.haar import LEVELS, shrink_haar
 from l12bench.algorithms.pictures.noise import NoiseGauge, white_variance
 from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square, variance_of
 from l12bench.algorithms.pictures.variation import VariationDenoiser
@@ -20,6 +20,10 @@ _FILLING_ROUNDS = 40
 _FILLING_THRESHOLD = 2.5  # of the contrast: a large one moves coarse shapes quickly
 _LARGE_LEAK = 0.3  # of a smooth shape's energy: blur and k-space dense at the centre leak less
 
+_FEWEST = 50  # measurements: with fewer, the averages that turbo rounds rely on do not hold
+_COARSE_SHARE = 1 / 16  # of the measurements, for the coarse band that the denoiser passes whole
+_CAUTION_POWER = 0.2  # on the tuning photographs, stable down to δ = 0.01
+_SCATTER = 5.0  # over √n: about the relative standard error of `white_variance`
 _NUDGE = 0.1  # of the noise's standard deviation, to measure the denoiser's slope
 _STEEPEST = 0.95  # at a slope of 1 the denoiser would add nothing to divide by
 _ERROR_SHARES = (0.05, 0.98)  # of the misfit: neither error nor noise can be shown to be nil
@@ -49,7 +53,7 @@ def fast_rounds(pixels: PixelProblem, rounds: int = ROUNDS, later: int = 0) -> I
     fit = pixels.linear_fit()
     yield Estimate(fit)
     leak = leak_of(pixels)
-    if is_white(leak):
+    if is_white(leak) and len(pixels.b) >= _FEWEST:
         yield from turbo(pixels, fit, rounds)
         return
     if norm(leak) ** 2 > _LARGE_LEAK or unseen_share(pixels):
@@ -77,7 +81,11 @@ def turbo(pixels: PixelProblem, fit: Array, rounds: int) -> Iterator[Estimate]:
     """Turbo compressed sensing: each side passes on only what the other did not tell it."""
     (values, weights), probe = pixels.spectrum, pixels.random_signs(1)
     prior, move, weight = pixels.flat_fit, fit - pixels.flat_fit, pixels.first_weight
-    variances = [math.inf, math.inf]
+    # A denoiser must pass fewer coefficients than there are measurements, or the rounds diverge.
+    scarcity = fit[0].size / len(pixels.b)
+    levels = max(math.ceil(math.log(scarcity / _COARSE_SHARE, 4)), LEVELS)
+    caution = max(scarcity / 2, 1) ** _CAUTION_POWER
+    variances, chance = [math.inf, math.inf], _SCATTER / math.sqrt(max(fit.size, 100**2))
     for _ in range(rounds):
         gains = values / (values + weight)
         share, energy = float(weights @ gains), mean_square(move)
@@ -86,18 +94,22 @@ def turbo(pixels: PixelProblem, fit: Array, rounds: int) -> Iterator[Estimate]:
         # variance energy/share² − v. Measuring that variance separates v from σ².
         passed, amplified = weights @ gains**2, weights @ (gains / (values + weight))
         most = float(energy / passed)
-        low, high = (most * part for part in _ERROR_SHARES)
-        v = min(max(energy / share**2 - white_variance(noisy), low), high)
+        # Where few directions are measured, a chance excess would pass for a large σ², and hide
+        # error. But unless the rows are orthonormal, too small a σ² would magnify the noise.
+        white = white_variance(noisy) * np.array([1, 1 - (1 - share) * chance])
+        likely, cautious = np.clip(energy / share**2 - white, *np.multiply(_ERROR_SHARES, most))
+        v = float(cautious if pixels.spectrum.is_flat else likely)
         noise = float((most - v) * passed / amplified)
         variance = max(energy / share**2 - v, least_variance(noisy))
 
-        image, nudge = shrink_haar(noisy, variance), _NUDGE * math.sqrt(variance)
-        response = shrink_haar(noisy + nudge * probe, variance) - image
+        image, nudge = shrink_haar(noisy, caution * variance, levels), _NUDGE * math.sqrt(variance)
+        response = shrink_haar(noisy + nudge * probe, caution * variance, levels) - image
         slope = min(inner(probe.ravel(), response.ravel()) / probe.size / nudge, _STEEPEST)
         prior = (image - slope * noisy) / (1 - slope)
         weight = max(noise / v if v else 0.0, pixels.least_weight)
         move = pixels.move(prior, weight, move)
-        yield Estimate(prior + move, noise, v * float(weights @ (weight / (values + weight))))
+        unresolved = weights @ (weight / (values + weight))
+        yield Estimate(prior + move, noise, float(cautious * unresolved))
         if variance > _SETTLED * variances[-2]:
             return
         variances.append(variance)
