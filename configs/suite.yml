@@ -1,6 +1,7 @@
 # Every solver on every kind of problem, in both standings. `make suite` runs it.
 seed: 0
-n-repetitions: 5
+n-repetitions: 3
+timeout: 10  # seconds a run. It is for IRLS on the image, which takes minutes
 objective:
   - L1-L2
   - L1-L2[setting=[1,2,3,4],record=final]
@@ -38,6 +39,7 @@ dataset:
   - ECG[m=128,n=256,snr=40]
   - Wavelet-Image[size=32,sensing=dct]
 solver:
+  - Auto
   - ITP-Adaptive[debias=[False,True]]
   - ITP-C
   - ITP-C-no-check
@@ -57,6 +59,8 @@ solver:
   - HTP
   - Subspace-Pursuit
   - AMP[threshold=[soft,garrote]]
+  - VAMP
+  - EP
   - SBL
   - TV
   - Turbo-CS
