@@ -1,6 +1,6 @@
 # ../table1.yml at other values of λ.
 seed: 0
-n-repetitions: 10
+n-repetitions: 5
 no-timeout: true
 objective: ["L1-L2[lmbd=[4e-4,2e-3],record=summary]"]
 dataset:

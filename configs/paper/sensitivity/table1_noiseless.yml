@@ -1,8 +1,8 @@
 # ../table1_noiseless.yml at other values of λ.
 seed: 0
-n-repetitions: 10
+n-repetitions: 5
 no-timeout: true
-objective: ["L1-L2[lmbd=[1e-4,2e-3],record=summary]"]
+objective: ["L1-L2[lmbd=[1e-4,1e-3],record=summary]"]
 dataset:
   - Gaussian[sigma=0]
   - PDCT[sigma=0]
