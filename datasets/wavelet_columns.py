@@ -37,7 +37,7 @@ class Dataset(CheckedDataset):
         if n < 2:
             raise InputError("size must be at least 2 rows, for a column to be measured")
         m = max(round(self.delta * n), 1)
-        require_dense_fits((m, n))
+        require_dense_fits((m, n), way_out="Choose a smaller size")
         rng = self.random_generator(m, n)
         A, x_true = gaussian_matrix(m, n, rng), basis.analyse(image).reshape(image.shape)
         b = A @ x_true + self.sigma * rng.standard_normal((m, width))
