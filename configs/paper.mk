@@ -6,7 +6,7 @@ PHASES := $(filter paper_phase% tuned_phase%,$(EXPERIMENTS))
 SENSITIVITY := $(addprefix sensitivity_,$(call RUN_FILES,paper/sensitivity))
 # The number of trials is in a result's name, so that a new TRIALS runs again.
 PAPER := $(filter-out $(PHASES),$(EXPERIMENTS)) $(PHASES:=_$(TRIALS)) $(SENSITIVITY)
-SMALL_IMAGES := Wavelet-Columns[image=[camera,coins,astronaut],size=32,delta=0.5]
+SMALL_IMAGES := Wavelet-Columns[size=64]
 
 .PHONY: paper paper-quick
 

@@ -15,11 +15,14 @@ class Dataset(CheckedDataset):
     One Gaussian matrix takes δ measurements an entry of every column, and each column is solved
     alone. This is our reading of the image experiment of Wu, Dong and Yin. The first columns
     hold the coarse scales and are far from sparse, so it is much harder than Wavelet-Image.
+
+    A run makes a solve for each column, so the default is a narrow strip. The experiment is at
+    size=256.
     """
 
     name = "Wavelet-Columns"
     requirements = ["pywavelets", "scikit-image", "pillow", "tifffile"]
-    parameters = {"image": ["camera"], "size": [16], "delta": [0.5], "sigma": [0.001]}
+    parameters = {"image": ["camera"], "size": ["64x4"], "delta": [0.5], "sigma": [0.001]}
     test_parameters = {"size": [8]}
     always_shown = ("image", "size", "delta")
 
