@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -75,7 +76,8 @@ class Account:
         text = [f"{label:{_LABEL_WIDTH}} {value}" for label, value in lines]
         if len(self.result.support) and not self.is_image:
             text += ["", *self._chosen_columns()]
-        return "\n".join(text)
+        has_sign = "±".encode(sys.stdout.encoding or "utf-8", "ignore")
+        return "\n".join(text).replace("±", "±" if has_sign else "+/-")
 
     def _figures(self) -> Iterator[tuple[str, str]]:
         problem, result = self.problem, self.result
