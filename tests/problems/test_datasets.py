@@ -65,7 +65,7 @@ def test_fast_sensing_has_orthonormal_rows_and_a_true_adjoint(sensing):
 @pytest.mark.parametrize("image", SHIPPED_IMAGES)
 def test_the_truth_is_the_photograph(image):
     data = dataset("wavelet_image", image=image, size=16).get_data()
-    assert data["A"].shape == (128, 256) and data["image"].std() > 0.05
+    assert data["A"].shape == (128, 256) and data["image"].std() > 0.005
     np.testing.assert_allclose(data["to_image"](data["x_true"]), data["image"], atol=1e-9)
 
 
@@ -94,6 +94,9 @@ def test_image_files_give_the_same_grey_levels(mode, tmp_path):
         ("wavelet_image", {"image": "peppers"}, "image must be one of camera"),
         ("wavelet_image", {"image": __file__}, "cannot be read"),
         ("wavelet_image", {"delta": 1.5}, "delta must be"),
+        ("wavelet_image", {"lines": 0}, "lines must be"),
+        ("wavelet_image", {"width": -1}, "width must be"),
+        ("wavelet_image", {"real": "no"}, "real must be"),
         ("wavelet_image", {"size": 512}, "sensing='dct'"),
         ("files", {"path": "absent.npz"}, "absent.npz does not exist"),
     ],

@@ -1,0 +1,145 @@
+"""The parts of the image solvers, each against a plain transcription or a peer."""
+
+import numpy as np
+import pytest
+from helpers import dataset
+from scipy import ndimage, optimize
+from skimage.restoration import denoise_tv_chambolle
+
+from l12bench import InputError, recover, recover_image
+from l12bench.algorithms.pictures import haar, patches
+from l12bench.algorithms.pictures.coherence import is_white, leak_of, unseen_share
+from l12bench.algorithms.pictures.noise import NoiseGauge, white_variance
+from l12bench.algorithms.pictures.pixels import PixelProblem
+from l12bench.data import check_data
+from l12bench.iteration import Problem
+from l12bench.operators import as_sensing
+from l12bench.problems.images import load_image
+
+
+def on_pixels(**parameters):
+    given = dataset("wavelet_image", **parameters).get_data()
+    data = check_data(given["A"], given["b"], layout=given["layout"])
+    return PixelProblem(Problem(as_sensing(data.A), data.b, 1.0, 1e-5))
+
+
+def noisy_camera(size, sigma):
+    image = load_image("camera", size)
+    return image + sigma * np.random.default_rng(0).standard_normal(image.shape)
+
+
+def plain_haar(image, variance, levels, level=0):
+    if level == levels:
+        return image
+
+    def analyse(u, sign, axis):
+        return (u + sign * np.roll(u, -(2**level), axis)) / np.sqrt(2)
+
+    def synthesise(u, sign, axis):
+        return (u + sign * np.roll(u, 2**level, axis)) / np.sqrt(8)
+
+    total, t = 0, 1.7 * variance
+    for down, across in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
+        band = analyse(analyse(image, down, 0), across, 1)
+        if down == across == 1:
+            band = plain_haar(band, variance, levels, level + 1)
+        else:
+            v = np.maximum(ndimage.uniform_filter(band**2, 3, mode="wrap") - t, 0)
+            band = band * v / (v + t)
+        total = total + synthesise(synthesise(band, down, 0), across, 1)
+    return total
+
+
+@pytest.mark.parametrize(("size", "levels"), [("160x21", 3), ("3x2", 3), ("30x40", 4)])
+def test_haar_shrinkage_follows_its_formula_across_strips_and_borders(size, levels, monkeypatch):
+    monkeypatch.setattr(haar, "_STRIP", 1)
+    image = noisy_camera(size, 0.05)
+    expected = plain_haar(np.pad(image, 32, "symmetric"), 0.0025, levels)[32:-32, 32:-32]
+    found = haar.shrink_haar(image[None], 0.0025, levels)[0]
+    np.testing.assert_allclose(found, expected, atol=1e-6)
+
+
+def test_patch_groups_are_the_nearest_and_are_filtered_as_by_an_svd():
+    image, side, reach = (
+        (20 * noisy_camera(40, 0.05)).astype(np.float32),
+        patches.SIDE,
+        patches.REACH,
+    )
+    flat, offsets = image.ravel(), np.add.outer(40 * np.arange(side), np.arange(side)).ravel()
+    firsts = np.array([12 * 40 + 12, 15 * 40 + 20])
+    groups = patches._nearest_patches(flat, 40, firsts)
+    totals, weights = np.zeros((2, flat.size))
+    for first, group in zip(firsts, groups, strict=True):
+        window = first + np.add.outer(40 * np.arange(-reach, reach), range(-reach, reach)).ravel()
+        distances = np.linalg.norm(flat[window[:, None] + offsets] - flat[first + offsets], axis=1)
+        assert set(group) == set(window[np.argsort(distances)[: patches.GROUP]])
+        places = group[:, None] + offsets
+        left, values, right = np.linalg.svd(flat[places] - flat[places].mean(axis=0), False)
+        share = 1 / (1 + values**2 / patches.GROUP)
+        share = 3 * share**2 - 2 * share**3
+        weight = 1 / (1 + np.sum(1 - share))
+        np.add.at(totals, places, weight * (left * values * share) @ right)
+        np.add.at(weights, places, weight)
+    expected = totals / np.where(weights, weights, 1)
+    np.testing.assert_allclose(patches._noise_in_groups(flat, 40, groups), expected, atol=5e-3)
+
+
+@pytest.mark.parametrize("real", [True, False])
+@pytest.mark.parametrize("sensing", ["gaussian", "dct", "fourier", "radial", "mask", "blur"])
+def test_the_data_step_solves_its_normal_equations(sensing, real):
+    pixels = on_pixels(size="6x7", sensing=sensing, lines=3, real=real)
+    n = np.prod(pixels.shape)
+    matrix = np.array([pixels.forward(unit.reshape(pixels.shape)) for unit in np.eye(n)]).T
+    gram, centre = (matrix.conj().T @ matrix).real, pixels.random_signs(9)
+    assert pixels.spectrum.values.max() == pytest.approx(np.linalg.norm(gram, 2), rel=1e-4)
+    slope = (matrix.conj().T @ (pixels.b - matrix @ centre.ravel())).real
+    move = None
+    for _ in range(12):
+        move = pixels.move(centre, 0.1, move)
+    expected = np.linalg.solve(gram + 0.1 * np.eye(n), slope)
+    np.testing.assert_allclose(move.ravel(), expected, atol=1e-6)
+
+
+@pytest.mark.parametrize("sensing", ["gaussian", "dct", "fourier", "radial", "mask", "blur"])
+def test_only_scrambled_measurements_leak_white_noise(sensing):
+    pixels = on_pixels(size=40, sensing=sensing)
+    assert is_white(leak_of(pixels)) == (sensing in ("gaussian", "dct"))
+    assert unseen_share(pixels) == 0
+
+
+def test_white_noise_is_measured_through_a_photograph():
+    assert white_variance(noisy_camera(128, 0.05)[None]) == pytest.approx(0.05**2, rel=0.12)
+
+
+def test_the_k_space_of_a_real_image_gives_its_noise_away():
+    gauge = NoiseGauge(on_pixels(size=64, sensing="fourier", sigma=0.02))
+    assert 2 * gauge.exact == pytest.approx(0.02**2, rel=0.1)
+    assert NoiseGauge(on_pixels(size=64, sensing="fourier", real=False)).exact is None
+
+
+def test_tv_denoises_as_scikit_image_does():
+    image = noisy_camera("14x18", 0.05)
+    found = recover_image(np.eye(image.size), image, image.shape, solver="TV", lmbd=0.5, tol=1e-7)
+    expected = denoise_tv_chambolle(image, 0.05, eps=1e-13, max_num_iter=5000)
+    np.testing.assert_allclose(found, expected, atol=3e-4)
+
+
+def test_tv_at_its_default_tolerance_is_as_low_as_a_general_optimiser_gets():
+    A = np.random.default_rng(0).standard_normal((15, 30))
+    b = A @ load_image("camera", "5x6").ravel()
+
+    def objective(u, smoothing=0.0):
+        u = u.reshape(5, 6)
+        down, across = np.diff(u, axis=0, append=u[-1:]), np.diff(u, axis=1, append=u[:, -1:])
+        variation = np.sqrt(down**2 + across**2 + smoothing).sum()
+        return 0.5 * np.sum((A @ u.ravel() - b) ** 2) + 0.2 * variation
+
+    peer = optimize.minimize(objective, np.zeros(30), args=(1e-8,), method="BFGS").x
+    found = recover_image(A, b, (5, 6), solver="TV", lmbd=2.0)
+    assert objective(found) == pytest.approx(objective(peer), rel=3e-4)
+
+
+@pytest.mark.parametrize("solver", ["TV", "Turbo-CS"])
+def test_a_problem_without_a_layout_is_refused_with_the_way_out(solver):
+    with pytest.raises(InputError, match=f"{solver} needs an image's layout.*recover_image"):
+        recover(np.eye(4), np.ones(4), solver=solver)
