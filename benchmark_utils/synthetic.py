@@ -18,7 +18,9 @@ from l12bench.linalg import Array
 from l12bench.problems.matrices import cosine_matrix
 from l12bench.problems.signals import LAWS, clean_level, draw_outliers, signal_on
 
-__all__ = ["LAWS", "MeasuredDataset", "SyntheticDataset", "cosine_matrix"]
+__all__ = ["LAWS", "NOISE_PARAMETERS", "MeasuredDataset", "SyntheticDataset", "cosine_matrix"]
+
+NOISE_PARAMETERS: dict[str, list[Any]] = {"snr": [None], "offset": [0], "outliers": [0]}
 
 _SNR_LIMIT = 400  # dB. Beyond it, the signal or the noise is lost in the other's rounding
 _OFFSET_LIMIT = 1e20  # the same ratio
@@ -28,7 +30,7 @@ class MeasuredDataset(CheckedDataset):
     """b = A x* + σε, with an optional offset and outliers.
 
     `snr`, in dB, replaces `sigma`. `offset` is in units of the RMS of A x*, and `outliers`
-    is a share of the rows. A plugin offers those of them that it lists in `parameters`.
+    is a share of the rows. A plugin offers them by adding NOISE_PARAMETERS to its own.
     """
 
     sigma: float

@@ -1,6 +1,6 @@
 import numpy as np
 
-from benchmark_utils.synthetic import SyntheticDataset
+from benchmark_utils.synthetic import NOISE_PARAMETERS, SyntheticDataset
 from l12bench.checks import (
     require_dense_fits,
     require_number,
@@ -28,9 +28,7 @@ class Dataset(SyntheticDataset):
         "separation": [None],
         "sigma": [0],
         "law": ["normal"],
-        "snr": [None],
-        "offset": [0],
-        "outliers": [0],
+        **NOISE_PARAMETERS,
     }
 
     def prepare(self) -> None:

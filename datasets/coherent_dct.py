@@ -1,6 +1,6 @@
 import numpy as np
 
-from benchmark_utils.synthetic import SyntheticDataset
+from benchmark_utils.synthetic import NOISE_PARAMETERS, SyntheticDataset
 from l12bench.checks import require_number
 from l12bench.linalg import Array
 from l12bench.problems.matrices import cosine_matrix
@@ -22,9 +22,7 @@ class Dataset(SyntheticDataset):
         "F": [20],
         "separation": [None],
         "law": ["normal"],
-        "snr": [None],
-        "offset": [0],
-        "outliers": [0],
+        **NOISE_PARAMETERS,
     }
     test_parameters = {"m": [20], "n": [100], "s": [2], "F": [5]}
     always_shown = (*SyntheticDataset.always_shown, "F")

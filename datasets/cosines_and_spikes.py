@@ -1,6 +1,6 @@
 import numpy as np
 
-from benchmark_utils.synthetic import SyntheticDataset
+from benchmark_utils.synthetic import NOISE_PARAMETERS, SyntheticDataset
 from l12bench.linalg import Array
 from l12bench.problems.dictionaries import (
     cosines_at,
@@ -11,15 +11,7 @@ class Dataset(SyntheticDataset):
     """A union of two orthonormal bases, the DCT and the identity, so that n = 2m."""
 
     name = "Cosines-and-Spikes"
-    parameters = {
-        "m": [48],
-        "s": [5],
-        "sigma": [0],
-        "law": ["normal"],
-        "snr": [None],
-        "offset": [0],
-        "outliers": [0],
-    }
+    parameters = {"m": [48], "s": [5], "sigma": [0], "law": ["normal"], **NOISE_PARAMETERS}
 
     def prepare(self) -> None:
         self.n = 2 * self.m

@@ -1,6 +1,6 @@
 from typing import Any
 
-from benchmark_utils.synthetic import MeasuredDataset
+from benchmark_utils.synthetic import NOISE_PARAMETERS, MeasuredDataset
 from l12bench.checks import (
     require_dense_fits,
     require_integer,
@@ -16,14 +16,7 @@ class Dataset(MeasuredDataset):
 
     name = "ECG"
     requirements = ["pywavelets"]
-    parameters = {
-        "m": [64],
-        "n": [128],
-        "sigma": [0],
-        "snr": [None],
-        "offset": [0],
-        "outliers": [0],
-    }
+    parameters = {"m": [64], "n": [128], "sigma": [0], **NOISE_PARAMETERS}
     always_shown = ("m", "n", "sigma")
 
     def make_data(self) -> dict[str, Any]:

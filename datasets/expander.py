@@ -1,7 +1,7 @@
 import numpy as np
 from scipy import sparse
 
-from benchmark_utils.synthetic import SyntheticDataset
+from benchmark_utils.synthetic import NOISE_PARAMETERS, SyntheticDataset
 from l12bench.checks import (
     InputError,
     require_dense_fits,
@@ -27,9 +27,7 @@ class Dataset(SyntheticDataset):
         "degree": [8],
         "sigma": [0],
         "law": ["normal"],
-        "snr": [None],
-        "offset": [0],
-        "outliers": [0],
+        **NOISE_PARAMETERS,
     }
     always_shown = (*SyntheticDataset.always_shown, "degree")
     is_dense = False

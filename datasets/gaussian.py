@@ -1,6 +1,6 @@
 import numpy as np
 
-from benchmark_utils.synthetic import SyntheticDataset
+from benchmark_utils.synthetic import NOISE_PARAMETERS, SyntheticDataset
 from l12bench.linalg import Array
 from l12bench.problems.matrices import gaussian_matrix
 
@@ -15,9 +15,7 @@ class Dataset(SyntheticDataset):
         "s": [50],
         "sigma": [0.001, 0],
         "law": ["normal"],
-        "snr": [None],
-        "offset": [0],
-        "outliers": [0],
+        **NOISE_PARAMETERS,
     }
     test_parameters = {"m": [40], "n": [80], "s": [4], "sigma": [0.001]}
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from benchmark_utils.synthetic import SyntheticDataset
+from benchmark_utils.synthetic import NOISE_PARAMETERS, SyntheticDataset
 from l12bench.checks import (
     require_number,
 )
@@ -21,9 +21,7 @@ class Dataset(SyntheticDataset):
         "condition": [100],
         "sigma": [0],
         "law": ["normal"],
-        "snr": [None],
-        "offset": [0],
-        "outliers": [0],
+        **NOISE_PARAMETERS,
     }
     always_shown = (*SyntheticDataset.always_shown, "condition")
 

@@ -1,7 +1,7 @@
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from benchmark_utils.synthetic import SyntheticDataset
+from benchmark_utils.synthetic import NOISE_PARAMETERS, SyntheticDataset
 from l12bench.checks import (
     InputError,
     require_number,
@@ -27,9 +27,7 @@ class Dataset(SyntheticDataset):
         "dynamic_range": [60],
         "sigma": [0],
         "law": ["rademacher"],
-        "snr": [None],
-        "offset": [0],
-        "outliers": [0],
+        **NOISE_PARAMETERS,
     }
     always_shown = (*SyntheticDataset.always_shown, "dynamic_range")
     is_dense = False

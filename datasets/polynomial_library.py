@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 
-from benchmark_utils.synthetic import SyntheticDataset
+from benchmark_utils.synthetic import NOISE_PARAMETERS, SyntheticDataset
 from l12bench.checks import (
     require_integer,
     require_number,
@@ -29,9 +29,7 @@ class Dataset(SyntheticDataset):
         "mean": [1.0],
         "sigma": [0],
         "law": ["normal"],
-        "snr": [None],
-        "offset": [0],
-        "outliers": [0],
+        **NOISE_PARAMETERS,
     }
     always_shown = (*SyntheticDataset.always_shown, "variables", "degree")
 

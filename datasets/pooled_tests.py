@@ -1,6 +1,6 @@
 import numpy as np
 
-from benchmark_utils.synthetic import SyntheticDataset
+from benchmark_utils.synthetic import NOISE_PARAMETERS, SyntheticDataset
 from l12bench.checks import (
     InputError,
     require_integer,
@@ -22,9 +22,7 @@ class Dataset(SyntheticDataset):
         "pools": [4],
         "sigma": [0],
         "law": ["nonnegative"],
-        "snr": [None],
-        "offset": [0],
-        "outliers": [0],
+        **NOISE_PARAMETERS,
     }
     always_shown = (*SyntheticDataset.always_shown, "pools")
 

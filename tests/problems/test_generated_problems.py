@@ -12,7 +12,9 @@ from sklearn.preprocessing import PolynomialFeatures
 from l12bench import recover
 
 FAMILIES = sorted(
-    path.stem for path in (ROOT / "datasets").glob("*.py") if '"snr"' in path.read_text("utf-8")
+    path.stem
+    for path in (ROOT / "datasets").glob("*.py")
+    if "NOISE_PARAMETERS" in path.read_text("utf-8")
 )
 SYNTHETIC = [file for file in FAMILIES if "law" in dataset(file).parameters]
 

@@ -26,7 +26,7 @@ _CONSTANT = 1e-6  # a column whose centred norm is below this share of its norm
 class _Intercept(Findings):
     """Findings of which only the intercept is known."""
 
-    def _asdict(self) -> dict[str, Any]:  # type: ignore[misc]
+    def _asdict(self) -> dict[str, Any]:
         return {"intercept": self.intercept}
 
 
