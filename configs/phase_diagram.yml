@@ -10,4 +10,4 @@ dataset:
   - Gaussian[m=100,n=200,s=[10,20,30,40,50,60,70,80,90],sigma=0]
   - Gaussian[m=140,n=200,s=[14,28,42,56,70,84,98,112,126],sigma=0]
   - Gaussian[m=180,n=200,s=[18,36,54,72,90,108,126,144,162],sigma=0]
-solver: [ITP-Adaptive, ITP-C, celer, OMP, SBL]
+solver: [ITP-Adaptive, ITP-C, celer, OMP, Auto]

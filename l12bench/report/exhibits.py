@@ -21,14 +21,14 @@ RATE_COLOURS = ("#f7efe4", "#f3d98b", "#8fcf9f", "#2f9c8f")
 BEST_COLOUR, FAILED_COLOUR = "#0b3c5d", "#c0182b"
 _COLOURS = {
     "Auto": "#111111",
-    "ITP-Adaptive": "#56657a",
+    "ITP-Adaptive": "#2b5f8a",
     "ITP-C": "#d62728",
     "ITP-C-no-check": "#ff9d2e",
     "ITAC": "#8c564b",
     "PGD": "#8f8f8f",
     "PLDCA": "#2ca02c",
     "ADMM": "#b5b61c",
-    "FISTA": "#1f77b4",
+    "FISTA": "#1f8be0",
     "celer": "#17becf",
     "skglm": "#0b6b5c",
     "SPGL1": "#7fb2f0",

@@ -53,8 +53,11 @@ class _Scope(NamedTuple):
 
     @classmethod
     def of(cls, frame: pd.DataFrame) -> "_Scope":
-        objectives = {without(name, "setting", "record") for name in set(frame["objective_name"])}
-        return cls(objectives, set(frame["dataset_name"]), set(frame["solver_name"]))
+        return cls(*(set(frame[f"{kind}_name"]) for kind in ("objective", "dataset", "solver")))
+
+    def budgets(self) -> set[str]:
+        """The objectives, apart from what leaves a problem as it is."""
+        return {without(name, "setting", "record") for name in self.objectives}
 
     def breadth(self) -> tuple[int, int]:
         """Smaller is broader. A sweep of sizes is one kind of problem."""
@@ -62,5 +65,6 @@ class _Scope(NamedTuple):
         return -len(kinds) * len(self.solvers), -len(self.datasets)
 
     def extends(self, other: "_Scope") -> bool:
-        alike = self.datasets <= other.datasets or self.solvers == other.solvers
-        return alike and self.objectives <= other.objectives
+        same_problems = self.datasets <= other.datasets and self.budgets() <= other.budgets()
+        same_solvers = self.solvers == other.solvers and self.objectives <= other.objectives
+        return same_problems or same_solvers

@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure as Canvas
 from matplotlib.patches import Patch, Rectangle
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import LogLocator, NullLocator
 
 from l12bench.report.exhibits import (
     BEST_COLOUR,
@@ -27,6 +27,7 @@ from l12bench.report.exhibits import (
     Map,
     solver_family,
 )
+from l12bench.report.titles import briefly
 
 MOST_BANDS = 3  # more bands of quartiles merge into grey
 _MARKERS = "osDPX^v"  # as plotly's symbols 0 to 6
@@ -80,12 +81,15 @@ def _curves(figure: Figure) -> Canvas:
     for axis in (axes.xaxis, axes.yaxis):
         if axis.get_scale() == "log":  # the usual labels are TeX
             axis.set_major_formatter("{x:g}")
-            axis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
-            if np.ptp(np.log10(axis.get_view_interval())) > 2:  # small ticks are slow to draw
-                axis.minorticks_off()
+            axis.set_minor_formatter("{x:g}")
+            decades = np.ptp(np.log10(axis.get_view_interval()))
+            if decades > 0.6:  # all nine would collide, and are slow to draw
+                axis.set_minor_locator(LogLocator(subs=(2, 5)) if decades < 2 else NullLocator())
     axes.set(xlabel=figure.xlabel, ylabel=figure.ylabel)
+    axes.margins(y=0.07)
     axes.grid(alpha=0.3)
-    labels = [textwrap.fill(re.sub(r",(?! )", ", ", curve.label), 21) for curve in curves]
+    spaced = [re.sub(r"(?=\[)|(?<=,)(?! )", " ", curve.label) for curve in curves]
+    labels = [textwrap.fill(label, 21, break_on_hyphens=False) for label in spaced]
     size = 8 if len(lines) < 16 else 5.5
     axes.legend(
         lines, labels, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=size
@@ -96,7 +100,8 @@ def _curves(figure: Figure) -> Canvas:
 def _line(axes: Axes, curve: Curve, with_bands: bool) -> Any:
     x, y, low, high = (np.array(values or [], float) for values in curve[2:6])
     colour, marker, _ = curve.style
-    look = {"marker": _MARKERS[marker], "markersize": 4, "linewidth": 1.3} | _LINES[curve.drawn_as]
+    look: dict[str, Any] = {"marker": _MARKERS[marker], "markersize": 4, "linewidth": 1.3}
+    look |= _LINES[curve.drawn_as]
     if curve.drawn_as in ("line", "steps"):
         look["markevery"] = max(len(x) // 12, 1)
     if curve.drawn_as == "whiskers":
@@ -104,7 +109,7 @@ def _line(axes: Axes, curve: Curve, with_bands: bool) -> Any:
     elif curve.drawn_as == "stems":
         axes.vlines(x, 0, y, color=colour, linewidth=0.9)
     elif curve.drawn_as == "named points":
-        place = {"xytext": (0, 6), "textcoords": "offset points", "ha": "center", "fontsize": 7}
+        place = {"xytext": (5, 4), "textcoords": "offset points", "fontsize": 7}
         axes.annotate(curve.label, (x[0], y[0]), **place)  # type: ignore[arg-type]
     elif low.size and with_bands:
         axes.fill_between(x, low, high, color=colour, alpha=0.12, linewidth=0)
@@ -124,8 +129,8 @@ def _gallery(gallery: Gallery) -> Canvas:
 
 
 def _diagram(diagram: Diagram) -> Canvas:
-    columns = min(len(diagram.panels), 3)
-    rows = math.ceil(len(diagram.panels) / columns)
+    rows = math.ceil(len(diagram.panels) / 3)
+    columns = math.ceil(len(diagram.panels) / rows)
     canvas = _canvas(max(2.7 * columns + 0.8, 5), 2.7 * rows + 0.7, diagram.title)
     for position, (solver, strips) in enumerate(diagram.panels.items(), 1):
         axes = canvas.add_subplot(rows, columns, position)
@@ -139,7 +144,7 @@ def _diagram(diagram: Diagram) -> Canvas:
 
 def _map(chart: Map) -> Canvas:
     """Made to be read at the width of a README, about 850 pixels."""
-    names = [_shortened(label, 32) for label in chart.solvers.values()]
+    names = [_shortened(briefly(label), 32) for label in chart.solvers.values()]
     headings = max(0.075 * max(map(len, names)), 1.1)
     size = max(5.6 + 0.19 * len(names), 8), 0.21 * len(chart.rows) + headings + 1.1
     canvas = _canvas(*size, chart.title)
@@ -162,7 +167,9 @@ def _map(chart: Map) -> Canvas:
     middles = np.arange(len(chart.rows)) + 0.5
     axes.set_yticks(middles, [_shortened(row.kind, 50) for row in chart.rows], fontsize=8.5)
     words = axes.secondary_yaxis("right")
-    words.set_yticks(middles, [_shortened(row.choice, 42) for row in chart.rows], fontsize=8.5)
+    words.set_yticks(
+        middles, [_shortened(briefly(row.choice), 42) for row in chart.rows], fontsize=8.5
+    )
     for each in (axes, words):
         each.tick_params(length=0)
         each.spines[:].set_visible(False)

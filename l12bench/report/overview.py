@@ -23,11 +23,13 @@ def solver_map(standing: Standing) -> Map:
     rows = [
         _row(standing, problem, kind, names) for problem, kind in kinds(standing.titles).items()
     ]
+    sizes = standing.entries.groupby(["problem", "solver_name"]).size()
+    draws = ("at least " if sizes.nunique() > 1 else "") + count(sizes.min(), "draw")
     caption = (
         f"{standing.caption} A cell counts the draws whose returned x meets the target; each "
-        f"problem has at least {count(verdicts.fewest_draws(standing), 'draw')}. Where less error "
+        f"problem has {draws}. Where less error "
         "is always better (images, signals that are not sparse, held-out rows), it gives the dB "
-        f"behind the best. {TIE_RULE}{layout_note(standing.entries)}"
+        f"behind the best (≪: 10 or more). {TIE_RULE}{layout_note(standing.entries)}"
     )
     return Map(f"Which solver for which problem\n{caption}", labels, rows, tables.choices(standing))
 
@@ -56,5 +58,5 @@ def _cell(line: Any, lowest: float | None, is_best: bool) -> Cell:
         return Cell(line.solved_share, str(line.solved), is_best, line.failed > 0, detail)
     tiny = np.finfo(float).eps
     behind = 20 * math.log10(max(line.score, tiny) / max(lowest, tiny))
-    text = f"−{min(behind, 99):.0f}" if behind >= 0.5 else "≈"
+    text = "≈" if behind < 0.5 else f"−{behind:.0f}" if behind < 9.5 else "≪"
     return Cell(max(1 - behind / _FADE_DB, 0.0), text, is_best, line.failed > 0, detail)

@@ -104,7 +104,8 @@ function names(plot, curves) {
     const [x, y] = centre(curve);
     const w = 3.3 * curve.label.length;
     const box = ([dx, dy]) => [x + dx, y + dy, w, 6];
-    const shift = [[w + 9, 0], [-w - 9, 0], [0, -14], [0, 14]].find((each) => isFree(box(each)));
+    const level = onFrontier(curve) ? [] : [[w + 9, 0], [-w - 9, 0]]; // the frontier's line is there
+    const shift = [...level, [0, -14], [0, 14], [w, -14], [w, 14]].find((each) => isFree(box(each)));
     if (!shift) return [];
     taken.push(box(shift));
     const place = { x: xaxis.d2l(curve.x[0]), y: yaxis.d2l(curve.y[0]), xshift: shift[0], yshift: -shift[1] };

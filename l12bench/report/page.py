@@ -33,6 +33,7 @@ from l12bench.report.figures import MOST_BANDS, RATES
 from l12bench.report.paper import COMPARED, CONTINUATION_SOLVERS
 from l12bench.report.ranking import MEANINGS
 from l12bench.report.results import base_name
+from l12bench.report.titles import briefly
 
 _FOLDER = Path(__file__).parent
 _PROSE = 60  # characters in a cell, beyond which a table's lines become cards on a phone
@@ -119,7 +120,12 @@ def _gallery(gallery: Gallery) -> dict[str, Any]:
 def _map(chart: Map) -> dict[str, Any]:
     families = [solver_family(name) for name in chart.solvers]
     columns = [
-        {"solver": base_name(name), "label": label, "family": family, "opens": family != before}
+        {
+            "solver": base_name(name),
+            "label": briefly(label),
+            "family": family,
+            "opens": family != before,
+        }
         for (name, label), family, before in zip(
             chart.solvers.items(), families, ["", *families], strict=False
         )

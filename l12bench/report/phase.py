@@ -22,7 +22,7 @@ _CRITERIA = {
 }
 _FEWEST_POINTS = 3
 _MOST_PROBLEMS = 60
-_SPREAD = 0.035  # of the axis, over which the solvers at one size are set side by side
+_SPREAD = 0.06  # of the axis, over which the solvers at one size are set side by side
 
 
 class Sweep(NamedTuple):

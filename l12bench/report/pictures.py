@@ -44,7 +44,7 @@ def galleries(results: Results) -> dict[str, Gallery]:
     """For each image problem, by its title: every solver's crop beside its error, best first."""
     runs = results.runs[results.runs["setting"] == 0]
     names = titles(runs["problem"].unique())
-    runs = runs[runs["final_results"].map(lambda final: saved(final, "original") is not None)]
+    runs = runs.loc[[saved(final, "original") is not None for final in runs["final_results"]]]
     return {
         names[problem]: _gallery(names[problem], group.drop_duplicates("solver_name"))
         for problem, group in runs.groupby("problem", sort=False)

@@ -13,7 +13,7 @@ from l12bench.report.titles import settings_of, titles
 UNTUNED, BEST = "untuned", "best setting"
 MEANINGS = {
     UNTUNED: "each solver as a user would call it",
-    BEST: "each solver at the best of five settings on each draw, chosen by its error",
+    BEST: "each solver at its best setting for each draw, chosen with hindsight",
 }
 TIME_SHIFT = 1e-3  # seconds: keeps runs of microseconds from ruling a geometric mean
 TIME_TIE = 1.2  # timings of one run repeat to about this factor
@@ -123,11 +123,10 @@ def _in_rank_order(board: pd.DataFrame, graded: bool) -> pd.DataFrame:
         }
     ).sort_values(["absent", "unsolved", "left_out", "cost", "name"])
     # A tie is with the first of its group, so that ties do not chain.
-    ranks, first, rank = [], None, 0
+    ranks, rank, group, limit = [], 0, (np.nan, np.nan), 0.0
     for place, line in enumerate(keys.itertuples(), 1):
-        level = first and (line.unsolved, line.left_out) == (first.unsolved, first.left_out)
-        if not (first and level and line.cost <= line.margin * first.cost):
-            first, rank = line, place
+        if (line.unsolved, line.left_out) != group or line.cost > limit:
+            rank, group, limit = place, (line.unsolved, line.left_out), line.margin * line.cost
         ranks.append(np.nan if line.absent else rank)
     board = board.loc[keys.index].reset_index(drop=True)
     board.insert(0, "rank", np.array(ranks, float))

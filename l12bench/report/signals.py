@@ -9,7 +9,7 @@ from l12bench.report.exhibits import Curve, Figure, Style, points, solver_styles
 from l12bench.report.ranking import Standing
 
 _MOST_ENTRIES = 100  # of each signal, which keeps the page light
-_TRUTH_STYLE = Style("#9aa3ad", 0)
+_TRUTH_STYLE = Style("#333333", 0)
 
 
 def saved(final_results: Any, name: str) -> Array | None:

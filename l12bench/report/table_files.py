@@ -6,9 +6,24 @@ from typing import Any
 from l12bench.report.exhibits import Table
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# What titles and claims use, and pdfLaTeX does not know as text.
+_MATH = {
+    "σ": r"\sigma",
+    "δ": r"\delta",
+    "λ": r"\lambda",
+    "γ": r"\gamma",
+    "ℓ": r"\ell",
+    "†": r"\dagger",
+    "×": r"\times",
+    "±": r"\pm",
+    "≤": r"\le",
+    "≥": r"\ge",
+    "₀": "_0",
+}
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {character: f"{{{character}}}" for character in "[]*"}  # they would extend a row's \\
+    | {character: f"${command}$" for character, command in _MATH.items()}
     | {
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
@@ -36,15 +51,18 @@ def save_csv(table: Table, path: Path) -> None:
 
 
 def save_latex(table: Table, path: Path) -> None:
-    """A tabular for the booktabs package."""
+    """A tabular for the booktabs package, after its caption as a comment."""
     layout = "".join(
         "p{5cm}" if cells.str.len().max() > _WRAP_BEYOND else "l"
         for _, cells in table.shown.items()
     )
-    escaped = table.shown.map(_escape).rename(columns=_escape)
-    escaped.style.hide(axis="index").to_latex(
-        path, column_format=layout, hrules=True, encoding="utf-8"
+    head, *body = (
+        " & ".join(map(_escape, cells)) + r" \\"
+        for cells in (table.shown.columns, *table.shown.to_numpy())
     )
+    lines = [f"% {_escape(' '.join(table.title.split()))}", rf"\begin{{tabular}}{{{layout}}}"]
+    lines += [r"\toprule", head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
+    path.write_text("\n".join(lines) + "\n", "utf-8")
 
 
 def _escape(text: str) -> str:

@@ -28,7 +28,8 @@ _NAMED_PROBLEMS = 4  # in a line of failures
 
 def leaderboards(results: Results) -> dict[str, Table]:
     """For each standing: one over all problems, then one for each problem or sweep."""
-    found, both = {}, standings(results)
+    found: dict[str, Table] = {}
+    both = standings(results)
     for standing in both.values():
         entries, boards = standing.entries, {}
         if len(standing.titles) > 1:

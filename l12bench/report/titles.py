@@ -57,6 +57,11 @@ def settings_of(selector: str) -> list[str]:
     return [_phrase(*item) for item in _parameters(selector).items()]
 
 
+def briefly(solvers: str) -> str:
+    """Where room is short: AMP[garrote] for AMP[threshold=garrote], and [debias] for a flag."""
+    return re.sub(r"\w+=(?!False|None)(?=[A-Za-z])", "", solvers.replace("=True", ""))
+
+
 def _distinct(options: dict[str, tuple[str, str]]) -> dict[str, str]:
     uses = Counter(short for short, _ in options.values())
     return {key: short if uses[short] == 1 else long for key, (short, long) in options.items()}

@@ -133,9 +133,10 @@ def _overall(standing: Standing) -> list[str]:
     first = board.iloc[0]
     most = board[np.isclose(board["solved_share"], first["solved_share"])]
     verb = "solves" if len(most) == 1 else "each solve"
+    of = "" if first["draws"] == problems else f"{first['draws']} draws, over "
     sentences = [
-        f"{listed(list(most['label']))} {verb} the most: {first['solved']} of {first['draws']} "
-        f"draws of {problems} problems."
+        f"{listed(list(most['label']))} {verb} the most: "
+        f"{first['solved']} of {of}{problems} problems."
     ]
     solved = _by_draw(standing.entries, standing.entries["on_target"].astype(float))
     rest = board.drop(most.index).query("solved > 0")

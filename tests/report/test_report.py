@@ -1,6 +1,9 @@
+import re
+
+import numpy as np
 import pandas as pd
 import pytest
-from made_up_results import curve
+from made_up_results import curve, frame
 
 from l12bench.cli import main
 from l12bench.report import folder, page
@@ -37,6 +40,7 @@ def test_a_report_has_every_format_and_names_stay_text(result, tmp_path):
     assert table["time"][0] == pytest.approx(0.002) and (site / "figures/map.png").is_file()
     latex = (site / "tables/leaderboard.tex").read_text()
     assert r"\$x\_1\$ \& 50\% \textbackslash{}input\{a\}\textless{}" in latex
+    assert r"$\sigma$ = 0.001" in latex and latex.isascii()
     html = (site / "index.html").read_text("utf-8")
     assert "&lt;b&gt;$x_1$" in html and "<b>$x_1$" not in html and "{a}</script>" not in html
 
@@ -84,3 +88,24 @@ def test_another_sites_page_is_not_overwritten(result, tmp_path, capsys):
     (tmp_path / "index.html").write_text("mine")
     assert report(result, tmp_path) == 1 and "not from a report" in capsys.readouterr().err
     assert (tmp_path / "index.html").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {
+            "objective_failure": "it diverged",
+            "objective_rel_err": np.inf,
+            "objective_psnr": -np.inf,
+        },
+        {"objective_name": "L1-L2[setting=1]", "p_obj_setting": 1},
+        {"objective_rel_err": np.nan, "objective_holdout_error": 2.0, "objective_support_size": 3},
+    ],
+    ids=["all failed", "only tuned", "held out"],
+)
+def test_an_unusual_result_gets_a_report_even_as_csv(columns, tmp_path, no_drawing):
+    runs = [curve("OMP", [1, 0.1], s=s, final_results="{'x': ...}", **columns) for s in (1, 2)]
+    frame(*runs).to_csv(tmp_path / "result.csv")
+    assert report(tmp_path / "result.csv", tmp_path / "site") == 0
+    page = (tmp_path / "site/index.html").read_text("utf-8").partition("</main>")[0]
+    assert "Best choice: " in page and not re.search(r"\b(nan|inf)\b", page)
