@@ -10,17 +10,14 @@ export PATH := $(abspath $(BIN)):$(PATH)
 INSTALLED := $(VENV)/.installed
 SOURCES := objective.py $(shell find solvers datasets benchmark_utils l12bench -name '*.py' \
 	! -path 'l12bench/report/*' ! -path 'l12bench/cli/*' ! -name dashboard.py)
-FOR_BOTH = $(foreach name,$(1),outputs/paper_$(name).parquet outputs/tuned_$(name).parquet)
-PAPER := $(call FOR_BOTH,ablation table1 phase_$(TRIALS) images)
-QUICK := $(call FOR_BOTH,ablation_quick table1_quick phase_quick images_quick)
-SMALL_IMAGES := Wavelet-Image[image=[camera,coins,astronaut],size=24]
-SPEED := $(foreach name,speed recovery scaling image image_512 image_scaling,outputs/$(name).parquet)
+SPEED := outputs/speed.parquet outputs/scaling.parquet
 
-.PHONY: run test lint paper paper-quick speed tune
+.PHONY: run test lint suite report speed trust tune
 .NOTPARALLEL:
 
 run: $(INSTALLED)
 	$(BIN)/benchopt run . $(ARGS)
+	@$(BIN)/l12bench summary outputs
 
 test: $(VENV)/.installed-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
@@ -30,11 +27,16 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-paper: $(PAPER)
-	$(BIN)/l12bench report $^ --output report
+suite: outputs/suite.parquet
+	$(BIN)/l12bench report $< --output report-suite
+	$(BIN)/l12bench summary $<
 
-paper-quick: $(QUICK)
-	$(BIN)/l12bench report $^ --output report-quick
+# The suite's report, with growth in size and the phase diagram.
+report: outputs/suite.parquet outputs/scaling.parquet outputs/phase_diagram.parquet
+	$(BIN)/l12bench report $^ --output report-full
+
+trust: outputs/suite.parquet
+	$(BIN)/python -m studies.auto_figures $<
 
 speed: $(SPEED)
 	$(BIN)/python -m studies.speed_figures outputs
@@ -59,20 +61,7 @@ define experiment
 	@mv $(@:.parquet=-new.parquet) $@
 endef
 
-define protocol
-outputs/$(1)_phase_$(TRIALS).parquet: configs/$(1)/phase.yml $(SOURCES) | $(INSTALLED)
-	$$(call experiment,-r $(TRIALS) -j $(JOBS))
-outputs/$(1)_images_quick.parquet: configs/$(1)/images.yml $(SOURCES) | $(INSTALLED)
-	$$(call experiment,-d "$$(SMALL_IMAGES)")
-outputs/$(1)_phase_quick.parquet: configs/$(1)/phase.yml $(SOURCES) | $(INSTALLED)
-	$$(call experiment,-r 2 -j 2)
-outputs/$(1)_%_quick.parquet: configs/$(1)/%.yml $(SOURCES) | $(INSTALLED)
-	$$(call experiment,-r 1)
-outputs/$(1)_%.parquet: configs/$(1)/%.yml $(SOURCES) | $(INSTALLED)
-	$$(call experiment)
-endef
-$(eval $(call protocol,paper))
-$(eval $(call protocol,tuned))
+include configs/paper.mk configs/images.mk
 
 outputs/%.parquet: configs/%.yml $(SOURCES) | $(INSTALLED)
 	$(call experiment)

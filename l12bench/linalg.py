@@ -8,8 +8,8 @@ uses no pool at all.
 
 import math
 import threading
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -28,44 +28,39 @@ _LANCZOS_RESIDUAL = 3e-4  # it bounds the eigenvalue's error, which is nearer it
 _UNTHREADED_LENGTH = 10_000
 
 
-class _SingleThread:
-    """Counts its users: with one limit each, the last thread out could restore another's 1."""
-
-    def __init__(self) -> None:
-        self._pools = ThreadpoolController().select(user_api="blas").lib_controllers
-        self._lock, self._users = threading.Lock(), 0
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._users:
-                self._allowed = [pool.get_num_threads() for pool in self._pools]
-                for pool in self._pools:
-                    pool.set_num_threads(1)
-            self._users += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._users -= 1
-            if not self._users:
-                for pool, threads in zip(self._pools, self._allowed, strict=True):
-                    pool.set_num_threads(threads)
-
-    def allowed(self) -> int:
-        with self:
-            return max(filter(None, self._allowed), default=1)
+_POOLS = ThreadpoolController().select(user_api="blas").lib_controllers
+_SUSPENDED: list[list[int]] = []  # the pools' sizes outside each open `single_thread`
 
 
-_SINGLE_THREAD = _SingleThread()
+@contextmanager
+def single_thread() -> Iterator[None]:
+    """Run small or untimed work without waking a pool that would then slow the solver.
+
+    The pools belong to the whole process, so only its main thread resizes them: of two threads
+    that overlap, the second would restore the first one's limit.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    _SUSPENDED.append(_pool_sizes())
+    try:
+        for pool in _POOLS:
+            pool.set_num_threads(1)
+        yield
+    finally:
+        for pool, size in zip(_POOLS, _SUSPENDED.pop(), strict=True):
+            pool.set_num_threads(size)
+        for pool in () if _SUSPENDED else _POOLS:  # or no other thread could set a limit
+            getattr(pool, "clear_controlling_thread", lambda: None)()
 
 
-def single_thread() -> AbstractContextManager[Any]:
-    """Run untimed work without waking a pool that would then slow the solver."""
-    return _SINGLE_THREAD
+def _pool_sizes() -> list[int]:
+    return [pool.get_num_threads() or 1 for pool in _POOLS]
 
 
 def blas_threads() -> int:
     """How many threads the user's settings allow for linear algebra."""
-    return _SINGLE_THREAD.allowed()
+    return max(next(iter(_SUSPENDED), None) or _pool_sizes(), default=1)
 
 
 def as_columns(array: Array) -> Array:

@@ -223,7 +223,7 @@ class MatrixFreeSensing(Sensing):
         return MatrixFreeSensing(
             LinearOperator(
                 (self.shape[0], len(indices)),
-                matvec=lambda values: self.dot(self.embed(indices, values)),
+                matvec=lambda values: self.dot(self.embed(indices, values.reshape(-1))),
                 rmatvec=lambda y: self.adjoint(y)[indices],
                 dtype=self.dtype,
             )

@@ -37,6 +37,15 @@ def planted(m=40, n=80, s=4, sigma=0.0, seed=0, is_complex=False):
     return A, A @ x + sigma * rng.standard_normal(m), x
 
 
+def antenna_array(seed):
+    """Three sources without noise, on a grid whose neighbouring columns have a cosine of 0.97."""
+    rng = np.random.default_rng(seed)
+    A = np.exp(1j * np.pi * np.outer(np.arange(16), np.sin(np.deg2rad(np.arange(-90, 91)))))
+    x = np.zeros(181, complex)
+    x[[65, 95, 120] + rng.integers(0, 10, 3)] = np.exp(2j * np.pi * rng.random(3))
+    return A, A @ x, x
+
+
 def rel_err(x, truth):
     return np.linalg.norm(x - truth) / np.linalg.norm(truth)
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import dataset, iterates, planted, rel_err
+from helpers import antenna_array, dataset, iterates, planted, rel_err
 from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 
@@ -25,7 +25,7 @@ def test_it_ends_at_a_critical_point(problem, seed):
     file, parameters = PROBLEMS[problem]
     data = dataset(file, seed, **parameters).get_data()
     A, b = aslinearoperator(data["A"]), data["b"]
-    result = recover(data["A"], b, tol=1e-10)
+    result = recover(data["A"], b, solver="ITP-Adaptive", tol=1e-10)
     assert result.converged
     assert stationarity(result.x, A.rmatvec(b - A @ result.x), result.lmbd) < 1e-6
 
@@ -64,3 +64,11 @@ def test_it_recovers_beyond_the_l1_threshold():
         x = recover(data["A"], data["b"], reg=1e-5, debias=True).x
         solved += rel_err(x, data["x_true"]) < 1e-2
     assert solved >= 7
+
+
+@pytest.mark.parametrize("debias", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_it_finds_the_sources_of_an_antenna_array(debias, seed):
+    A, b, truth = antenna_array(seed)
+    result = recover(A, b, debias=debias)
+    assert rel_err(result.x, truth) < 0.02 and result.residual < 0.01 * np.linalg.norm(b)

@@ -18,6 +18,8 @@ from helpers import (
 )
 from test_conformance import CHECKS
 
+from benchmark_utils.fingerprint import OUTSIDE_RUNS
+from l12bench.catalog import SOLVERS
 from l12bench.report.results import RUN, Results
 from l12bench.report.tables import leaderboards
 
@@ -25,7 +27,9 @@ from l12bench.report.tables import leaderboards
 def test_every_solver_runs_on_every_problem_without_complaint(full_run):
     frame, log = full_run
     assert set(frame["solver_name"]) >= {*OUR_SOLVERS, *PEERS}
-    assert len(frame.drop_duplicates(RUN)) == frame["solver_name"].nunique() * 6 * 2
+    runs = frame.drop_duplicates(RUN)["solver_name"].value_counts()
+    assert set(runs.index) == set(SOLVERS) and "objective_failure" not in frame
+    assert set(runs[runs != 6 * 2].index) == {"TV", "Turbo-CS"}  # they skip all but the image
     assert not re.search("warning|traceback|not installed|error|diverged", log, re.IGNORECASE)
     assert np.isfinite(frame["objective_value"]).all()
 
@@ -51,11 +55,9 @@ def test_benchopt_test_passes(benchmark):
 
 
 def test_bad_input_is_named_and_the_other_runs_go_on(lean_benchmark, tmp_path):
-    source = (ROOT / "solvers" / "pgd.py").read_text()
+    source = (ROOT / "tests/release/plugins/ista.py").read_text()
     wrong = tmp_path / "wrong.py"
-    wrong.write_text(
-        source.replace('"PGD"', '"Wrong"').replace("Iterate(x)", "Iterate(x[1:], final=True)")
-    )
+    wrong.write_text(source.replace('"ISTA"', '"Wrong"').replace("Iterate(x)", "Iterate(x[1:])"))
     frame, log = benchopt_run(
         lean_benchmark,
         "bad",
@@ -66,7 +68,8 @@ def test_bad_input_is_named_and_the_other_runs_go_on(lean_benchmark, tmp_path):
     )
     for message in ("m must be an integer", "gamma must be", "lmbd must be", "x of shape (79,)"):
         assert message in log
-    assert set(frame.query("dataset_name == @SMALL")["solver_name"]) == {"FISTA"}
+    ends = frame.query("dataset_name == @SMALL").groupby("solver_name")["objective_failure"].last()
+    assert ends.notna().to_dict() == {"FISTA": False, "Wrong": True}
     assert not frame.query("p_dataset_s == 0")["objective_support_size"].any()
 
 
@@ -92,9 +95,11 @@ def test_the_cache_is_reused_until_code_or_data_changes(tmp_path):
 
 def test_what_the_cache_key_leaves_out_cannot_change_a_run():
     sources = [ROOT / "objective.py"]
-    for folder in ("solvers", "datasets", "benchmark_utils"):
-        sources += [path for path in (ROOT / folder).rglob("*.py") if "reporting" not in path.parts]
-    assert not [path for path in sources if "l12bench.report" in path.read_text("utf-8")]
+    for folder in ("solvers", "datasets", "benchmark_utils", "l12bench"):
+        sources += [p for p in (ROOT / folder).rglob("*.py") if not set(p.parts) & {*OUTSIDE_RUNS}]
+    pattern = r"(from|import) (l12bench\.(report|cli)|benchmark_utils\.dashboard)"
+    users = {p.name for p in sources if re.search(pattern, p.read_text("utf-8"))}
+    assert users == {"__main__.py", "solve.py"}  # the ways into the command line
 
 
 def test_the_paper_protocol_gives_the_papers_iteration_counts(lean_benchmark):

@@ -6,19 +6,25 @@ import numpy as np
 import pytest
 from helpers import ROOT, objective, planted
 
+from l12bench.layout import Layout, attach_layout
 from l12bench.plugins import load_solver
+from l12bench.problems.wavelets import WaveletBasis
 from l12bench.recovery import run_argument
 
 SOLVER_FILES = sorted(path for path in (ROOT / "solvers").glob("*.py") if path.stem != "__init__")
 
 
-def problem(seed=0):
+def problem(file, seed=0):
     A, b, _ = planted(sigma=0.001, seed=seed)
     model = objective(max_iter=30)
     model.set_data(A=np.asfortranarray(A), b=b)
     data = model.get_objective()
     # Writable copies, so that a write shows as a change and not only as an exception.
-    return data | {"A": data["A"].copy(order="F"), "b": data["b"].copy()}
+    data |= {"A": data["A"].copy(order="F"), "b": data["b"].copy()}
+    solver = load_solver(str(file), {})
+    if getattr(solver, "uses_layout", False) and solver.skip(**data)[0]:
+        attach_layout(data["A"], Layout((8, 10), WaveletBasis((8, 10))))
+    return data
 
 
 def prepared(file, data):
@@ -37,32 +43,34 @@ def result(solver, budget=30):
 
 
 def check_returns_a_finite_signal(file):
-    x = result(prepared(file, problem()))
+    x = result(prepared(file, problem(file)))
     assert x.size == 80 and np.isfinite(x).all() and x.any()
 
 
 def check_leaves_its_inputs_unchanged(file):
-    data = problem()
+    data = problem(file)
     before = copy.deepcopy(data)
     result(prepared(file, data))
     np.testing.assert_equal(data, before)
 
 
 def check_repeats_itself(file):
-    np.testing.assert_allclose(*(result(prepared(file, problem())) for _ in "12"), atol=1e-12)
+    np.testing.assert_allclose(*(result(prepared(file, problem(file))) for _ in "12"), atol=1e-12)
 
 
 def check_starts_afresh_in_each_run(file):
-    expected, used = result(prepared(file, problem()), 2), prepared(file, problem())
+    expected, used = result(prepared(file, problem(file)), 2), prepared(file, problem(file))
     result(used)
     np.testing.assert_allclose(result(used, 2), expected, atol=1e-12)
-    used.set_objective(**problem(seed=1))
-    np.testing.assert_allclose(result(used), result(prepared(file, problem(seed=1))), atol=1e-12)
+    used.set_objective(**problem(file, seed=1))
+    np.testing.assert_allclose(
+        result(used), result(prepared(file, problem(file, seed=1))), atol=1e-12
+    )
 
 
 def check_does_no_work_before_the_clock_starts(file):
     """The entries of A and b change just before the run: anything kept from earlier is stale."""
-    data, final = problem(seed=1), problem()
+    data, final = problem(file, seed=1), problem(file)
     data["A"] *= 3
     data["lmbd"] = final["lmbd"]
     solver = prepared(file, data)

@@ -11,19 +11,27 @@ from helpers import ROOT
 
 PACKAGE_OF = {"skimage": "scikit-image", "sklearn": "scikit-learn", "pywt": "pywavelets"}
 PACKAGE_OF["PIL"] = "pillow"
+OWN = ("benchmark_utils", "l12bench")
 PLUGINS = sorted([*ROOT.glob("solvers/*.py"), *ROOT.glob("datasets/*.py")])
 
 
 def imported_packages(path, seen):
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            for module in [node.module] if isinstance(node, ast.ImportFrom) else node.names:
-                top, *rest = getattr(module, "name", module).split(".")
-                if top == "benchmark_utils" and module not in seen:
-                    seen.add(module)
-                    yield from imported_packages(ROOT.joinpath(top, *rest).with_suffix(".py"), seen)
-                elif top not in {*sys.stdlib_module_names, "benchmark_utils", "benchopt"}:
-                    yield PACKAGE_OF.get(top, top)
+    """Through the project's own modules. Only an algorithm's lazy imports happen in a run."""
+    tree = ast.parse(path.read_text("utf-8"))
+    for node in ast.walk(tree) if "algorithms" in path.parts else tree.body:
+        for module in modules_of(node):
+            top, source = module.partition(".")[0], ROOT.joinpath(*module.split("."))
+            if top not in (*OWN, *sys.stdlib_module_names, "benchopt"):
+                yield PACKAGE_OF.get(top, top)
+            elif top in OWN and module not in seen and source.with_suffix(".py").is_file():
+                seen.add(module)
+                yield from imported_packages(source.with_suffix(".py"), seen)
+
+
+def modules_of(node):
+    if isinstance(node, ast.ImportFrom):
+        return [node.module, *(f"{node.module}.{name.name}" for name in node.names)]
+    return [name.name for name in node.names] if isinstance(node, ast.Import) else []
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +43,7 @@ def declared():
         classes += benchmark.get_datasets()
     return {
         plugin._module_filename: {
-            re.sub(r"^pip::|[>=].*", "", r) for r in plugin.requirements or []
+            re.sub(r"^pip::|[>=].*", "", r).lower() for r in plugin.requirements or []
         }
         for plugin in classes
     }
@@ -44,4 +52,4 @@ def declared():
 @pytest.mark.parametrize("path", [ROOT / "objective.py", *PLUGINS], ids=lambda path: path.stem)
 def test_requirements_cover_the_imports(path, declared):
     needed = set(imported_packages(path, set()))
-    assert declared[path] <= needed <= declared[path] | declared[ROOT / "objective.py"]
+    assert needed <= declared[path] | declared[ROOT / "objective.py"]

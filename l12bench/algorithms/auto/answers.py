@@ -96,6 +96,6 @@ def _doubt(answer: Iterate, neighbours: Neighbours, is_posterior: bool) -> str |
             "less noise, would help."
         )
     return (
-        f"{level}: {of.m} measurements are too few for a signal with this many large entries. "
-        "Take more, or give a basis in which it is sparser."
+        f"{level}: {of.m} measurements are too few for a signal with this many large entries, "
+        "though Ax may still predict well. Take more or, if x is sparse in a basis, give that."
     )

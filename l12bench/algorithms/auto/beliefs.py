@@ -14,7 +14,7 @@ from l12bench.algorithms.priors import FIRST_SNR, Belief, Prior
 from l12bench.algorithms.vamp import orthogonal_rows, vamp
 from l12bench.iteration import Problem, small_step
 from l12bench.linalg import Array, matmul, norm
-from l12bench.operators import DenseSensing
+from l12bench.operators import DenseSensing, as_sensing
 from l12bench.unit_columns import scale_to_unit
 
 _SETTLED = 5e-4  # the relative step; a climb or a refit supplies the remaining digits
@@ -71,7 +71,7 @@ class Cleaned:
             self.A, self.scales = DenseSensing(entries), scale_to_unit(entries)
             self.A.start_sharing()
         elif fit.faults.size:
-            self.b = of.b - of.operator(fit.faults) @ fit.values[fit.count :]
+            self.b = of.b - as_sensing(of.operator(fit.faults)).dot_each(fit.values[fit.count :])
         self.power = norm(self.b) ** 2 / max(self.b.size, 1)
         self.variation = float(self.b.var(axis=0).mean()) if self.b.size else 0.0
         self._posteriors: dict[tuple[str, bool], Posterior] = {}

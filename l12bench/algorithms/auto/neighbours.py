@@ -11,6 +11,7 @@ _LEAST_INCLUSION = 0.3  # a column that is less likely is left out of x, and cou
 # Remoter chances are left out of the uncertainty, which is to be a typical error and not a mean
 # that rare, huge ones decide.
 _REMOTE = 0.1
+_SPANNED = 10 * DEPENDENT_SINE**2
 CROWDED = 0.4  # 0/1 masks, on which the search is reliable, have 0.5
 WHITE = 1.6  # the mean squared z-score of the unused columns, which is 1 for noise
 
@@ -78,6 +79,10 @@ class Neighbours:
             :, None
         ]
         change = fit.of.weight / fit.noise * mean_squares(values) * freed - fit.strength[leaving]
+        # A column in the support's span fits as well, but at a high SNR the difference is rounding.
+        is_spanned = self.free[entering] < _SPANNED
+        change[is_spanned] = np.where(released[is_spanned] > _SPANNED**0.5, 0.0, -np.inf)
+        change[~np.isfinite(fit.strength[leaving])] = -np.inf
         change += fit.price[fit.support[leaving]] - fit.price[entering]
         kept = self._admissible(values, entering) & np.isfinite(change)
         self.leaving, self.entering = leaving[kept], entering[kept]

@@ -149,7 +149,11 @@ def _best_posterior(best: _Best, engines: tuple[Engine, ...]) -> Posterior | Non
     def score(posterior: Posterior) -> float:
         return posterior.belief.held_out / (_COMPRESSIBLE_MARGIN if posterior.compressible else 1)
 
-    if fit.of.is_dense and fit.noise > _UNPREDICTABLE * cleaned.variation:
+    if (
+        fit.of.is_dense
+        and not fit.of.options.positive
+        and fit.noise > _UNPREDICTABLE * cleaned.variation
+    ):
         # Real tables: no prior fits, and an average predicts better than either part.
         dense, ridge = cleaned.posterior(VAMP, compressible=True), cleaned.ridge()
         if ridge.belief.held_out < _RIDGE_MARGIN * dense.belief.held_out:

@@ -1,0 +1,232 @@
+"""Auto is judged by the x that it returns, and by what it says of it."""
+
+import itertools
+import pickle
+import tracemalloc
+
+import numpy as np
+import pytest
+from helpers import antenna_array, planted, rel_err
+from scipy import sparse
+from scipy.linalg import toeplitz
+from scipy.sparse.linalg import aslinearoperator
+from sklearn.linear_model import LassoCV
+
+from l12bench import InputError, ReliabilityWarning, recover
+from l12bench.algorithms.auto.dictionary import Dictionary, Options
+from l12bench.algorithms.auto.neighbours import Neighbours
+from l12bench.algorithms.auto.search import climb
+from l12bench.operators import as_sensing
+
+pytestmark = pytest.mark.filterwarnings("error::l12bench.ReliabilityWarning")
+
+
+def ill_conditioned(rng):
+    left, _, right = np.linalg.svd(rng.standard_normal((80, 160)), full_matrices=False)
+    return left * np.geomspace(1, 1e-3, 80) @ right
+
+
+def monomials(rng):
+    u, v = rng.uniform(1, 9, (2, 120))
+    return np.array([u**i * v**j for i in range(5) for j in range(5 - i)]).T
+
+
+MATRICES = {
+    "Gaussian": lambda rng: rng.standard_normal((80, 160)),
+    "tall": lambda rng: rng.standard_normal((200, 40)),
+    "unequal columns": lambda rng: rng.standard_normal((80, 160)) * 10 ** rng.uniform(-2, 2, 160),
+    "ill-conditioned": ill_conditioned,
+    "0/1": lambda rng: rng.integers(0, 2, (80, 160)),
+    "blur": lambda _: toeplitz(np.exp(-(np.arange(100) ** 2) / 8)),
+    "steps": lambda _: np.tri(100),
+    "monomials": monomials,
+}
+
+
+def problem(kind, seed, snr):
+    """Each of five columns brings about as much to b."""
+    rng = np.random.default_rng(seed)
+    A = MATRICES[kind](rng)
+    support, x = rng.choice(A.shape[1], 5, replace=False), np.zeros(A.shape[1])
+    x[support] = (
+        rng.choice([-1, 1], 5) * rng.uniform(1, 2, 5) / np.linalg.norm(A[:, support], axis=0)
+    )
+    sigma = np.std(A @ x) * 10 ** (-snr / 20)
+    return A, A @ x + sigma * rng.standard_normal(len(A)), x, sigma
+
+
+@pytest.mark.parametrize("kind", MATRICES)
+def test_it_is_exact_without_noise(kind):
+    A, b, truth, _ = problem(kind, 0, np.inf)
+    result = recover(A, b)
+    assert rel_err(result.x, truth) < 1e-10 and len(result.support) == 5
+
+
+@pytest.mark.parametrize("kind", MATRICES)
+def test_it_matches_the_oracle_and_knows_its_error(kind):
+    ratios = []
+    for seed in range(3):
+        A, b, truth, sigma = problem(kind, seed, 70)
+        result, on = recover(A, b), truth != 0
+        oracle = rel_err(np.linalg.lstsq(A[:, on], b)[0], truth[on])
+        error = rel_err(result.x, truth)
+        ratios.append([error / oracle, result.estimated_error / error, result.noise / sigma])
+        assert result.intercept == 0 and not len(result.outliers)
+    to_oracle, estimate, noise = np.median(ratios, axis=0)
+    assert to_oracle < 1.5 and 1 / 3 < estimate < 3 and 0.8 < noise < 1.25
+
+
+def test_the_uncertainty_is_the_standard_error_of_least_squares():
+    A, b, truth = planted(60, 120, 5, 0.01)
+    result, on = recover(A, b), truth != 0
+    variance = (
+        np.linalg.lstsq(A[:, on], b)[1] / 55 * np.linalg.inv(A[:, on].T @ A[:, on]).diagonal()
+    )
+    np.testing.assert_allclose(result.uncertainty[on], np.sqrt(variance), rtol=1e-6)
+
+
+@pytest.mark.parametrize("sigma", [0.001, 0.1])
+@pytest.mark.parametrize("form", [np.asarray, sparse.csc_array, aslinearoperator])
+def test_rescaling_a_column_only_rescales_its_coefficient(form, sigma):
+    A, b, _ = planted(60, 120, 6, sigma)
+    units = 10 ** np.random.default_rng(1).uniform(-6, 6, 120)
+    with np.testing.suppress_warnings() as suppressed:  # RelErr itself depends on the units
+        suppressed.filter(ReliabilityWarning)
+        scaled = recover(form(A * units), b)
+    np.testing.assert_allclose(scaled.x * units, recover(A, b).x, atol=1e-8)
+
+
+@pytest.mark.parametrize("implicit", [False, True])
+def test_it_finds_an_offset_and_outliers(implicit, monkeypatch):
+    A, b, truth = planted(200, 400, 10, 0.002)
+    b[[3, 50, 77]] += 5, -8, 20
+    if implicit:
+        monkeypatch.setattr("l12bench.unit_columns._IMPLICIT_ENTRIES", 0)
+    result = recover(sparse.csc_array(A) if implicit else A, b + 7)
+    assert rel_err(result.x, truth) < 0.003 and result.outliers.tolist() == [3, 50, 77]
+    assert result.intercept == pytest.approx(7, abs=1e-3) and result.residual < 0.04
+
+
+def test_the_faults_can_be_forced_on_or_off():
+    A, b, truth = planted(80, 120, 5, 0.002)
+    forced = recover(A, b, intercept=True, outliers=True)
+    assert 0 < abs(forced.intercept) < 1e-3 and rel_err(forced.x, truth) < 0.003
+    b[3] += 0.5
+    off = recover(A, b + 0.02, intercept=False, outliers=False)
+    assert off.intercept == 0 and not len(off.outliers) and off.noise > 0.02
+
+
+def test_a_constant_column_is_preferred_to_an_intercept():
+    A, b, truth = planted(60, 30, 4, 0.002)
+    result = recover(np.c_[A, np.ones(60)], b + 1e4)
+    assert result.intercept == 0 and result.x[-1] == pytest.approx(1e4)
+    assert rel_err(result.x[:-1], truth) < 0.003
+
+
+def test_positive_holds_and_helps():
+    A, b, truth = planted(60, 120, 6, 0.05)
+    with pytest.warns(ReliabilityWarning):  # the truth has negative entries
+        assert recover(A, b, positive=True).x.min() == 0
+    A, _, truth = planted(60, 200, 25)
+    assert rel_err(recover(A, A @ abs(truth), positive=True).x, abs(truth)) < 1e-10
+    with pytest.raises(InputError, match="needs real data"):
+        recover(A * 1j, b, positive=True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_it_resolves_an_antenna_array(seed):
+    A, b, truth = antenna_array(seed)
+    assert rel_err(recover(A, b).x, truth) < 1e-10
+
+
+def test_it_recovers_far_beyond_l1():
+    rng = np.random.default_rng(0)
+    A, truth = rng.standard_normal((256, 512)), np.r_[rng.standard_normal(135), np.zeros(377)]
+    assert rel_err(recover(A, A @ truth).x, truth) < 1e-10
+
+
+def test_it_beats_the_lasso_on_a_compressible_signal():
+    rng, ratios = np.random.default_rng(0), []
+    truth = rng.choice([-1, 1], 160) / np.arange(1, 161) ** 1.5
+    for _ in range(5):
+        A = rng.standard_normal((80, 160))
+        b = A @ truth + 0.01 * rng.standard_normal(80)
+        lasso = LassoCV(fit_intercept=False, max_iter=20_000).fit(A, b).coef_
+        ratios.append(rel_err(recover(A, b).x, truth) / rel_err(lasso, truth))
+    assert np.median(ratios) < 1
+
+
+@pytest.mark.parametrize(
+    ("sizes", "advice"),
+    [((60, 200, 50, 0), "measurements"), ((60, 120, 6, 0.6), "noise"), ((3, 9, 3, 0), "any b")],
+)
+def test_an_answer_that_cannot_be_trusted_says_so(sizes, advice):
+    A, b, truth = planted(*sizes)
+    with pytest.warns(ReliabilityWarning, match=advice):
+        result = recover(A, b)
+    assert rel_err(result.x, truth) > 0.3 and pickle.loads(pickle.dumps(result)).doubts
+
+
+def test_equal_columns_draw_a_warning():
+    A, b, truth = planted()
+    with pytest.warns(ReliabilityWarning, match="too alike"):
+        recover(np.c_[A, A[:, truth.argmax()]], b)
+
+
+def test_several_right_hand_sides_alone_and_jointly():
+    rng = np.random.default_rng(0)
+    A, truth = rng.standard_normal((30, 100)), np.zeros((100, 8))
+    truth[:3] = rng.standard_normal((3, 8))
+    alone = recover(A, A @ truth + np.arange(8))
+    np.testing.assert_allclose(alone.x, truth, atol=1e-10)
+    np.testing.assert_allclose(alone.intercept, np.arange(8), atol=1e-10)
+    truth[:20] = rng.standard_normal((20, 8))  # too many for any column alone
+    together = recover(A, A @ truth, joint=True)
+    assert rel_err(together.x, truth) < 1e-10 and together.support.tolist() == list(range(20))
+    with pytest.raises(InputError, match="joint=True needs the solver Auto"):
+        recover(A, A @ truth, solver="FISTA", joint=True)
+
+
+def test_a_large_sparse_matrix_is_not_written_out():
+    rng, (m, n) = np.random.default_rng(0), (3000, 30_000)
+    entries = rng.standard_normal(10 * n), rng.integers(0, m, 10 * n), 10 * np.arange(n + 1)
+    A, truth = sparse.csc_array(entries, (m, n)), (np.arange(n) % 300 == 0) * 1.0
+    tracemalloc.start()
+    x = recover(A, A @ truth).x
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert rel_err(x, truth) < 1e-10 and peak < m * n * 8 / 20
+
+
+def small_dictionary(seed, is_complex=False):
+    A, b, _ = planted(12, 9, 2, 0.05, seed, is_complex)
+    A[:, 1::2] += A[:, :-1:2]
+    A = np.asfortranarray(A / np.linalg.norm(A, axis=0))
+    return Dictionary(as_sensing(A), b[:, None], Options(intercept=False, outliers=False))
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+def test_the_gain_of_each_neighbour_is_that_of_refitting(is_complex):
+    of = small_dictionary(0, is_complex)
+    fit = of.fit(np.array([0, 2, 5]))
+    neighbours = Neighbours(fit)
+
+    def gain(support):
+        left = np.linalg.lstsq(of.A.matrix[:, support], of.b)[1][0]
+        return of.weight * (np.linalg.norm(fit.residual) ** 2 - left) / fit.noise
+
+    added = [gain([0, 2, 5, j]) for j in (1, 3, 8)]
+    np.testing.assert_allclose(neighbours.gain[[1, 3, 8]], added)
+    np.testing.assert_allclose(fit.strength, [-gain(rest) for rest in ([2, 5], [0, 5], [0, 2])])
+    swaps = zip(neighbours.leaving, neighbours.entering, strict=True)
+    swapped = [gain([*np.delete(fit.support, i), j]) for i, j in swaps]
+    assert swapped and np.allclose(neighbours.swap_gain, swapped)
+
+
+def test_the_climb_mostly_finds_the_support_that_brute_force_does():
+    supports = [np.array(s) for k in range(1, 5) for s in itertools.combinations(range(9), k)]
+    shortfalls = []
+    for of in map(small_dictionary, range(8)):
+        best = max(of.fit(support).evidence for support in supports)
+        shortfalls.append(best - climb(of.fit(of.forced)).fit.evidence)
+    assert sum(shortfall < 1e-9 for shortfall in shortfalls) >= 6

@@ -1,0 +1,118 @@
+"""Rounding may guide Auto's search, but never its result."""
+
+import os
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+from helpers import ROOT, command, planted, rel_err
+
+from l12bench import InputError, recover
+from l12bench.algorithms.auto.sketch import sketch_of
+from l12bench.algorithms.auto.sketch_kernels import screen
+from l12bench.data import check_data
+
+FORMS = {
+    "column-major": np.asfortranarray,
+    "row-major": np.ascontiguousarray,
+    "single, row-major": lambda A: np.ascontiguousarray(A, np.float32),
+}
+
+
+def spiky(A, rng):
+    return A * np.where(rng.random(A.shape) < 0.004, 300, 1)
+
+
+def twinned(A, rng):
+    A[:, 1::2] = A[:, ::2] + 0.03 * A[:, 1::2]
+    return A
+
+
+CHANGES = {
+    "plain": lambda A, _: A,
+    "spiky": spiky,
+    "badly scaled": lambda A, rng: A * 10 ** rng.uniform(-12, 12, A.shape[1]),
+    "zero columns": lambda A, _: A * (np.arange(A.shape[1]) % 50 != 1),
+    "twins": twinned,
+}
+
+
+def problem(change, sigma):
+    rng = np.random.default_rng(1)
+    A, truth = CHANGES[change](planted(259, 520)[0], rng), np.zeros(520)
+    truth[::26] = (
+        rng.choice([-1, 1], 20) * rng.uniform(1, 2, 20) / np.linalg.norm(A[:, ::26], axis=0)
+    )
+    return A, truth, sigma * rng.standard_normal(259)
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("change", CHANGES)
+def test_screening_stays_within_its_bound(form, change):
+    A, _, residual = problem(change, 1.0)
+    A = check_data(FORMS[form](A), residual, borrow=True).A
+    sketch, pull = sketch_of(A), np.empty(520, np.float32)
+    norms, length = np.linalg.norm(A.astype(float), axis=0), np.linalg.norm(residual)
+    np.testing.assert_allclose(sketch.norms[norms > 0], norms[norms > 0], rtol=1e-5)
+    screen(sketch.codes, sketch.steps, np.r_[residual / length, 0].astype("f"), pull)
+    error = np.abs(pull - residual / length @ A / sketch.norms)
+    assert (error <= 0.5 * 259**0.5 * sketch.steps).all() and error.max() < 0.02
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("change", CHANGES)
+@pytest.mark.parametrize("sigma", [0, 1e-4])
+def test_the_answer_is_least_squares_on_the_true_support(form, change, sigma):
+    A, truth, noise = problem(change, sigma)
+    A, on = FORMS[form](A), truth != 0
+    b, norms = A.astype(float) @ truth + noise, np.linalg.norm(A.astype(float), axis=0)
+    result = recover(A, b)
+    assert result.support.tolist() == np.flatnonzero(on).tolist()
+    assert rel_err((result.x * norms)[on], np.linalg.lstsq(A[:, on] / norms[on], b)[0]) < 1e-11
+
+
+def test_what_the_fast_search_cannot_prove_goes_on():
+    A, truth, noise = problem("plain", 1e-3)
+    b = A @ truth + noise
+    assert recover(A, b).n_iter == 2
+    b[7] += 0.05
+    result = recover(A, b + 0.004)
+    assert result.outliers.tolist() == [7] and result.intercept == pytest.approx(0.004, rel=0.1)
+    A[:, 5] *= 1e-60  # beyond single precision
+    assert recover(A, A @ truth + 1e60 * A[:, 5]).x[5] == pytest.approx(1e60)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_is_not_copied(form):
+    A, b, truth = planted(1024, 2048, 40, 0.001)
+    A = FORMS[form](A)
+    recover(A, b)
+    tracemalloc.start()
+    x = recover(A, b).x
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert rel_err(x, truth) < 0.002 and peak < A.size * 8 / 4
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("entry", [0.0, 1.0])
+def test_a_bad_entry_of_a_borrowed_matrix_is_named(form, entry):
+    A, b, _ = planted()
+    A[2, 4], b[2] = np.nan, entry
+    with pytest.raises(InputError, match="NaN at row 3, column 5"):
+        recover(FORMS[form](A), b)
+
+
+def test_a_processor_without_vector_extensions_and_a_read_only_install(tmp_path, monkeypatch):
+    """numba may use none of its cache folders, and none of the processor's extensions."""
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("NUMBA_CPU_NAME", "generic")
+    monkeypatch.setenv("NUMBA_CACHE_LOCATOR_CLASSES", "UserProvidedCacheLocator")
+    monkeypatch.setenv("NUMBA_CACHE_DIR", os.fspath(tmp_path / "file" / "cache"))
+    script = (
+        "import numpy as np, l12bench; A = np.random.default_rng(0).standard_normal((512, 256)).T; "
+        "print(abs(l12bench.recover(A, A[:, :9].sum(1)).x - (np.arange(512) < 9)).max() < 1e-12)"
+    )
+    notice, answer = command(sys.executable, "-c", script, cwd=ROOT).splitlines()
+    assert "compiling" in notice and answer == "True"
