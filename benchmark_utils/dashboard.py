@@ -15,12 +15,13 @@ from l12bench.linalg import Array
 from l12bench.report.exhibits import Curve, Exhibit, Figure, Gallery, Table
 from l12bench.report.ranking import TIE_RULE
 from l12bench.report.results import Results, base_name
+from l12bench.report.titles import briefly
 
 NOT_APPLICABLE = "not applicable"
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]\d+)?")
-_LONGEST_KEY = 9
+_LONGEST_KEY = 110  # characters
 _PICTURE_WIDTH = 220  # pixels
-_ROOM_TO_SORT = "\u2003"  # or the sort button cuts a column's name short
+_ROOM_TO_SORT = 2 * "\u2003"  # or the sort button cuts a column's name short
 _NO_COLUMN = 999  # the dashboard sorts by some column; one that is not there keeps our order
 
 
@@ -56,8 +57,10 @@ def metadata(exhibit: Exhibit | None, needs: str) -> dict[str, Any]:
 def _key(figure: Figure) -> str:
     """The colours of a few curves, for the title: the dashboard's legend is below the fold."""
     curves = figure.leading_curves()
-    names = [displayable(base_name(curve.label).partition(":")[0]) for curve in curves]
-    if len(names) > _LONGEST_KEY or len(set(names)) < len(names):
+    names = [displayable(briefly(curve.label).partition(":")[0]) for curve in curves]
+    if len("".join(names)) > _LONGEST_KEY:  # as in the paper's runs, where all have parameters
+        names = list(map(base_name, names))
+    if len("".join(names)) > _LONGEST_KEY or len(set(names)) < len(names):
         return ""
     entries = (
         f"<span style='color:{curve.style.colour};font-size:13px'>■ {name}</span>"

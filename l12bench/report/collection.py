@@ -30,10 +30,11 @@ def write_public_copy(result: Path, output: Path) -> None:
         raise InputError(f"{result} holds no untuned runs")
     metrics = [name for name in (f"objective_{metric}" for metric in _METRICS) if name in frame]
     # A dataset's parameters can hold a user's folders.
-    others = frame.filter(regex="^(?!objective_|p_dataset_|file_|final_results$|source$)")
+    others = frame.filter(regex="^(?!objective_|p_dataset_|final_results$|source$)")
     views = yaml.safe_load((BENCHMARK / "config.yml").read_text("utf-8"))["plot_configs"]
     metadata = {"plots": _BUILT_IN_PLOTS, "plot_configs": views}
-    to_parquet(untuned[[*metrics, *others]].reset_index(drop=True), output, metadata)
+    plain = dict.fromkeys(others.select_dtypes("category"), object)
+    to_parquet(untuned[[*metrics, *others]].astype(plain).reset_index(drop=True), output, metadata)
 
 
 def main() -> None:

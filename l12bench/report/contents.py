@@ -79,6 +79,7 @@ def sections(frame: pd.DataFrame) -> list[Section]:
             {
                 "Leaderboards": {each.name: _rankings(each) for each in ours[1:]},
                 "Ablation": _gathered(ours, ablation.views),
+                "PSNR": _gathered(ours[1:], pictures.psnr_tables),
                 "Reconstructions": _gathered(ours[1:], pictures.galleries, ()),
                 "Convergence": _gathered(ours[1:], partial(_curves, axis="time"), ()),
                 "Failures": _gathered(ours[1:], tables.failures),

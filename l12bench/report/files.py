@@ -10,8 +10,8 @@ from l12bench.checks import InputError, require_nonempty_file
 from l12bench.report.results import REQUIRED_COLUMNS
 
 # Long texts that every row repeats, and that no view shows.
-_UNUSED = ("file_", "solver_description", "version-", "platform-version", "benchmark-git-tag")
-_REPEATED = ("obj_description", "system-processor", "platform")
+_UNUSED = ("file_", "solver_description", "version-numpy-libs", "platform-version")
+_REPEATED = ("obj_description", "system-processor", "platform", "version-", "benchmark-git-tag")
 
 
 def read_result_files(paths: Sequence[Path]) -> pd.DataFrame:

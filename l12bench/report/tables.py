@@ -135,6 +135,8 @@ def _table(
         failure=board["solver_name"].map(reasons.map(lambda found: "; ".join(sorted(found)))),
     )
     notes = [_note(line) for _, line in data.iterrows()]
+    if failed := board["failed"].sum():
+        heading += f" {count(failed, 'run')} failed: the last column says why."
     return Table(heading, shown.assign(Notes=notes) if any(notes) else shown, data)
 
 

@@ -111,7 +111,8 @@ def result(tmp_path):
         curve(name, [1, 0.1, error], objective_support_size=3, s=9)
         for name, error in {"FISTA": 1.5e-3, "OMP": 7e-17, "PGD": 0.25}.items()
     ]
-    to_parquet(frame(*runs), tmp_path / "result.parquet")
+    machine = {"system-cpus": 2, "version-numpy": "2.0"}
+    to_parquet(frame(*runs).assign(**machine), tmp_path / "result.parquet")
     return tmp_path / "result.parquet"
 
 

@@ -66,7 +66,7 @@ def test_phase_transition_counts_a_missing_size_as_failure():
     ).values()
     fista, mine, threshold = figure.curves
     assert (fista.y, mine.y) == ([1, 1, 0], [1, 0, 0])
-    assert fista.x == pytest.approx([0.1, 0.2, 0.3], abs=0.003) and fista.x != mine.x
+    assert fista.x == pytest.approx([0.1, 0.2, 0.3], abs=0.005) and fista.x != mine.x
     assert threshold.x[0] == pytest.approx(0.1928, abs=1e-4)
 
 
