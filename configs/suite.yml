@@ -1,7 +1,8 @@
 # Every solver on every kind of problem, in both standings. `make suite` runs it.
 seed: 0
 n-repetitions: 3
-timeout: 10  # seconds a run. It is for IRLS on the image, which takes minutes
+# Seconds a run, for IRLS on the image. No lower: benchopt counts a first compilation in it.
+timeout: 30
 objective:
   - L1-L2
   - L1-L2[setting=[1,2,3,4],record=final]
