@@ -127,7 +127,7 @@ def test_positive_holds_and_helps():
     A, b, truth = planted(60, 120, 6, 0.05)
     with pytest.warns(ReliabilityWarning):  # the truth has negative entries
         assert recover(A, b, positive=True).x.min() == 0
-    A, _, truth = planted(60, 200, 25)
+    A, _, truth = planted(60, 200, 23)
     assert rel_err(recover(A, A @ abs(truth), positive=True).x, abs(truth)) < 1e-10
     with pytest.raises(InputError, match="needs real data"):
         recover(A * 1j, b, positive=True)

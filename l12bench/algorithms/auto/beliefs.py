@@ -90,15 +90,15 @@ class Cleaned:
         """The last belief if the engine settles, and otherwise the one that predicts best."""
         key = engine.name, compressible
         if key not in self._posteriors:
-            belief, settled = self._settle(engine, compressible)
+            belief, settled = self._settle(engine, compressible, self.fit.of.options.positive)
             method = f"{engine.name} with a compressible prior" if compressible else engine.name
             belief = self._in_dictionary_units(belief)
             self._posteriors[key] = Posterior(method, belief, self.fit, settled, compressible)
         return self._posteriors[key]
 
-    def _settle(self, engine: Engine, compressible: bool) -> tuple[Belief, bool]:
+    def _settle(self, engine: Engine, compressible: bool, positive: bool) -> tuple[Belief, bool]:
         kind = Prior.compressible if compressible else Prior.sparse
-        prior = kind(*self.A.shape, self.power * len(self.b), self.fit.of.options.positive)
+        prior = kind(*self.A.shape, self.power * len(self.b), positive)
         # EP learns the noise slowly, so it starts from what VAMP has found, if that is more.
         known = self._posteriors.get((VAMP.name, False)) if engine is EP else None
         snr = min(self.power / known.belief.noise, FIRST_SNR) if known else FIRST_SNR
@@ -115,6 +115,10 @@ class Cleaned:
             if settled:
                 break
         return best, settled
+
+    def positive_support(self) -> Array:
+        """VAMP's support on the guess that x ≥ 0, which needs fewer rows where it is right."""
+        return strongest(self._settle(VAMP, False, True)[0].inclusion, 0.5, len(self.b))
 
     def ridge(self) -> Posterior:
         """Ridge regression, at the weight with the least leave-one-out error. A is dense."""

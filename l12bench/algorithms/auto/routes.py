@@ -17,7 +17,7 @@ from l12bench.algorithms.auto.search import (
     shows_faults,
 )
 from l12bench.iteration import Iterate
-from l12bench.linalg import Array
+from l12bench.linalg import Array, is_complex
 
 _EP_WORK = 2**30  # m·n·min(m, n): a round of EP then takes some hundredths of a second
 # Shares of b's variance. With more noise than the first, no fit is believed for being clear; with
@@ -102,17 +102,26 @@ def answers(of: Dictionary, norms: Array, start: Array | None = None) -> Iterato
         best.consult(VAMP)
     if can_factorise_often and not best.is_proven and not _vamp_suffices(best):
         yield from_fit(best.method, best.neighbours, norms)
-        best.consult(EP)
-        if not best.is_proven:
-            best.offer("search", of.forced)  # one column at a time, where many at once went wrong
-        if not best.is_proven and best.neighbours.is_crowded and not best.cleaned.is_empty:
-            best.offer("ADMM", best.cleaned.l12_support(best.fit.noise))
+        _try_harder(best)
     posterior = _best_posterior(best, (VAMP, EP) if can_factorise_often else (VAMP,))
     if posterior is None:
         answer = from_fit(best.method, best.neighbours, norms)
     else:
         answer = from_posterior(posterior, norms)
     yield with_doubts(answer, best.neighbours, is_posterior=posterior is not None)
+
+
+def _try_harder(best: _Best) -> None:
+    of = best.of
+    best.consult(EP)
+    if not best.is_proven:
+        best.offer("search", of.forced)  # one column at a time, where many at once went wrong
+    if best.is_proven or best.cleaned.is_empty:
+        return
+    if best.neighbours.is_crowded:
+        best.offer("ADMM", best.cleaned.l12_support(best.fit.noise))
+    if not (is_clear(best.fit) or of.options.positive or is_complex(of.b)):
+        best.offer("VAMP with a positive prior", best.cleaned.positive_support())
 
 
 def _vamp_suffices(best: _Best) -> bool:
