@@ -35,8 +35,8 @@ suite: outputs/suite.parquet
 report: outputs/suite.parquet outputs/scaling.parquet outputs/phase_diagram.parquet
 	$(BIN)/l12bench report $^ --output report-full
 
-trust: outputs/suite.parquet
-	$(BIN)/python -m studies.auto_figures $<
+trust: outputs/suite.parquet outputs/many_draws.parquet outputs/hard.parquet outputs/limit.parquet
+	$(BIN)/python -m studies.auto_figures outputs
 
 speed: $(SPEED)
 	$(BIN)/python -m studies.speed_figures outputs
@@ -60,6 +60,9 @@ define experiment
 	$(BIN)/benchopt run . --config $< --no-plot --output $(@:.parquet=-new.parquet) $(1)
 	@mv $(@:.parquet=-new.parquet) $@
 endef
+
+outputs/many_draws.parquet: configs/suite.yml $(SOURCES) | $(INSTALLED)
+	$(call experiment,-s Auto -o "L1-L2[record=final]" -r 20)
 
 include configs/paper.mk configs/images.mk
 

@@ -10,4 +10,4 @@ dataset:
   - Gaussian[m=1620,n=3240,s=158,sigma=0.001]
   - Gaussian[m=4096,n=8192,s=400,sigma=0.001]
   - Gaussian[m=8192,n=16384,s=800,sigma=0.001]
-solver: [ITP-Adaptive, celer, skglm]
+solver: [Auto, ITP-Adaptive, celer, skglm]

@@ -123,8 +123,9 @@ class Run:
         if latest.lmbd_k is not None:
             result["lmbd_k"] = latest.lmbd_k * units.lmbd
         if latest.findings is not None:
-            result["findings"] = latest.findings.rescaled(units)
-            result["intercept"] = result["findings"].intercept
+            found = result["findings"] = latest.findings.rescaled(units)
+            result |= {"intercept": found.intercept, "estimated_error": found.estimated_error}
+            result["doubted"] = bool(found.doubts)
         return result | {"converged": self.converged}
 
 

@@ -1,111 +1,126 @@
 """The figures of docs/speed.md, from the results of `make speed`. Run it on an idle machine."""
 
 import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
 import timeit
 import tracemalloc
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from benchopt.results import read_results
 
-from datasets.gaussian import Dataset as Gaussian
-from datasets.wavelet_image import Dataset as Image
 from l12bench import recover
-from l12bench.linalg import rmatvec
+from l12bench.linalg import Array, rmatvec
+from l12bench.operators import as_sensing
+from l12bench.problems.matrices import gaussian_matrix
 from l12bench.report.results import Results
-from l12bench.targets import TARGET_ERROR
 
-OURS, DEBIASED = "ITP-Adaptive", "ITP-Adaptive[debias=True]"
-PSNR_MARGIN = 0.3
+PEERS = ("celer", "skglm", "OMP")
 
 
-def product_ms(m: int, n: int) -> float:
-    """The floor: the best time of one product Aᵀb."""
-    A, b = np.ones((m, n), order="F"), np.ones(m)
-    return 1e3 * min(timeit.repeat(lambda: rmatvec(A, b), number=1, repeat=50))
+def spread(values: Array) -> str:
+    return "{:.3g} [{:.3g}, {:.3g}]".format(
+        *np.quantile(values, [0.5, 0.25, 0.75], method="nearest")
+    )
 
 
-def time_to_target(runs: pd.DataFrame) -> pd.DataFrame:
-    lines = {}
+def leads(runs: pd.DataFrame) -> pd.DataFrame:
+    """Medians and quartiles over the draws: times in ms, and each draw's ratios."""
+    columns = {}
     for problem, group in runs.groupby("problem", sort=False):
-        by_solver = group.groupby("solver_name", sort=False)
-        times = 1e3 * by_solver["time_to_target"].median()
-        floor = product_ms(*group[["p_dataset_m", "p_dataset_n"]].iloc[0].astype(int))
-        peers = times[~times.index.str.startswith(OURS)]
-        lines[problem] = {
-            "product (ms)": floor,
-            **{f"{name} (ms)": time for name, time in times.items()},
-            **{f"{name} (products)": time / floor for name, time in times.items()},
-            "fastest peer over ours": peers.min() / times[OURS],
-            "share solved by ours": by_solver["solved"].mean()[OURS],
-            "rounds": by_solver["iterations_to_target"].median()[OURS],
-            "ours to its end (ms)": 1e3 * by_solver["final_time"].median()[OURS],
-            "debiased error over the oracle's": by_solver["oracle_ratio"].median().get(DEBIASED),
+        times = 1e3 * group.pivot(index="idx_rep", columns="solver_name", values="time_to_target")
+        ours = group[group["solver"] == "Auto"].set_index("idx_rep")
+        lines = dict(times.items()) | {"Auto, returned": 1e3 * ours["final_time"]}
+        for label, names in (("the fastest peer", PEERS), ("HTP", "HTP"), ("AMP", "AMP")):
+            rivals = times.loc[:, times.columns.str.startswith(names)]
+            if rivals.size:
+                rival = rivals[rivals.median().idxmin()]
+                lines[f"lead over {label}"] = rival / times["Auto"]
+                if names is PEERS:
+                    lines["lead at the returned answer"] = rival / lines["Auto, returned"]
+        lines["Auto's error over the oracle's"] = ours["oracle_ratio"]
+        columns[problem] = {name: spread(values.to_numpy()) for name, values in lines.items()}
+    return pd.DataFrame(columns)
+
+
+def seconds(work: Callable[[], object], repeat: int = 15) -> Array:
+    work()
+    time.sleep(0.3)  # for the threads of whatever ran before to fall asleep
+    return np.array(timeit.repeat(work, number=1, repeat=repeat))
+
+
+def problem(m: int, n: int, s: int) -> tuple[Array, Array]:
+    rng = np.random.default_rng(0)
+    A = gaussian_matrix(m, n, rng)
+    return A, A[:, :s] @ rng.standard_normal(s) + 0.001 * rng.standard_normal(m)
+
+
+def whole_call() -> pd.DataFrame:
+    """`recover` at 2048 x 8192 in products Aᵀb, and what it allocates over the bytes of A."""
+    A, b = problem(2048, 8192, 200)
+    product = float(np.median(seconds(partial(rmatvec, A, b))))
+    forms = {"column-major": A, "row-major": np.ascontiguousarray(A)}
+    forms["row-major, float32"] = forms["row-major"].astype(np.float32)
+    lines = {}
+    for name, matrix in forms.items():
+        products = seconds(partial(recover, matrix, b)) / product
+        tracemalloc.start()
+        recover(matrix, b)
+        memory = tracemalloc.get_traced_memory()[1] / matrix.nbytes
+        tracemalloc.stop()
+        lines[name] = {
+            "product (ms)": 1e3 * product,
+            "products": spread(products),
+            "memory": memory,
         }
     return pd.DataFrame(lines)
 
 
-def recovery(runs: pd.DataFrame) -> pd.DataFrame:
-    by_cell = runs.assign(ends_solved=runs["final_error"] < TARGET_ERROR).groupby(
-        ["problem", "solver_name"], sort=False
-    )
-    return by_cell.agg(
-        draws=("solved", "size"),
-        reached=("solved", "sum"),
-        ended_there=("ends_solved", "sum"),
-        final_error=("final_error", "median"),
-    )
+def operator_norm() -> pd.Series:
+    """‖A‖² at 512 x 1024."""
+    A, b = problem(512, 1024, 50)
+    times = seconds(as_sensing(A).squared_norm)
+    product = np.median(seconds(partial(rmatvec, A, b)))
+    return pd.Series({"ms": spread(1e3 * times), "products": spread(times / product)})
 
 
-def image_quality(results: Results) -> pd.DataFrame:
-    """Final PSNR and time, and the time to come within the margin of FISTA's final PSNR."""
-    runs, rows = results.runs, results.rows
-    reference = runs[runs["solver"] == "FISTA"].set_index(["problem", "idx_rep"])["psnr"]
-    rows = rows.join(reference, on=["problem", "idx_rep"])
-    close = rows[rows["objective_psnr"] >= rows["psnr"] - PSNR_MARGIN]
-    cell = ["problem", "solver_name", "idx_rep"]
-    runs = runs.join(close.groupby(cell)["time"].min().rename("time_to_margin"), on=cell)
-    runs = runs.fillna({"time_to_margin": np.inf})
-    figures = ["psnr", "final_time", "n_iter", "time_to_margin"]
-    return runs.groupby(cell[:2], sort=False)[figures].median()
-
-
-def peak_memory() -> pd.Series:
-    """MiB that ITP-Adaptive allocates beyond the data, as NumPy and numba report them."""
-    cases: list[tuple[Any, dict[str, Any]]] = [
-        (Gaussian.get_instance(m=2048, n=8192, s=200), {})
-    ] + [
-        (Image.get_instance(size=size, sensing="dct"), {"patience": 0})
-        for size in (128, 256, 512, 1024)
-    ]
-    recover([[1.0]], [1.0])  # loads the compiled kernels before tracing starts
-    peaks = {}
-    for dataset, parameters in cases:
-        dataset.get_seed = lambda **_: 0
-        data = dataset.get_data()
-        tracemalloc.start()
-        recover(data["A"], data["b"], **parameters)
-        peaks[str(dataset)] = tracemalloc.get_traced_memory()[1] / 2**20
-        tracemalloc.stop()
-    return pd.Series(peaks)
+def command_line() -> pd.DataFrame:
+    """Seconds of `l12bench solve`: first with no compiled loop kept, then again."""
+    lines = {}
+    for m, n, s in ((60, 150, 6), (512, 1024, 50)):
+        with tempfile.TemporaryDirectory() as folder:
+            A, b = problem(m, n, s)
+            np.savez(Path(folder) / "p.npz", A=A, b=b)
+            solve = partial(
+                subprocess.run,
+                [sys.executable, "-m", "l12bench", "solve", Path(folder) / "p.npz"],
+                env=os.environ | {"NUMBA_CACHE_DIR": folder},
+                capture_output=True,
+                check=True,
+            )
+            first = timeit.timeit(solve, number=1)
+            lines[f"{m} x {n}"] = {"first": first, "later": spread(seconds(solve, 5))}
+    return pd.DataFrame(lines)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("outputs", type=Path)
     folder = parser.parse_args().outputs
-
-    def load(name: str) -> Results:
-        return Results(read_results(folder / f"{name}.parquet"))
-
-    tables = {name: time_to_target(load(name).runs) for name in ("speed", "scaling")}
-    tables["recovery"] = recovery(load("recovery").runs)
-    tables |= {name: image_quality(load(name)) for name in ("image", "image_512", "image_scaling")}
-    tables["peak memory (MiB)"] = peak_memory()
+    tables = {
+        name: leads(Results(read_results(folder / f"{name}.parquet")).runs)
+        for name in ("speed", "scaling")
+    }
+    tables |= {"recover": whole_call(), "‖A‖²": operator_norm(), "solve": command_line()}
     for name, table in tables.items():
-        print(f"\n{name}\n{table.to_string(float_format='{:.4g}'.format)}")
+        print(f"\n{name}\n{table.to_string(float_format='{:.3g}'.format)}")
 
 
 if __name__ == "__main__":
