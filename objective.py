@@ -6,6 +6,7 @@ from benchopt import BaseObjective
 from benchmark_utils.failures import describe, records_failures, watch_solvers
 from benchmark_utils.fingerprint import environment
 from benchmark_utils.naming import ReadableName
+from benchmark_utils.overhead import remember_system_info
 from benchmark_utils.sampling import RECORD_MODES, Budget
 from l12bench.checks import InputError, require_choice, require_integer, require_number
 from l12bench.data import check_data
@@ -15,6 +16,7 @@ from l12bench.metrics import Metrics
 REG_GRID = (1e-4, 1e-2, 3e-2, 1e-1)
 
 watch_solvers()
+remember_system_info()
 
 
 class Objective(ReadableName, BaseObjective):

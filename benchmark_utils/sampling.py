@@ -1,6 +1,7 @@
 """When a run is measured and when it ends: one rule for every solver."""
 
 import math
+import time
 from typing import Any
 
 from benchopt.stopping_criterion import (
@@ -67,6 +68,8 @@ class Budget(StoppingCriterion):
         return runner
 
     def should_stop(self, stop_val: int, objective_list: list[Row]) -> tuple[bool, str, int]:
+        if not self._values and self.timeout is not None:
+            self._deadline = time.time() + self.timeout  # benchopt's began before compilation
         self._latest = objective_list[-1]
         self._values.append(self._latest["objective_value"])
         if self._latest["p_obj_record"] == "summary":

@@ -93,7 +93,7 @@ class IterativeSolver(SparseSolver):
         # Several right-hand sides advance together, each under its own stopping rule.
         self._runs = running = [Run(self.iterate, problem) for problem in self.problems()]
         steps_left = self.given("max_iter")
-        while callback() and steps_left and (running := [r for r in running if not r.converged]):
+        while callback() and steps_left and (running := [r for r in running if not r.is_over]):
             for run in running:
                 run.step()
             steps_left -= 1

@@ -8,7 +8,7 @@ dataset:
   - Gaussian[m=24,n=256,s=[6,12],sigma=0,snr=40]
   - Gaussian[m=128,n=256,s=30,sigma=0,snr=40,law=compressible]
   - Gaussian[m=128,n=256,s=15,sigma=0,snr=40,outliers=0.3]
-  - Deconvolution[n=128,s=16,kernel=gaussian,width=3,snr=15]
+  - Deconvolution[n=128,s=10,kernel=gaussian,width=3,snr=15]
   - Steps[n=128,s=12,snr=10]
   - Antenna-Array[m=24,n=192,s=6,snr=8]
   - Correlated-Columns[m=64,n=256,s=20,snr=15]

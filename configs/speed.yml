@@ -11,7 +11,8 @@ solver:
   - Auto
   - ITP-Adaptive[debias=[False,True]]
   - HTP[sparsity=0.09765625]  # s/m of every problem here: it is told s
-  - AMP[threshold=[soft,garrote]]
+  - AMP
+  - AMP[threshold=garrote,alpha=2.5]  # its quickest setting on these problems
   - celer
   - skglm
   - skglm-MCP

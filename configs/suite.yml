@@ -1,8 +1,7 @@
 # Every solver on every kind of problem, in both standings. `make suite` runs it.
 seed: 0
-n-repetitions: 3
-# Seconds a run, for IRLS on the image. No lower: benchopt counts a first compilation in it.
-timeout: 30
+n-repetitions: 5
+timeout: 10  # seconds a run: IRLS would take minutes on the image
 objective:
   - L1-L2
   - L1-L2[setting=[1,2,3,4],record=final]

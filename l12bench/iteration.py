@@ -23,6 +23,15 @@ class Problem(NamedTuple):
     lmbd: float
     tol: float
 
+    @property
+    def b_unit(self) -> float:
+        """What the user's b was divided by: a parameter in b's units must be too."""
+        return getattr(self, "_b_unit", 1.0)
+
+
+class _ScaledProblem(Problem):
+    _b_unit: float
+
 
 class Iterate(NamedTuple):
     """One step of an algorithm."""
@@ -33,6 +42,7 @@ class Iterate(NamedTuple):
     final: bool = False  # the solver knows that it has finished
     counts: Mapping[str, int] = {}  # further metrics
     findings: Any = None  # what Auto learned beside x, with a method `rescaled`
+    gave_up: bool = False  # ends the run as not converged
 
 
 class Units(NamedTuple):
@@ -68,7 +78,9 @@ def at_ordinary_scale(problem: Problem) -> tuple[Problem, Units]:
     gain = power_of_two(float(np.abs(A.adjoint_each(b)).max()))
     if abs(math.log2(gain)) > _ORDINARY_EXPONENT / 2:
         A, A_unit = A.scaled(1 / gain), gain
-    return Problem(A, b, lmbd / b_unit / A_unit, tol), Units(b_unit / A_unit, b_unit)
+    scaled = _ScaledProblem(A, b, lmbd / b_unit / A_unit, tol)
+    scaled._b_unit = b_unit
+    return scaled, Units(b_unit / A_unit, b_unit)
 
 
 class Run:
@@ -105,15 +117,18 @@ class Run:
                 f"the solver returned x of shape {x.shape}; expected shape {previous.shape}"
             )
         x = x.reshape(previous.shape)
-        self.converged = current.final or (
-            current.at_target and small_step(x, previous, self._problem.tol)
-        )
+        settled = current.at_target and small_step(x, previous, self._problem.tol)
+        self.converged = bool(current.final or settled) and not current.gave_up
         self._latest, self.n_iter = current._replace(x=x), self.n_iter + 1
         count_iteration()
 
+    @property
+    def is_over(self) -> bool:
+        return self.converged or self._latest.gave_up
+
     def finish(self, max_iter: int) -> None:
         """Step until the algorithm has converged or used its budget."""
-        while not self.converged and self.n_iter < max_iter:
+        while not self.is_over and self.n_iter < max_iter:
             self.step()
 
     def result(self) -> dict[str, Any]:

@@ -133,7 +133,9 @@ def recover(
     for doubt in result.doubts:
         warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
     if result.converged is not None and not result.converged:
-        message = f"{name} stopped before converging, with max_iter = {max_iter}"
+        message = (
+            f"{name} stopped before converging, after {result.n_iter} of {max_iter} iterations"
+        )
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
     return result
 

@@ -1,8 +1,8 @@
-from benchmark_utils.noise_solver import NoiseSolver
+from benchmark_utils.solver_base import LibrarySolver
 from l12bench.algorithms.sbl import SBL
 
 
-class Solver(NoiseSolver):
+class Solver(LibrarySolver):
     """Sparse Bayesian learning: a Gaussian prior for each coefficient, fitted to the evidence.
 
     M. Tipping, "Sparse Bayesian learning and the relevance vector machine", JMLR 1, 2001.

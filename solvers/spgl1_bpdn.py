@@ -1,8 +1,8 @@
-from benchmark_utils.noise_solver import NoiseSolver
+from benchmark_utils.solver_base import LibrarySolver
 from l12bench.algorithms.peers.spgl1 import SPGL1
 
 
-class Solver(NoiseSolver):
+class Solver(LibrarySolver):
     """Basis pursuit denoising by spgl1: spectral projected gradients along the Pareto curve.
 
     E. van den Berg and M. Friedlander, "Probing the Pareto frontier for basis pursuit

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from l12bench.algorithms.base import Iterative
-from l12bench.algorithms.giving_up import give_up
 from l12bench.algorithms.sparsity import inverse_norms
 from l12bench.checks import InputError, require_choice, require_number
 from l12bench.iteration import Iterate, Problem
@@ -134,4 +133,4 @@ class AMP(Iterative):
             if length < least:
                 best, least = x, length
         if idle < _JITTER_STEPS:
-            yield from give_up(Iterate(best))
+            yield Iterate(best, gave_up=True)

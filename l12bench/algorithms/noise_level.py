@@ -1,8 +1,8 @@
 """What the algorithms that take a noise level share."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from l12bench.algorithms.greedy import QuickLeastSquares
 from l12bench.algorithms.htp import HTP
 from l12bench.algorithms.sparsity import Model, inverse_norms, largest, search_sparsity
 from l12bench.checks import require_number
-from l12bench.iteration import Problem, at_ordinary_scale, is_trivial
+from l12bench.iteration import Problem
 from l12bench.least_squares import Fit
 from l12bench.linalg import Array, norm
 from l12bench.operators import Sensing
@@ -48,11 +48,6 @@ class TakesNoise(Iterative):
             require_number("noise", self.noise, low_allowed=True)
         require_number("slack", self.slack)
 
-    def in_units(self, b_unit: float) -> Self:
-        """The algorithm for b / `b_unit`, which is what `iterate` is handed."""
-        return self if self.noise is None else replace(self, noise=self.noise / b_unit)
-
-    def result(self, problem: Problem, max_iter: int) -> dict[str, Any]:
-        as_given = self.noise is None or is_trivial(problem.b, problem.lmbd)
-        unit = 1.0 if as_given else at_ordinary_scale(problem)[1].b
-        return Iterative.result(self.in_units(unit), problem, max_iter)
+    def given_noise(self, problem: Problem) -> float:
+        """`noise` in the units of the problem's b; 0 if it is to be estimated."""
+        return (self.noise or 0.0) / problem.b_unit

@@ -101,7 +101,9 @@ class SBL(TakesNoise):
         if not active.size:
             return
         spreads = scales[active] * norm(b) / math.sqrt(len(active))  # √γ, sharing b's energy
-        sigma = _FIRST_NOISE * level if self.noise is None else self.slack * self.noise
+        sigma = (
+            _FIRST_NOISE * level if self.noise is None else self.slack * self.given_noise(problem)
+        )
         floor, x, em_steps = _LEAST_NOISE * level, A.zeros(), self.em_steps
         while active.size:
             sigma = max(sigma, floor)

@@ -14,7 +14,6 @@ from sklearn.model_selection import KFold
 
 from l12bench.algorithms.auto.findings import Findings
 from l12bench.algorithms.base import Iterative, require_real_entries
-from l12bench.algorithms.giving_up import give_up
 from l12bench.checks import InputError, require_choice, require_integer, require_number
 from l12bench.iteration import Iterate, Problem
 from l12bench.linalg import Array, norm
@@ -113,4 +112,4 @@ class LassoCV(Iterative):
         offset = float(model.intercept_) * length
         found = _Intercept("LassoCV", math.nan, math.nan, np.full(n, np.nan), offset)
         answer = Iterate(model.coef_ * scales * length, final=True, findings=found)
-        yield from [answer] if model.n_iter_ < self.max_epochs else give_up(answer)
+        yield answer._replace(gave_up=model.n_iter_ >= self.max_epochs)

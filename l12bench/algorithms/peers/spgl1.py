@@ -12,7 +12,6 @@ from scipy.sparse.linalg import LinearOperator
 from spgl1 import spgl1
 from spgl1.spgl1 import EXIT_ITERATIONS, EXIT_LINE_ERROR
 
-from l12bench.algorithms.giving_up import give_up
 from l12bench.algorithms.noise_level import TakesNoise, best_refit
 from l12bench.algorithms.sparsity import inverse_norms
 from l12bench.checks import require_integer, require_number
@@ -90,7 +89,7 @@ class SPGL1(TakesNoise):
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
         A, b, _, tol = problem
-        level, noise = norm(b) / math.sqrt(len(b)), self.noise or 0.0
+        level, noise = norm(b) / math.sqrt(len(b)), self.given_noise(problem)
         shortest = math.inf
         for misfit in _PILOT_MISFITS if self.noise is None else ():
             x, _ = _denoise(A, b, misfit, misfit / 100, _PILOT_STEPS)
@@ -100,4 +99,4 @@ class SPGL1(TakesNoise):
                 break
             shortest, noise = model.length, model.noise
         x, solved = _denoise(A, b, self.slack * noise / level, tol, self.max_steps)
-        yield from [Iterate(x, final=True)] if solved else give_up(Iterate(x))
+        yield Iterate(x, final=True, gave_up=not solved)
