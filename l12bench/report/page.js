@@ -73,7 +73,8 @@ function traces(curve, position = 0, withBand = false) {
   const dots = (size, more) => ({ ...trace, mode: "markers", marker: { ...marker, size, ...more } });
   switch (curve.drawn_as) {
     case "guide":
-      return [{ ...trace, mode: "lines", line: { ...line, width: 1.3, dash: "dash" } }];
+      // Unseen markers keep it off the plot's edge.
+      return [{ ...trace, marker: { size: 8, opacity: 0 }, line: { ...line, width: 1.3, dash: "dash" } }];
     case "steps": // dashes let a tied curve show through
       return [{ ...trace, mode: "lines", line: { ...line, width: 2.2, shape: "hv", dash: DASHES[position % 4] } }];
     case "whiskers":

@@ -75,8 +75,8 @@ def ranked(entries: pd.DataFrame) -> pd.DataFrame:
     """A line for each solver, best first. One that skipped everything has no `rank`.
 
     The order is by `solved_share`, in which each problem weighs the same, then by fewest skips
-    and failures, then by time. On one graded problem, and among solvers that solve nothing, the
-    error takes the place of share and time.
+    and failures, then by time. On graded problems alone, and among solvers that solve nothing,
+    `score` takes the place of share and time: the geometric mean of each problem's median error.
     """
     ran = entries[~entries["skipped"]]
     figures = pd.DataFrame(
@@ -93,14 +93,17 @@ def ranked(entries: pd.DataFrame) -> pd.DataFrame:
     by_solver = entries.groupby("solver_name")
     board["draws"] = by_solver.size()
     board[list(flags)] = by_solver[list(flags.values())].sum()
-    board[_MEDIANS] = ran.groupby("solver_name")[_MEDIANS].median()
+    medians = ran.groupby(["solver_name", "problem"])[_MEDIANS].median()
+    medians["score"] = np.log(medians["score"].clip(lower=np.finfo(float).tiny))
+    board[_MEDIANS] = medians.groupby("solver_name").mean()
+    board["score"] = np.exp(board["score"])
     board["label"] = pd.Series(solver_labels(entries))
     return _in_rank_order(board.reset_index(), is_graded(entries))
 
 
 def is_graded(entries: pd.DataFrame) -> bool:
-    """Whether these are of one problem, which is ranked by the error."""
-    return bool(entries["graded"].any() and entries["problem"].nunique() == 1)
+    """Whether these are all of problems that are ranked by the error."""
+    return bool((entries["graded"] | entries["skipped"]).all())
 
 
 def leaders(board: pd.DataFrame) -> tuple[str, ...]:

@@ -102,12 +102,19 @@ def _several(name: str, standing: Standing, entries: pd.DataFrame, board: pd.Dat
         won = board["solver_name"].map(verdicts.wins(standing))
         board["best_on"] = won.fillna(0).astype(int)
         more = {"Best choice on": board["best_on"].astype(str), **more}
+    order = "the share of draws whose returned x meets its target, then by time"
+    if is_graded(entries):
+        order = "the geometric mean of the problems' median errors; beside it is the time"
+        more = solved | more
+        solved = {"Error": board["score"].map(scientific)}
+        if entries.loc[~entries["skipped"], "psnr"].notna().all():
+            solved = {"Mean PSNR (dB)": board["psnr"].map(decibels)}
     draws = entries.groupby(["problem", "solver_name"]).size()
     each = count(draws.max(), "draw")
     caption = (
         f"{standing.caption} {problems} problems, which weigh the same; "
-        f"{each if draws.nunique() == 1 else f'{draws.min()} to {each}'} of each. Ranked by the "
-        "share of draws whose returned x meets its target, then by time, a shifted geometric mean. "
+        f"{each if draws.nunique() == 1 else f'{draws.min()} to {each}'} of each. "
+        f"Ranked by {order}, a shifted geometric mean. "
         f"A skip earns nothing. {TIE_RULE}{layout_note(entries)}"
     )
     figures = solved | {"Time (ms)": _milliseconds(board)} | more

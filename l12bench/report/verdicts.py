@@ -84,7 +84,7 @@ def _lead(entries: pd.DataFrame, first: pd.Series, rival: pd.Series, graded: boo
     costs = _by_draw(entries, cost.fillna(np.inf))
     ours, theirs = costs[[first["solver_name"], rival["solver_name"]]].dropna().to_numpy().T
     if len(ours) > 1 and _chance((ours < theirs).sum(), (ours > theirs).sum()) > _LEVEL:
-        gap += ": too close to call"
+        gap += ": too close to call" if len(ours) >= FEW_DRAWS else ": too few draws to be sure"
     elif len(ours) > 1 and not by_share:
         gap += f", behind in {(ours < theirs).sum()} of {len(ours)}"
     return f"Next: {rival['label']}, {gap}"
@@ -119,6 +119,9 @@ def headline(standing: Standing) -> str:
     if problems == 1:
         choice, reason = verdict(standing, *standing.titles)
         sentences = [f"Best choice: {choice}. {reason}"]
+    elif is_graded(standing.entries) and np.isfinite(board["score"].iloc[0]):
+        lowest = listed(list(board.loc[board["rank"] == 1, "label"]))
+        sentences = [f"Lowest error over the {problems} problems: {lowest}.", _most_wins(standing)]
     elif not board["solved"].any():
         sentences = ["No solver meets a target."]
     else:
@@ -152,13 +155,16 @@ def _overall(standing: Standing) -> list[str]:
         sentences.append(
             f"That is clearly more than the next, {runner_up['label']}, with {runner_up['solved']}."
         )
-    won = wins(standing)
-    often = board.loc[sorted(won.index[won == won.max()]), "label"]
-    sentences.append(
-        f"Most often the best choice or tied for it: {listed(list(often))}, "
-        f"on {won.max()} of the {problems}."
+    return [*sentences, _most_wins(standing)]
+
+
+def _most_wins(standing: Standing) -> str:
+    won, labels = wins(standing), standing.overall.set_index("solver_name")["label"]
+    often = listed(list(labels[sorted(won.index[won == won.max()])]))
+    return (
+        f"Most often the best choice or tied for it: {often}, "
+        f"on {won.max()} of the {len(standing.titles)}."
     )
-    return sentences
 
 
 def _is_close(leader: pd.Series, other: pd.Series) -> bool:

@@ -121,6 +121,17 @@ def test_an_image_is_ranked_by_its_error_and_the_layout_is_marked():
     assert [cell.text for cell in solver_map(standing(*runs)).rows[0].cells] == ["≈", "−6"]
 
 
+def test_graded_problems_alone_are_ranked_by_their_errors_together():
+    errors = {"Sharp": (1e-4, 4e-3, 9), "Quick": (2e-3, 2e-3, 1)}
+    runs = [
+        run(name, [1, error], s=s, seconds=seconds, objective_graded=1)
+        for name, (*both, seconds) in errors.items()
+        for s, error in enumerate(both)
+    ]
+    assert list(shown(*runs)["Error"].items()) == [("Sharp", "6.32e-04"), ("Quick", "2.00e-03")]
+    assert verdicts.headline(standing(*runs)).startswith("Lowest error over the 2 problems: Sharp.")
+
+
 def test_held_out_rows_decide_with_the_support_size_beside_them():
     runs = [
         curve(name, [9, value], objective_holdout_error=[3, error], objective_support_size=size)
