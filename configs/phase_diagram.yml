@@ -1,8 +1,7 @@
 # Recovery without noise over m/n and s/m, each from 0.1 to 0.9 in steps of 0.2 and 0.1.
-# The report draws it beside the limit of ℓ1 minimisation. reg=1e-4 keeps λ's bias under the target,
-# and celer stands for ℓ1 because it converges there.
+# The report draws it beside the limit of ℓ1 minimisation. reg=1e-4 keeps λ's bias under the target.
 seed: 0
-n-repetitions: 10
+n-repetitions: 20
 objective: ["L1-L2[reg=1e-4,record=final]"]
 dataset:
   - Gaussian[m=20,n=200,s=[2,4,6,8,10,12,14,16,18],sigma=0]
@@ -10,4 +9,4 @@ dataset:
   - Gaussian[m=100,n=200,s=[10,20,30,40,50,60,70,80,90],sigma=0]
   - Gaussian[m=140,n=200,s=[14,28,42,56,70,84,98,112,126],sigma=0]
   - Gaussian[m=180,n=200,s=[18,36,54,72,90,108,126,144,162],sigma=0]
-solver: [ITP-Adaptive, ITP-C, celer, OMP, Auto]
+solver: [ITP-Adaptive, ITP-C, OMP, Auto]
