@@ -1,5 +1,4 @@
 from benchmark_utils.penalty import soft_threshold
-
 from benchmark_utils.solver_base import Iterate, IterativeSolver
 
 

@@ -1,5 +1,6 @@
-from benchmark_utils.skglm_peer import SkglmSolver
 from skglm.penalties import L1
+
+from benchmark_utils.skglm_peer import SkglmSolver
 
 
 class Solver(SkglmSolver):

@@ -1,6 +1,6 @@
-from benchmark_utils.checks import require_flag
 from sklearn.linear_model import Lasso
 
+from benchmark_utils.checks import require_flag
 from benchmark_utils.peers import Outcome, PeerSolver
 
 
