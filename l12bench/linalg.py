@@ -60,7 +60,7 @@ def _pool_sizes() -> list[int]:
 
 def blas_threads() -> int:
     """How many threads the user's settings allow for linear algebra."""
-    return max(next(iter(_SUSPENDED), None) or _pool_sizes(), default=1)
+    return max([*_SUSPENDED, _pool_sizes()][0], default=1)
 
 
 def as_columns(array: Array) -> Array:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,9 +46,13 @@ class Posterior(NamedTuple):
     def averaged_with(self, other: "Posterior") -> "Posterior":
         """The mixture of the two in equal parts."""
         one, two = self.belief, other.belief
-        mixed = Belief(*((first + second) / 2 for first, second in zip(one, two, strict=True)))
+        mixed = Belief(*map(_midpoint, one, two))
         mixed = mixed._replace(variance=mixed.variance + mean_squares(one.mean - two.mean) / 4)
         return self._replace(method=f"{self.method}, averaged with {other.method}", belief=mixed)
+
+
+def _midpoint(first: Any, second: Any) -> Any:
+    return (first + second) / 2
 
 
 class Cleaned:
@@ -146,7 +150,7 @@ class Cleaned:
         for b in self.b.T:
             b = np.ascontiguousarray(b)
             largest = float(np.abs(self.A.adjoint(b)).max())
-            lmbd = np.clip(noise**0.5, *(largest * reg for reg in _ADMM_REG))
+            lmbd = largest * float(np.clip(noise**0.5 / (largest or 1.0), *_ADMM_REG))
             found.append(np.abs(ADMM().result(Problem(self.A, b, lmbd, 1e-5), _ADMM_STEPS)["x"]))
         return strongest(np.sum(found, axis=0), 0.0, len(self.b))
 

@@ -135,7 +135,7 @@ def _other_steps(neighbours: Neighbours) -> Iterator[Array]:
         return
     surplus = neighbours.gain - fit.price
     order = np.argsort(-surplus, kind="stable")
-    worthy = min(np.count_nonzero(surplus > 0), fit.spare // 2)
+    worthy = min(int(np.count_nonzero(surplus > 0)), fit.spare // 2)
     if worthy > 1 and not neighbours.is_coherent and fit.support.size:
         yield np.append(fit.support, order[:worthy])
     if surplus[order[0]] > -2:  # the price is only an estimate of the change in evidence

@@ -7,11 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from l12bench.algorithms.auto.sketch_kernels import LARGEST_CODE, encode_columns, encode_rows
+from l12bench.algorithms.auto.sketch_kernels import (
+    LARGEST_CODE,
+    OVERFLOW,
+    encode_columns,
+    encode_rows,
+)
 from l12bench.linalg import Array, blas_threads
 
-# A row-major A's peaks are guessed from some rows. With normal entries, 1 guess in 200 is low.
-_SAMPLED_ROWS, _HEADROOM, _BATCH = 64, 2.2, 64
+# A row-major A's peaks are guessed from some rows. With normal entries, few guesses are low.
+_SAMPLED_ROWS, _HEADROOM, _BATCH = 128, 2.1, 64
 _CODED_RANGE = (1e-30, 1e30)
 _ENTRIES_A_THREAD = 2**20  # fewer take less time than a thread does to start
 
@@ -22,6 +27,12 @@ class Sketch(NamedTuple):
     codes: Array
     norms: Array
     steps: Array
+
+    def in_single(self, vector: Array) -> Array:
+        """A vector of A's rows, as the compiled loops take it."""
+        single = np.zeros(self.codes.shape[1], np.float32)
+        single[: len(vector)] = vector
+        return single
 
 
 def sketch_of(A: Array) -> Sketch | None:
@@ -39,7 +50,7 @@ def sketch_of(A: Array) -> Sketch | None:
             with np.errstate(over="ignore"):
                 peaks[start:stop] = _HEADROOM * np.maximum(sample.max(axis=0), -sample.min(axis=0))
             encode_rows(A, start, codes[start:stop].view(np.int32), *own)
-            again = start + np.flatnonzero(~((own[1] > 0) & (own[1] < np.inf)))
+            again = start + np.flatnonzero(~((own[1] > 0) & (own[1] < OVERFLOW)))
             for first in range(0, len(again), _BATCH):
                 recode(again[first : first + _BATCH])
 

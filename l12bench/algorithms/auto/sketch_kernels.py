@@ -12,8 +12,9 @@ from l12bench.compiled import kernel
 from l12bench.linalg import Array
 
 LARGEST_CODE = 127
+OVERFLOW = np.float32(1e30)
 SIGN_BITS = 64
-_TILE_WORDS, _TILE_COLUMNS = 16, 1024  # a cache line of codes for each column, in the L2 cache
+_TILE_WORDS, _TILE_COLUMNS = 32, 2048  # two cache lines of codes for each column, in the L2 cache
 _TINY = np.float32(1e-35)
 _CG_STEPS = 3
 _TWIN_BITS = 16  # columns at a cosine of 0.85 differ in about 11 signs of 64, unrelated ones in 32
@@ -42,29 +43,47 @@ def encode_columns(columns: Array, codes: Array, peaks: Array, squares: Array) -
 
 
 @kernel()
+def _pack_rows(
+    r0: Array, r1: Array, r2: Array, r3: Array, factor: Array, square: Array, word: Array
+) -> None:
+    """Code four rows into the bytes of each word."""
+    byte, limit = np.int32(255), np.float32(LARGEST_CODE)
+    for j in range(len(r0)):
+        a, b = np.float32(r0[j]) * factor[j], np.float32(r1[j]) * factor[j]
+        c, d = np.float32(r2[j]) * factor[j], np.float32(r3[j]) * factor[j]
+        is_over = (abs(a) > limit) | (abs(b) > limit) | (abs(c) > limit) | (abs(d) > limit)
+        square[j] += a * a + b * b + c * c + d * d + np.float32(is_over) * OVERFLOW
+        low = np.int32(np.rint(a)) & byte | (np.int32(np.rint(b)) & byte) << 8
+        word[j] = low | (np.int32(np.rint(c)) & byte) << 16 | np.int32(np.rint(d)) << 24
+
+
+@kernel()
 def encode_rows(rows: Array, start: int, words: Array, peaks: Array, squares: Array) -> None:
     """The same for a row-major A's columns from `start` on, with four codes to a word.
 
     A is read in its own order, so `peaks` must come in as guesses. Codes are made along the
-    rows, and only the words are transposed. Where a guess was low, the norm is infinite.
+    rows, and only the words are transposed. Where a guess was low, the squared norm is
+    `OVERFLOW` or more.
     """
     m, (n, depth) = len(rows), words.shape
-    factors, limit = np.empty(n, np.float32), np.float32(LARGEST_CODE)
+    factors = np.empty(n, np.float32)
     for j in range(n):
         factors[j], squares[j] = np.float32(LARGEST_CODE) / max(peaks[j], _TINY), 0
+    zeros = np.zeros(_TILE_COLUMNS, rows.dtype)
     packed = np.empty((_TILE_WORDS, _TILE_COLUMNS + 16), np.int32)  # padded against aliasing
     for top in range(0, depth, _TILE_WORDS):
         height = min(_TILE_WORDS, depth - top)
         for first in range(0, n, _TILE_COLUMNS):
             width = min(_TILE_COLUMNS, n - first)
             factor, square = factors[first:], squares[first:]
-            for i in range(4 * top, 4 * (top + height)):
-                word, row = packed[i // 4 - top], rows[min(i, m - 1), start + first :]
-                weight = np.float32(i < m)  # past the last row, codes are zeros
-                for j in range(width):
-                    value = np.float32(row[j]) * factor[j] * weight
-                    square[j] += value * value if abs(value) <= limit else np.float32(np.inf)
-                    word[j] = (np.uint32(word[j]) >> 8) | (np.int32(np.rint(value)) << 24)
+            left = start + first
+            for k in range(height):
+                i = 4 * (top + k)
+                r0 = rows[i, left : left + width]
+                r1 = rows[i + 1, left:] if i + 1 < m else zeros
+                r2 = rows[i + 2, left:] if i + 2 < m else zeros
+                r3 = rows[i + 3, left:] if i + 3 < m else zeros
+                _pack_rows(r0, r1, r2, r3, factor, square, packed[k])
             for j in range(width):
                 target = words[first + j, top:]
                 for k in range(height):
@@ -76,7 +95,7 @@ def sign_words(codes: Array, m: int) -> Array:
     """For each column, the signs of 64 rows in one word."""
     signs, stride = np.empty(len(codes), np.int64), max(m // SIGN_BITS, 1)
     for j in range(len(codes)):
-        code, bits = codes[j], 0
+        code, bits = codes[j], np.int64(0)
         for bit in range(min(SIGN_BITS, m)):
             bits |= np.int64(code[np.uint64(bit * stride)] > 0) << bit
         signs[j] = bits
@@ -221,7 +240,7 @@ def largest_cosine(codes: Array, steps: Array, signs: Array, support: Array) -> 
             near += distance[j] <= _TWIN_BITS
         for j in range(n if near > 1 else 0):
             if distance[j] <= _TWIN_BITS and j != p:
-                dot = 0
+                dot = np.int64(0)
                 for i in range(m):
                     dot += np.int32(codes[p, i]) * np.int32(codes[j, i])
                 largest = max(largest, abs(dot) * steps[p] * steps[j])
