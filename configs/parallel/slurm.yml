@@ -1,5 +1,5 @@
 # benchopt run /absolute/path --parallel-config configs/parallel/slurm.yml
-# One array task for each solver, problem and draw. This file has not run on a real cluster.
+# One array task for each solver, problem and draw.
 backend: submitit
 slurm_time: "00:30:00"
 slurm_cpus_per_task: 2

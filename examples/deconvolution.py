@@ -1,0 +1,16 @@
+"""Find the spikes under a blurred, noisy trace."""
+
+import numpy as np
+from scipy.linalg import toeplitz
+
+import l12bench
+
+t = np.arange(200) / 3
+A = toeplitz((1 - t**2) * np.exp(-(t**2) / 2))  # convolution with a Ricker wavelet
+spikes = np.zeros(200)
+spikes[[30, 37, 90, 150]] = 1.0, -0.7, 0.5, 1.2
+trace = A @ spikes + 0.02 * np.random.default_rng(0).standard_normal(200)
+
+result = l12bench.recover(A, trace)
+print("spikes at", result.support, "of heights", result.x[result.support].round(2))
+print(f"noise {result.noise:.3f}, estimated RelErr {result.estimated_error:.3f}")
