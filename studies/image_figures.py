@@ -10,14 +10,14 @@ from benchopt.results import read_results
 from matplotlib.figure import Figure
 from scipy.sparse.linalg import LinearOperator
 
-from l12bench import recover
-from l12bench.linalg import Array
+from l12bench import recover, recover_image
+from l12bench.linalg import Array, norm
 from l12bench.report.results import Results
 from studies.image_timing import image_problem
 
 SOLVERS = ["FISTA", "TV", "Turbo-CS", "Auto"]
 CASE = ["sensing", "size", "delta", "sigma", "image"]
-CROP, LARGEST_ERROR = 112, 0.1
+CROP, LARGEST_ERROR = 112, 0.06
 
 
 def best_runs(file: Path) -> pd.DataFrame:
@@ -43,7 +43,7 @@ def summary(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def fista_told_real(problem: dict[str, Any]) -> float:
-    """FISTA's PSNR at the same λ over real coefficients, with b as its two parts."""
+    """The dB that FISTA gains at the same λ over real coefficients, with b as its two parts."""
     A, b = problem["A"], problem["b"]
     stacked = LinearOperator(
         (2 * A.shape[0], A.shape[1]),
@@ -51,9 +51,22 @@ def fista_told_real(problem: dict[str, Any]) -> float:
         lambda y: A.rmatvec(np.ascontiguousarray(y).view(complex)).real,
         dtype=float,
     )
-    lmbd = 1e-3 * np.abs(A.rmatvec(b)).max()
-    x = recover(stacked, b.view(float), solver="FISTA", lmbd=lmbd).x
-    return float(-10 * np.log10(np.mean((x - problem["x_true"]) ** 2)))
+    plain, truth = recover(A, b, solver="FISTA"), problem["x_true"]
+    told = recover(stacked, b.view(float), solver="FISTA", lmbd=plain.lmbd)
+    return float(20 * np.log10(norm(plain.x.real - truth) / norm(told.x - truth)))
+
+
+def gain_with_phase(problem: dict[str, Any]) -> float:
+    """Auto's dB over FISTA once a smooth phase makes the image truly complex."""
+    image, A = problem["image"], problem["layout"].on_pixels
+    down, across = np.indices(image.shape) / len(image)
+    truth = image * np.exp(2j * np.pi * (down**2 + across / 2))
+    b = problem["b"] + A @ (truth - image).ravel()  # with the same noise
+    fista, auto = (
+        norm(recover_image(A, b, image.shape, real=False, solver=solver) - truth)
+        for solver in ("FISTA", "Auto")
+    )
+    return float(20 * np.log10(fista / auto))
 
 
 def realness(table: pd.DataFrame, untold: pd.DataFrame) -> pd.DataFrame:
@@ -62,13 +75,12 @@ def realness(table: pd.DataFrame, untold: pd.DataFrame) -> pd.DataFrame:
     for _, run in untold.iterrows():
         told = table.loc[tuple(run[CASE])]
         problem = image_problem(**run[CASE].to_dict())
-        fista = recover(problem["A"], problem["b"], solver="FISTA").x.real
-        plain = -10 * np.log10(np.mean((fista - problem["x_true"]) ** 2))
         lines[run["image"]] = {
             "Auto's gain": told["gain"],
             "Auto's gain, not told": run["psnr"] - told["FISTA"],
             "lost when not told": told["Auto"] - run["psnr"],
-            "FISTA's gain when told": fista_told_real(problem) - plain,
+            "FISTA's gain when told": fista_told_real(problem),
+            "Auto's gain, with a phase": gain_with_phase(problem),
         }
     frame = pd.DataFrame(lines).T
     return pd.concat([frame, frame.median().to_frame("median").T])
@@ -77,7 +89,7 @@ def realness(table: pd.DataFrame, untold: pd.DataFrame) -> pd.DataFrame:
 def draw(runs: pd.DataFrame, cases: list[dict[str, Any]], file: Path) -> None:
     """For each case, a row of crops above a row of their absolute errors."""
     figure = Figure(figsize=(10, 4.15 * len(cases)), layout="constrained")
-    for case, panel in zip(cases, figure.subfigures(len(cases)), strict=True):
+    for case, panel in zip(cases, figure.subfigures(len(cases), squeeze=False)[:, 0], strict=True):
         chosen = runs[(runs[list(case)] == pd.Series(case)).all(axis=1)].set_index("solver")
         problem = image_problem(**chosen.iloc[0][CASE].to_dict())
         truth, (pictures, errors) = problem["image"], panel.subplots(2, len(SOLVERS) + 1)
@@ -105,14 +117,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("outputs", type=Path, help="the folder of the results and the pictures")
     folder = parser.parse_args().outputs
-    gain, hard, untold = (
-        best_runs(folder / f"image_{name}.parquet") for name in ("gain", "hard", "complex")
-    )
+    names = "gain", "small_lambda", "hard", "complex"
+    gain, small_lambda, hard, untold = (best_runs(folder / f"image_{n}.parquet") for n in names)
+    half = psnr_table(gain)
+    better_fista = np.maximum(small_lambda.set_index(CASE)["psnr"], half["FISTA"])
     tables = {
-        "final PSNR at δ = 0.5": psnr_table(gain),
-        "dB over FISTA": summary(psnr_table(gain)),
+        "final PSNR at δ = 0.5": half,
+        "dB over FISTA": summary(half),
+        "Auto over FISTA at the better of two λ": (
+            (half["Auto"] - better_fista).dropna().groupby("sensing").agg(["median", "min"])
+        ),
         "final PSNR, with FISTA and TV at their best λ": psnr_table(hard),
-        "knowing that the image is real": realness(psnr_table(gain), untold),
+        "knowing that the image is real": realness(half, untold),
     }
     for name, table in tables.items():
         print(f"\n{name}\n{table.round(2).to_string()}")
