@@ -93,7 +93,7 @@ def _only_names_the_library(path: Path, name: str) -> bool:
         f"parameters = {defaults}",
         f"algorithm = {algorithm.__name__}",
     }
-    return not has_code and all(line.startswith("requirements =") for line in lines - expected)
+    return not has_code and expected <= lines
 
 
 def require_parameters(name: str, given: dict[str, Any], known: list[str]) -> None:

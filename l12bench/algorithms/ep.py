@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,9 @@ from l12bench.operators import Sensing
 from l12bench.unit_columns import can_factorise
 
 _WIDEST_SITE = 10.0  # times the slab's variance
-# The same for a negative site, times the cavity's variance, once EP has diverged: a wide site
-# puts its centre far away, and on coherent columns several of those feed on each other.
-_CAUTIOUS_SITE = 3.0
+# The widest negative and positive site over the cavity's variance, after each divergence. A wide
+# site puts its centre far away, and on coherent columns several of those feed on each other.
+_SITE_LIMITS = ((np.inf, np.inf), (3.0, np.inf), (3.0, 10.0), (1.0, 1.0))
 _DIVERGED = 10.0  # the residual over ‖b‖: early rounds on coherent columns overshoot by less
 _NARROWEST_SITE = 1e-6  # times the cavity's variance, which is as good as zero
 
@@ -43,8 +44,7 @@ class EP(Iterative):
         site     1/d_j = 1/v_j − 1/t_j,      r_j = x_j + d_j(x_j − c_j)/t_j
 
     σ² and the prior are learned by EM. A round factorises C, so it costs m²n. A negative d_j
-    is replaced by a wide one; if the rounds then diverge, they start again with a narrower,
-    and after that with half the damping each time.
+    is replaced by a wide one; if the rounds then diverge, they start again with narrower sites.
 
     References
     ----------
@@ -70,19 +70,16 @@ def ep(
     A: Sensing, b: Array, prior: Prior, damping: float = 0.5, snr: float = FIRST_SNR
 ) -> Iterator[Belief]:
     """Yield a belief each round. A is dense with unit columns; b has a column a right-hand side."""
-    negative_site = np.inf
-    while True:
-        for belief in _rounds(A, b, prior, damping, snr, negative_site):
+    for limits in chain(_SITE_LIMITS, repeat(_SITE_LIMITS[-1])):
+        for belief in _rounds(A, b, prior, damping, snr, limits):
             if not norm(b - A.dot_each(belief.mean)) <= _DIVERGED * norm(b):
                 break
             yield belief
         yield belief._replace(mean=np.zeros_like(belief.mean), held_out=norm(b) ** 2 / b.size)
-        damping *= 1.0 if negative_site == np.inf else 0.5
-        negative_site = _CAUTIOUS_SITE
 
 
 def _rounds(
-    A: Sensing, b: Array, prior: Prior, damping: float, snr: float, negative_site: float
+    A: Sensing, b: Array, prior: Prior, damping: float, snr: float, limits: tuple[float, float]
 ) -> Iterator[Belief]:
     (m, n), width, power = A.shape, b.shape[1], norm(b) ** 2 / b.size
     entries, outside = A.matrix, 0.0
@@ -119,7 +116,7 @@ def _rounds(
         variance = (1 - damping) * trust * blur + damping * moments.variance
         widest = _WIDEST_SITE * np.maximum(prior.power / prior.weights.sum(), moments.variance)
         precision = 1 / np.maximum(variance, _NARROWEST_SITE * np.minimum(blur, widest)) - 1 / blur
-        widest = np.where(precision < 0, np.minimum(widest, negative_site * blur), widest)
+        widest = np.minimum(widest, np.where(precision < 0, *limits) * blur)
         sites = 1 / np.maximum(precision, 1 / widest)
         centres = mean + (sites / blur)[:, None] * (mean - cavity)
 
