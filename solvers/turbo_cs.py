@@ -10,4 +10,5 @@ class Solver(LibrarySolver):
 
     name = "Turbo-CS"
     parameters = {"rounds": [30]}
+    test_config = {"dataset": {"name": "Wavelet-Image"}}
     algorithm = TurboCS

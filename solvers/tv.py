@@ -11,4 +11,5 @@ class Solver(LibrarySolver):
 
     name = "TV"
     parameters = {"weight": [0.1]}
+    test_config = {"dataset": {"name": "Wavelet-Image"}}
     algorithm = TV
