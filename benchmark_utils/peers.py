@@ -47,4 +47,4 @@ class LibraryPeer(FromLibrary, PeerSolver):
         """`pre_run_hook` does it, for each kind of A."""
 
     def solve(self, problem: Problem, budget: int) -> Outcome:
-        return self.configured().solve(problem, budget)
+        return self._algorithm.solve(problem, budget)

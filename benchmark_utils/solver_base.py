@@ -125,19 +125,24 @@ class FromLibrary:
             parameters["joint"] = True
         return self.algorithm(**{k: v for k, v in parameters.items() if k in names})
 
+    @property
+    def _algorithm(self) -> Any:
+        return getattr(self, "_ready", None) or self.configured()
+
     def is_joint(self) -> bool:
-        return getattr(self.configured(), "joint", False)
+        return getattr(self._algorithm, "joint", False)
 
     def check(self, A: Any) -> None:
         self.configured().check(A)
 
     def pre_run_hook(self, _: Any) -> None:
         # Not in `warm_up`, which benchopt calls once: the next A may be of another kind.
-        self.configured().warm_up(self.given("A"))
+        self._ready = self.configured()
+        self._ready.warm_up(self.given("A"))
 
 
 class LibrarySolver(FromLibrary, IterativeSolver):
     """The plugin of one of the library's iterative algorithms."""
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
-        return self.configured().iterate(problem)
+        return self._algorithm.iterate(problem)

@@ -12,7 +12,7 @@ from scipy.linalg import toeplitz
 from scipy.sparse.linalg import aslinearoperator
 from sklearn.linear_model import LassoCV
 
-from l12bench import InputError, ReliabilityWarning, recover
+from l12bench import InputError, ReliabilityWarning, recover, recover_image
 from l12bench.algorithms.auto.dictionary import Dictionary, Options
 from l12bench.algorithms.auto.neighbours import Neighbours
 from l12bench.algorithms.auto.search import climb
@@ -230,3 +230,8 @@ def test_the_climb_mostly_finds_the_support_that_brute_force_does():
         best = max(of.fit(support).evidence for support in supports)
         shortfalls.append(best - climb(of.fit(of.forced)).fit.evidence)
     assert sum(shortfall < 1e-9 for shortfall in shortfalls) >= 6
+
+
+def test_a_picture_refuses_options_that_would_apply_to_its_coefficients():
+    with pytest.raises(InputError, match="for a picture"):
+        recover_image(np.eye(16), np.ones(16), (4, 4), positive=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,16 +15,16 @@ from l12bench.algorithms.auto.proof import NO_COLUMNS, Refit, likely_support
 from l12bench.algorithms.auto.sketch import Sketch, sketch_of
 from l12bench.algorithms.auto.sketch_kernels import (
     largest_cosine,
-    search_rounds,
+    search_pass,
     sign_words,
 )
 from l12bench.iteration import Iterate
-from l12bench.linalg import Array, norm
+from l12bench.linalg import Array, norm, single_thread
 from l12bench.operators import DenseSensing
 
 # Rounding to 8 bits is worth about 0.8% of b, so each pass ends near there, and the next starts
-# from an exact residual. Two passes are usual; without noise, least squares ends the third.
-_FLOOR, _PASSES, _REFITS = 0.0115, 3, 4
+# from an exact residual. One such pass is usual; without noise, least squares follows the second.
+_FLOOR, _PASSES, _REFITS = 0.0115, 2, 4
 _SHARES = search.LEAST_GROWTH, search.MOST_GROWTH, search.FULLEST
 _WARM: set[tuple[Any, ...]] = set()
 
@@ -36,7 +37,7 @@ def warm_up(A: Array) -> None:
         toy.flags.writeable = A.flags.writeable
         sketch = sketch_of(toy)
         assert sketch is not None
-        _search(sketch, np.zeros(9), np.ones(8))
+        search_pass(sketch.codes, sketch.steps, np.zeros(9), np.ones(8), _settings(8, 9))
         largest_cosine(sketch.codes, sketch.steps, sign_words(sketch.codes, 8), NO_COLUMNS)
         _WARM.add(kind)
 
@@ -51,22 +52,26 @@ def fast_route(
     sketch = A.shared("sketch", lambda: sketch_of(A.matrix))
     if sketch is None:
         return None
-    norms = sketch.norms
-    x, residual = np.zeros(A.shape[1]), b
-    for done in range(_PASSES):
-        rounds, noise = _search(sketch, x, residual)
-        if rounds < 0:
-            return NO_COLUMNS
-        if done and rounds < 2:
-            break
-        if not done:
-            yield Iterate(x / norms, at_target=False)
-        residual = b - A.dot(x / norms)
-    support = likely_support(x, noise)
-    fit = _completed(A, b, sketch, support, options)
+    x = np.zeros(A.shape[1])
+    rounds, noise = search_pass(sketch.codes, sketch.steps, x, np.array(b), _settings(*A.shape))
+    if rounds < 0:
+        return NO_COLUMNS
+    yield Iterate(x / sketch.norms, at_target=False)
+    with single_thread():
+        for _ in range(_PASSES):
+            residual = b - A.dot(x / sketch.norms)
+            if norm(residual) <= ROUNDING * norm(b):
+                break
+            rounds, noise = search_pass(
+                sketch.codes, sketch.steps, x, residual, _settings(*A.shape)
+            )
+            if rounds < 2:
+                break
+        support = likely_support(x, noise) if rounds >= 0 else NO_COLUMNS
+        fit = _completed(A, b, sketch, support, options)
     if fit is None:
         return support
-    answer = fit.answer(A, norms)
+    answer = fit.answer(A, sketch.norms)
     is_sound = answer.findings.estimated_error < DOUBTFUL_ERROR and fit.is_clear(b)
     signs = A.shared("signs", lambda: sign_words(sketch.codes, len(b)))
     twins = largest_cosine(sketch.codes, sketch.steps, signs, fit.support) ** 2 > STAND_IN
@@ -90,16 +95,9 @@ def _completed(
     return None
 
 
-def _search(sketch: Sketch, x: Array, residual: Array) -> tuple[int, float]:
-    """One pass of `search_rounds`, which updates x. Returns its rounds, and the noise left."""
-    (n, m), length = sketch.codes.shape, norm(residual)
-    if not length > ROUNDING * norm(x):
-        return 0, 0.0
+@cache
+def _settings(m: int, n: int) -> tuple[float, ...]:
+    """As `search_pass` takes them."""
     sizes = (float(math.ceil(share * m)) for share in _SHARES)
     ceiling = math.sqrt(2 * search.noise_ceiling(n))
-    settings = (search.ADMIT, search.PRUNE, ceiling, _FLOOR, *sizes, float(search.MOST_ROUNDS))
-    x /= length
-    left = sketch.in_single(residual / length)
-    rounds = search_rounds(sketch.codes, sketch.steps, x, left, settings)
-    x *= length
-    return rounds, float(left @ left) * length**2 / m
+    return search.ADMIT, search.PRUNE, ceiling, _FLOOR, *sizes, float(search.MOST_ROUNDS)

@@ -8,16 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from l12bench.algorithms.auto.sketch_kernels import (
-    LARGEST_CODE,
+    CODED_RANGE,
     OVERFLOW,
     encode_columns,
     encode_rows,
+    scales_of,
 )
 from l12bench.linalg import Array, blas_threads
 
 # A row-major A's peaks are guessed from some rows. With normal entries, few guesses are low.
 _SAMPLED_ROWS, _HEADROOM, _BATCH = 128, 2.1, 64
-_CODED_RANGE = (1e-30, 1e30)
 _ENTRIES_A_THREAD = 2**20  # fewer take less time than a thread does to start
 
 
@@ -64,13 +64,12 @@ def sketch_of(A: Array) -> Sketch | None:
         codes[batch], peaks[batch], squares[batch] = parts
 
     _in_parts(encode, n, A.size // _ENTRIES_A_THREAD)
-    if not _CODED_RANGE[0] < peaks.min() <= peaks.max() < _CODED_RANGE[1]:
-        beyond = ~((peaks > _CODED_RANGE[0]) & (peaks < _CODED_RANGE[1]))
-        if any(A[:, j].any() for j in beyond.nonzero()[0]):
+    norms, steps, beyond = scales_of(peaks, squares)
+    if beyond:  # columns of zeros are in order: their codes are zeros too
+        within = (peaks > CODED_RANGE[0]) & (peaks < CODED_RANGE[1])
+        if any(A[:, j].any() for j in np.flatnonzero(~within)):
             return None
-        peaks[beyond] = squares[beyond] = 1  # columns of zeros, whose codes are zeros too
-    lengths = np.sqrt(squares, dtype=float)
-    return Sketch(codes, lengths * peaks / LARGEST_CODE, 1 / lengths)
+    return Sketch(codes, norms, steps)
 
 
 def _in_parts(work: Callable[[int, int], None], n: int, threads: int) -> None:

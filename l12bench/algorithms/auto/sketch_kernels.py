@@ -13,6 +13,7 @@ from l12bench.linalg import Array
 
 LARGEST_CODE = 127
 OVERFLOW = np.float32(1e30)
+CODED_RANGE = (1e-30, 1e30)  # of a column's peak, which single precision must hold
 SIGN_BITS = 64
 _TILE_WORDS, _TILE_COLUMNS = 32, 2048  # two cache lines of codes for each column, in the L2 cache
 _TINY = np.float32(1e-35)
@@ -88,6 +89,19 @@ def encode_rows(rows: Array, start: int, words: Array, peaks: Array, squares: Ar
                 target = words[first + j, top:]
                 for k in range(height):
                     target[k] = packed[k, j]
+
+
+@kernel()
+def scales_of(peaks: Array, squares: Array) -> tuple[Array, Array, int]:
+    """Each column's norm and step, and how many peaks are out of range: those get 1."""
+    norms, steps, beyond = np.ones(len(peaks)), np.ones(len(peaks)), 0
+    for j in range(len(peaks)):
+        if CODED_RANGE[0] < peaks[j] < CODED_RANGE[1]:
+            length = math.sqrt(squares[j])
+            norms[j], steps[j] = length * peaks[j] / LARGEST_CODE, 1 / length
+        else:
+            beyond += 1
+    return norms, steps, beyond
 
 
 @kernel()
@@ -177,7 +191,7 @@ def _cut(pull: Array, x: Array, threshold: float, fewest: int, most: int) -> flo
 
 
 @kernel()
-def search_rounds(
+def _rounds(
     codes: Array, steps: Array, x: Array, residual: Array, settings: tuple[float, ...]
 ) -> int:
     """Admit, refit and prune, in place. Returns the rounds taken, or −1 if the support is full.
@@ -220,6 +234,27 @@ def search_rounds(
             break
         _refit(codes, steps, support[:size], pull, x, residual)
     return -1
+
+
+@kernel()
+def search_pass(
+    codes: Array, steps: Array, x: Array, residual: Array, settings: tuple[float, ...]
+) -> tuple[int, float]:
+    """Rounds from x and its exact residual. Updates x; returns the rounds and the noise left."""
+    square, left = 0.0, np.zeros(codes.shape[1], np.float32)
+    for i in range(len(residual)):
+        square += residual[i] * residual[i]
+    length = math.sqrt(square)
+    for i in range(len(residual)):
+        left[i] = residual[i] / length
+    for j in range(len(x)):
+        x[j] /= length
+    rounds, share = _rounds(codes, steps, x, left, settings), 0.0
+    for j in range(len(x)):
+        x[j] *= length
+    for i in range(len(residual)):
+        share += left[i] * left[i]
+    return rounds, share * square / len(residual)
 
 
 @kernel()

@@ -1,6 +1,6 @@
 """Auto: the cheapest route to an answer that the data bear out."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +19,6 @@ from l12bench.unit_columns import with_unit_columns
 # On a smaller A, NumPy has searched long before the compiled loops have been loaded.
 _COMPILED_ENTRIES = 2**17
 _THREADED_WORK = 2**28  # m·n·min(m, n)
-_Steps = Generator[Iterate, None, Any]
 
 
 @dataclass(frozen=True)
@@ -74,6 +73,8 @@ class Auto(Iterative):
         require_flag("joint", self.joint)
         if self.positive and is_complex(A):
             raise InputError("positive=True needs real data, and A or b is complex")
+        if layout_of(A) is not None and any(self._options):
+            raise InputError("intercept, outliers and positive cannot be forced on for a picture")
 
     def warm_up(self, A: Any) -> None:
         if layout_of(A) is not None:
@@ -91,7 +92,7 @@ class Auto(Iterative):
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
         A, b, _, _ = problem
-        if A.layout is not None and b.ndim == 1 and not any(self._options):
+        if A.layout is not None and b.ndim == 1:
             from l12bench.algorithms.auto.image import recover_picture
 
             yield from recover_picture(problem)
@@ -100,25 +101,24 @@ class Auto(Iterative):
         if isinstance(A, DenseSensing) and b.ndim == 1 and self._starts_fast(A.matrix):
             from l12bench.algorithms.auto.fast import fast_route
 
-            start = yield from _on_one_thread(fast_route(A, b, self._options))
+            start = yield from fast_route(A, b, self._options)
         steps = self._general_route(A, b, start)
         is_small = A.shape[0] * A.shape[1] * min(A.shape) <= _THREADED_WORK
         yield from _on_one_thread(steps) if is_small else steps
 
-    def _general_route(self, A: Sensing, b: Array, start: Array | None) -> _Steps:
+    def _general_route(self, A: Sensing, b: Array, start: Array | None) -> Iterator[Iterate]:
         unit, norms = with_unit_columns(A)
         for answer in answers(Dictionary(unit, as_columns(b), self._options), norms, start):
             yield answer if b.ndim > 1 else _as_vector(answer)
 
 
-def _on_one_thread(steps: _Steps) -> _Steps:
+def _on_one_thread(steps: Iterator[Iterate]) -> Iterator[Iterate]:
     """Threads gain little on small factorisations, and on a busy machine cost a hundredfold."""
     while True:
-        try:
-            with single_thread():
-                answer = next(steps)
-        except StopIteration as end:
-            return end.value
+        with single_thread():
+            answer = next(steps, None)
+        if answer is None:
+            return
         yield answer
 
 
