@@ -13,8 +13,8 @@ SMALL_IMAGES := Wavelet-Columns[size=64]
 paper: $(PAPER:%=outputs/%.parquet)
 	$(BIN)/l12bench report $^ --output report
 
-# One draw of each problem, which decides no claim. The two long tuned runs are left out.
-paper-quick: $(patsubst %,outputs/%_quick.parquet,$(filter-out tuned_phase tuned_images,$(EXPERIMENTS)))
+# One draw of each problem shows that everything runs. It decides no claim.
+paper-quick: $(EXPERIMENTS:%=outputs/%_quick.parquet)
 	$(BIN)/l12bench report $^ --output report-quick
 
 define protocol
