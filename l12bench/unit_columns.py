@@ -13,6 +13,7 @@ from l12bench.operators import DenseSensing, MatrixFreeSensing, Sensing, as_sens
 # An eigendecomposition of this many operations takes seconds; beyond it, iterate.
 _FACTORISATION_WORK = 2**35
 _IMPLICIT_ENTRIES = 2**22  # 32 MiB: the most that a sparse or matrix-free A is written out to
+_NEGLIGIBLE = 1e-30  # products of a kernel's far tails are subnormal, and many times slower
 _PROBES = 32  # estimate a squared norm to a quarter
 
 
@@ -42,7 +43,9 @@ def _with_unit_columns(A: Sensing) -> tuple[Sensing, Array]:
 
 def scale_to_unit(entries: Array) -> Array:
     """Divide each column by its length, in place, and return the lengths."""
-    peaks = np.abs(entries).max(axis=0)  # first, so that no square overflows or vanishes
+    magnitudes = np.abs(entries)
+    peaks = magnitudes.max(axis=0)  # first, so that no square overflows or vanishes
+    entries[magnitudes < _NEGLIGIBLE * peaks] = 0
     peaks[peaks == 0] = 1.0
     entries /= peaks
     lengths = np.maximum(DenseSensing(entries).column_norms(), 1.0)

@@ -89,7 +89,8 @@ def realness(table: pd.DataFrame, untold: pd.DataFrame) -> pd.DataFrame:
 def draw(runs: pd.DataFrame, cases: list[dict[str, Any]], file: Path) -> None:
     """For each case, a row of crops above a row of their absolute errors."""
     figure = Figure(figsize=(10, 4.15 * len(cases)), layout="constrained")
-    for case, panel in zip(cases, figure.subfigures(len(cases), squeeze=False)[:, 0], strict=True):
+    panels: Any = figure.subfigures(len(cases), squeeze=False)
+    for case, panel in zip(cases, panels[:, 0], strict=True):
         chosen = runs[(runs[list(case)] == pd.Series(case)).all(axis=1)].set_index("solver")
         problem = image_problem(**chosen.iloc[0][CASE].to_dict())
         truth, (pictures, errors) = problem["image"], panel.subplots(2, len(SOLVERS) + 1)
