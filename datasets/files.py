@@ -77,7 +77,9 @@ class Dataset(CheckedDataset):
         problem = read_problem(**given)
         notes = list(problem.notes)
         if problem.x_true is None and not self.holdout:
-            notes.append("There is no truth. Add holdout=0.2 to rank by how well unseen rows are fitted.")
+            notes.append(
+                "There is no truth. Add holdout=0.2 to rank by how well unseen rows are fitted."
+            )
         for note in notes:
             print(f"{self}: {note}")
 

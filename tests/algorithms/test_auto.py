@@ -235,3 +235,10 @@ def test_the_climb_mostly_finds_the_support_that_brute_force_does():
 def test_a_picture_refuses_options_that_would_apply_to_its_coefficients():
     with pytest.raises(InputError, match="for a picture"):
         recover_image(np.eye(16), np.ones(16), (4, 4), positive=True)
+
+
+def test_sparse_columns_that_cannot_be_told_apart_draw_a_warning():
+    rng = np.random.default_rng(0)
+    A = sparse.random_array((1000, 10_000), density=0.002, rng=rng, data_sampler=rng.normal)
+    with pytest.warns(ReliabilityWarning, match="so few entries"):
+        recover(A, A @ (np.arange(10_000) % 250 == 0))

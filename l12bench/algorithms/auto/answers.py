@@ -78,6 +78,12 @@ def _doubt(answer: Iterate, neighbours: Neighbours, is_posterior: bool) -> str |
             f"the fit uses as many columns as b has entries ({of.m}), so any b would fit and "
             "the noise cannot be judged. Take more measurements."
         )
+    if of.is_sparse and neighbours.swap_gain.max(initial=-np.inf) > -1:
+        # Such columns also stand in for each other in groups, which no estimate here counts.
+        return (
+            "some columns of A have so few entries that others fit b just as well, so x may be "
+            "off by more than estimated. Drop those columns, or measure each in more rows."
+        )
     if error <= DOUBTFUL_ERROR:
         if is_posterior or is_clear(fit) and neighbours.is_white or error <= DOUBTFUL_ERROR / 3:
             return None

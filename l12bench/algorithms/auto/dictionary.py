@@ -12,7 +12,7 @@ from scipy.linalg import get_lapack_funcs, qr
 from scipy.sparse.linalg import LinearOperator, lsqr
 
 from l12bench.linalg import EPS, Array, cholesky, is_complex, matmul, norm, upper_gram
-from l12bench.operators import DenseSensing, Sensing
+from l12bench.operators import DenseSensing, Sensing, SparseSensing
 
 FAULT_COST = 3.0  # nats: an offset, or any outlier at all, is taken to be 20 to 1 against
 _MOST_OUTLIERS = {None: 1 / 8, True: 1 / 4, False: 0.0}  # over m
@@ -39,7 +39,7 @@ class Dictionary:
     def __init__(self, A: Sensing, b: Array, options: Options) -> None:
         self.A, self.b, self.options = A, b, options
         self.m, self.n = A.shape
-        self.is_dense = isinstance(A, DenseSensing)
+        self.is_dense, self.is_sparse = isinstance(A, DenseSensing), isinstance(A, SparseSensing)
         # Half the real numbers in a row of x: the log-likelihood of a squared z-score of 1.
         self.weight = b.shape[1] * (1.0 if is_complex(b) else 0.5)
         self.forced = np.array([self.n] if options.intercept else [], np.intp)
@@ -169,9 +169,10 @@ class Fit:
 
     @cached_property
     def inflation(self) -> Array:
-        """Each value's variance over the noise's; without a factor, as for random columns."""
+        """Each value's variance over the noise's; without a factor, as for unrelated columns."""
         if self.inverse is None:
-            return np.full(len(self.support), self.of.m / max(self.spare, 1))
+            inflation = 1.0 if self.of.is_sparse else self.of.m / max(self.spare, 1)
+            return np.full(len(self.support), inflation)
         return np.vecdot(self.inverse, self.inverse).real
 
     @cached_property

@@ -19,8 +19,8 @@ WHITE = 1.6  # the mean squared z-score of the unused columns, which is 1 for no
 class Neighbours:
     """How each step would change the log-likelihood of a fit, in nats.
 
-    For a dense A this is exact. Otherwise columns are taken to be incoherent, and no swap
-    is looked at.
+    For a dense A this is exact. Otherwise columns are taken to be incoherent, but for swaps
+    between two sparse ones that are alike.
     """
 
     def __init__(self, fit: Fit) -> None:
@@ -66,21 +66,33 @@ class Neighbours:
         )
         return self.open[columns] & has_sign
 
-    def _find_swaps(self) -> None:
-        """For each pair (leaving, entering) that is close enough to matter."""
+    def _close_pairs(self) -> tuple[Array, Array, Array, Array]:
+        """Leaving and entering columns, with the latter's share of the former and its `free`."""
         fit = self.fit
+        if fit.of.is_sparse:
+            # Sparse columns seldom overlap, so each pair is taken on its own.
+            columns = fit.of.A.matrix
+            cosines = (columns[:, fit.support[: fit.count]].conj().T @ columns).tocoo()
+            close = (np.abs(cosines.data) ** 2 > STAND_IN) & self.open[cosines.col]
+            share = cosines.data[close]
+            free = np.maximum(1 - np.abs(share) ** 2, DEPENDENT_SINE**2)
+            return cosines.row[close], cosines.col[close], share, free
+        width = self.shares.shape[1]
         released = np.abs(self.shares) ** 2 / fit.inflation[:, None]
-        free, is_open = self.free[: released.shape[1]], self.open[: released.shape[1]]
-        leaving, entering = np.nonzero((released > 0.2 * free) & is_open)
-        released = released[leaving, entering]
-        freed = self.free[entering] + released
-        carried = self.shares[leaving, entering].conj() / fit.inflation[leaving]
+        pairs = np.nonzero((released > 0.2 * self.free[:width]) & self.open[:width])
+        return pairs[0], pairs[1], self.shares[pairs], self.free[pairs[1]]
+
+    def _find_swaps(self) -> None:
+        """For each pair of columns that is close enough to matter."""
+        fit, (leaving, entering, share, free) = self.fit, self._close_pairs()
+        released = np.abs(share) ** 2 / fit.inflation[leaving]
+        freed, carried = free + released, share.conj() / fit.inflation[leaving]
         values = (fit.correlation[entering] + carried[:, None] * fit.values[leaving]) / freed[
             :, None
         ]
         change = fit.of.weight / fit.noise * mean_squares(values) * freed - fit.strength[leaving]
         # A column in the support's span fits as well, but at a high SNR the difference is rounding.
-        is_spanned = self.free[entering] < _SPANNED
+        is_spanned = free < _SPANNED
         change[is_spanned] = np.where(released[is_spanned] > _SPANNED**0.5, 0.0, -np.inf)
         change[~np.isfinite(fit.strength[leaving])] = -np.inf
         change += fit.price[fit.support[leaving]] - fit.price[entering]

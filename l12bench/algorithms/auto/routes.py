@@ -6,7 +6,7 @@ import numpy as np
 
 from l12bench.algorithms.auto.answers import from_fit, from_posterior, with_doubts
 from l12bench.algorithms.auto.beliefs import EP, VAMP, Cleaned, Engine, Posterior, strongest
-from l12bench.algorithms.auto.dictionary import Dictionary, Fit
+from l12bench.algorithms.auto.dictionary import Dictionary, Fit, mean_squares
 from l12bench.algorithms.auto.neighbours import Neighbours
 from l12bench.algorithms.auto.search import (
     QUIET,
@@ -26,6 +26,7 @@ _NOISY, _UNPREDICTABLE = 0.12, 0.15
 # Ratios of held-out errors: what the compressible prior must gain for its many parameters,
 # what ridge may lose, and what any posterior may lose to a fit, which flatters itself.
 _COMPRESSIBLE_MARGIN, _RIDGE_MARGIN, _FIT_MARGIN = 0.95, 1.35, 3.0
+_NEAR = 9.0  # three standard deviations, squared
 _FEWEST_ROWS = 5  # so few cannot tell noise from signal, and are taken to have none
 _HIDDEN_SIGNAL = 2.0  # held-out error over noise: beyond it, much of x is still unknown
 
@@ -172,6 +173,15 @@ def _best_posterior(best: _Best, engines: tuple[Engine, ...]) -> Posterior | Non
     for engine in engines:
         both = cleaned.posterior(engine), cleaned.posterior(engine, compressible=True)
         sound = [one for one in both if one.settled and one.belief.held_out < limit]
+        # Without a factorisation VAMP is less sure-footed, and must stay near the fit.
+        sound = [one for one in sound if fit.of.is_dense or _is_near(one, fit)]
         if sound:
             return min(sound, key=score)
     return None
+
+
+def _is_near(posterior: Posterior, fit: Fit) -> bool:
+    """Whether they differ by no more than the posterior's own uncertainty explains."""
+    gap, belief = posterior.belief.mean.copy(), posterior.belief
+    gap[fit.support[: fit.count]] -= fit.values[: fit.count]
+    return not fit.count or mean_squares(gap).sum() < _NEAR * belief.variance.sum()

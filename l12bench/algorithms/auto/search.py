@@ -13,6 +13,9 @@ from l12bench.linalg import Array
 ADMIT, PRUNE, LEAST_GROWTH, MOST_GROWTH = 3.1, 1.7, 1 / 24, 1 / 8
 FULLEST, MOST_ROUNDS = 0.5, 30  # beyond these, message passing is the quicker way
 _SEARCH_PRECISION = 1e-3
+# A sparse column that shares one row with a true one stands far above the noise too. So a round
+# admits only those near the strongest, and more rounds are allowed.
+_SPARSE_SHARE, _SPARSE_PATIENCE = 0.4, 5
 _CLIMB_WORK, _FEWEST_STEPS, _MOST_STEPS = 4e9, 8, 200  # a step costs m·n·|support|
 _BOLD_STEPS = 3
 # Compressible and very noisy signals have a third or more of their terms near the noise.
@@ -52,7 +55,7 @@ def search(of: Dictionary, faults: bool = False) -> Fit | None:
     fit, ceiling = of.fit(of.forced), noise_ceiling(of.n, of.weight)
     fewest, most = math.ceil(LEAST_GROWTH * of.m), math.ceil(MOST_GROWTH * of.m)
     admit, prune = (of.weight - 0.5 + z * z / 2 for z in (ADMIT, PRUNE))
-    for _ in range(MOST_ROUNDS):
+    for _ in range(MOST_ROUNDS * (_SPARSE_PATIENCE if of.is_sparse else 1)):
         gain = of.weight * of.m / (max(fit.spare, 1) * fit.noise) * mean_squares(fit.correlation)
         gain *= of.allowed
         gain[fit.support] = 0
@@ -63,7 +66,10 @@ def search(of: Dictionary, faults: bool = False) -> Fit | None:
         is_quiet = gain.max() < 1.3 * ceiling
         if fit.is_exact or (is_quiet and _is_settled(fit, ceiling)):
             return fit
-        new = np.argsort(-gain, kind="stable")[: min(max(strong, fewest), most)]
+        if of.is_sparse:
+            strong, fewest = np.count_nonzero(gain > _SPARSE_SHARE * gain.max()), 1
+        count = min(max(int(strong), fewest), most, len(gain) - 1)
+        new = np.argpartition(-gain, count)[:count]
         support = np.concatenate((fit.support[fit.strength > prune], new[gain[new] > 0]))
         if len(support) > max(FULLEST * of.m, 1):
             return None
@@ -128,19 +134,24 @@ def _drops(fit: Fit) -> Iterator[Array]:
 
 def _other_steps(neighbours: Neighbours) -> Iterator[Array]:
     fit = neighbours.fit
-    if neighbours.swap_gain.max(initial=0) > 0:
-        best = neighbours.swap_gain.argmax()
-        yield np.append(np.delete(fit.support, neighbours.leaving[best]), neighbours.entering[best])
+    order = np.argsort(-neighbours.swap_gain, kind="stable")
+    gainful = order[neighbours.swap_gain[order] > 0]
+    each = gainful[np.unique(neighbours.leaving[gainful], return_index=True)[1]]
+    # On a sparse A, swaps seldom touch each other's rows, and can be made all at once.
+    for swaps in [each] * (fit.of.is_sparse and len(each) > 1) + [gainful[:1]] * bool(gainful.size):
+        yield np.append(
+            np.delete(fit.support, neighbours.leaving[swaps]), neighbours.entering[swaps]
+        )
     if fit.is_exact or not fit.spare:
         return
     surplus = neighbours.gain - fit.price
     order = np.argsort(-surplus, kind="stable")
     worthy = min(int(np.count_nonzero(surplus > 0)), fit.spare // 2)
-    if worthy > 1 and not neighbours.is_coherent and fit.support.size:
+    if worthy > 1 and fit.support.size and not (neighbours.is_coherent and fit.of.is_dense):
         yield np.append(fit.support, order[:worthy])
     if surplus[order[0]] > -2:  # the price is only an estimate of the change in evidence
         yield np.append(fit.support, order[0])
-    if neighbours.is_coherent or not fit.count:
+    if (neighbours.is_coherent and fit.of.is_dense) or not fit.count:
         yield _bold_step(neighbours)
 
 
