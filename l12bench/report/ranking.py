@@ -12,7 +12,7 @@ from l12bench.report.titles import settings_of, titles
 
 UNTUNED, BEST = "untuned", "best setting"
 MEANINGS = {
-    UNTUNED: "each solver as a user would call it",
+    UNTUNED: "each solver as it was called, with no search over settings",
     BEST: "each solver at its best setting for each draw, chosen with hindsight",
 }
 TIME_SHIFT = 1e-3  # seconds: keeps runs of microseconds from ruling a geometric mean

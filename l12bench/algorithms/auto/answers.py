@@ -13,6 +13,7 @@ from l12bench.iteration import Iterate
 from l12bench.linalg import Array, norm
 
 DOUBTFUL_ERROR = 0.2  # estimates run up to 1.5 times low, and RelErr 0.3 must draw a warning
+_ROWS_A_COLUMN = 1.5  # with fewer, sparse columns fit their rows whether they are right or not
 _MOSTLY_NOISE = 0.4  # of ‖b‖: it only decides which advice is given
 _NEGLIGIBLE = 0.02  # of the expected squared error: what may be added to make x sparse
 
@@ -78,7 +79,8 @@ def _doubt(answer: Iterate, neighbours: Neighbours, is_posterior: bool) -> str |
             f"the fit uses as many columns as b has entries ({of.m}), so any b would fit and "
             "the noise cannot be judged. Take more measurements."
         )
-    if of.is_sparse and neighbours.swap_gain.max(initial=-np.inf) > -1:
+    has_rival = neighbours.swap_gain.max(initial=-np.inf) > -1
+    if of.is_sparse and (has_rival or (of.m < of.n and fit.reach < _ROWS_A_COLUMN * fit.count)):
         # Such columns also stand in for each other in groups, which no estimate here counts.
         return (
             "some columns of A have so few entries that others fit b just as well, so x may be "

@@ -182,6 +182,14 @@ class Fit:
         return np.where(np.isin(self.support, self.of.forced), np.inf, strength)
 
     @cached_property
+    def reach(self) -> int:
+        """The rows in which the support has entries: only they can bear a fit out."""
+        of, own = self.of, self.support[: self.count]
+        if of.is_sparse:
+            return len(np.unique(of.A.matrix[:, own].indices))
+        return int(of.gather(own).any(axis=1).sum()) if of.is_dense else of.m
+
+    @cached_property
     def correlation(self) -> Array:
         return self.of.correlate(self.residual)
 

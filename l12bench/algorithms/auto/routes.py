@@ -83,7 +83,7 @@ class _Best:
             return False
         if fit.is_exact:
             # No other support of under half the rows fits, if A's columns are in general position.
-            return self.confirmed or neighbours.is_isolated or fit.spare > len(fit.support)
+            return self.confirmed or neighbours.is_isolated or fit.reach > 2 * len(fit.support)
         return neighbours.is_white and (self.confirmed or neighbours.is_isolated)
 
 
