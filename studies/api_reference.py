@@ -46,7 +46,7 @@ def _section(title: str, body: str) -> str:
 def entry(name: str, thing: Any) -> str:
     """One object's numpydoc docstring as Markdown."""
     summary, *rest = re.split(r"\n\n(\w+)\n-+\n", inspect.getdoc(thing) or "")
-    call = f"```python\n{thing.__name__}{_signature(thing)}\n```" if _signature(thing) else ""
+    call = f"```text\n{thing.__name__}{_signature(thing)}\n```" if _signature(thing) else ""
     if dataclasses.is_dataclass(thing):
         call += f"\n\nIn `{thing.__module__}`."
     sections = (_section(title, body) for title, body in zip(rest[::2], rest[1::2], strict=True))

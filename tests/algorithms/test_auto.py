@@ -3,6 +3,7 @@
 import itertools
 import pickle
 import tracemalloc
+import warnings
 
 import numpy as np
 import pytest
@@ -90,8 +91,8 @@ def test_the_uncertainty_is_the_standard_error_of_least_squares():
 def test_rescaling_a_column_only_rescales_its_coefficient(form, sigma):
     A, b, _ = planted(60, 120, 6, sigma)
     units = 10 ** np.random.default_rng(1).uniform(-6, 6, 120)
-    with np.testing.suppress_warnings() as suppressed:  # RelErr itself depends on the units
-        suppressed.filter(ReliabilityWarning)
+    # RelErr itself, and so the warning, depends on the units.
+    with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
         scaled = recover(form(A * units), b)
     np.testing.assert_allclose(scaled.x * units, recover(A, b).x, atol=1e-8)
 
