@@ -3,11 +3,9 @@
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
-from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-_PACKAGE = Path(__file__).resolve().parent
 _SAME_NAME = ("checks", "data", "least_squares", "linalg", "metrics", "penalty")
 # A path below benchmark_utils, and its place now. A package takes its modules with it.
 MOVED = {
@@ -29,7 +27,7 @@ class _Forwarder:
 
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
         top, _, old = name.partition(".")
-        if top != "benchmark_utils" or not _is_this_package(sys.modules.get(top)):
+        if top != "benchmark_utils" or not _is_a_copy_of_ours(sys.modules.get(top)):
             return None
         package, dot, rest = old.partition(".")
         if package not in MOVED:
@@ -52,9 +50,12 @@ class _Forwarder:
         vars(module).update({key: value for key, value in contents.items() if key[:2] != "__"})
 
 
-def _is_this_package(module: ModuleType | None) -> bool:
-    """Another benchmark has a `benchmark_utils` too, and must not get our modules."""
-    return any(Path(folder).resolve() == _PACKAGE for folder in getattr(module, "__path__", ()))
+def _is_a_copy_of_ours(module: ModuleType | None) -> bool:
+    """Another benchmark has a `benchmark_utils` too, and must not get our modules.
+
+    benchopt replaces the package for each folder that it opens, but keeps this module.
+    """
+    return hasattr(module, forward_moved_modules.__name__)
 
 
 def forward_moved_modules() -> None:
