@@ -47,11 +47,6 @@ class Neighbours:
         return bool(self.is_coherent or is_spanned or not fit.count)
 
     @property
-    def is_isolated(self) -> bool:
-        """Whether the columns are so unlike that a clear fit has no rival."""
-        return not self.is_crowded
-
-    @property
     def is_white(self) -> bool:
         """Whether the residual leans on the unused columns no more than noise would."""
         n, fit = self.fit.of.n, self.fit

@@ -81,10 +81,11 @@ class _Best:
         fit, neighbours = self.fit, self.neighbours
         if not is_clear(fit):
             return False
+        has_no_rival = self.confirmed or not neighbours.is_crowded
         if fit.is_exact:
             # No other support of under half the rows fits, if A's columns are in general position.
-            return self.confirmed or neighbours.is_isolated or fit.reach > 2 * len(fit.support)
-        return neighbours.is_white and (self.confirmed or neighbours.is_isolated)
+            return has_no_rival or fit.reach > 2 * len(fit.support)
+        return neighbours.is_white and has_no_rival
 
 
 def answers(of: Dictionary, norms: Array, start: Array | None = None) -> Iterator[Iterate]:
