@@ -8,9 +8,9 @@ from benchmark_utils.fingerprint import environment
 from benchmark_utils.naming import ReadableName
 from benchmark_utils.overhead import remember_system_info
 from benchmark_utils.sampling import RECORD_MODES, Budget
-from l12bench.checks import InputError, require_choice, require_integer, require_number
-from l12bench.data import check_data
-from l12bench.metrics import Metrics
+from l12bench.common.checks import InputError, require_choice, require_integer, require_number
+from l12bench.inputs.data import check_data
+from l12bench.scoring.metrics import Metrics
 
 # The λ/λ_max of settings 1 to 4: with the default, five values from no noise to 10 dB.
 REG_GRID = (1e-4, 1e-2, 3e-2, 1e-1)

@@ -9,6 +9,6 @@ _FOLDER = Path(__file__).resolve().parents[1]
 if (_FOLDER / "l12bench" / "__init__.py").is_file() and str(_FOLDER) not in sys.path:
     sys.path.insert(0, str(_FOLDER))
 
-from benchmark_utils.moved import forward_moved_modules  # noqa: E402
+from l12bench.common.moved import forward_moved_modules  # noqa: E402
 
 forward_moved_modules()

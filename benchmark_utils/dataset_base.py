@@ -7,7 +7,7 @@ import numpy as np
 from benchopt import BaseDataset
 
 from benchmark_utils.naming import ReadableName
-from l12bench.checks import InputError
+from l12bench.common.checks import InputError
 from l12bench.linalg import single_thread
 from l12bench.problems.matrices import gaussian_matrix
 from l12bench.problems.signals import measure

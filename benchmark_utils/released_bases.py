@@ -9,7 +9,7 @@ from benchmark_utils.solver_base import Iterate, IterativeSolver, Problem
 from l12bench.algorithms.itac import ITAC
 from l12bench.algorithms.itp_c import ITPC
 from l12bench.algorithms.itp_c_no_check import ITPCNoCheck
-from l12bench.checks import require_integer
+from l12bench.common.checks import require_integer
 
 
 class ContinuationSolver(IterativeSolver):

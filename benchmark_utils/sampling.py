@@ -10,7 +10,7 @@ from benchopt.stopping_criterion import (
     SufficientProgressCriterion,
 )
 
-from l12bench.targets import TARGET_ERROR
+from l12bench.scoring.targets import TARGET_ERROR
 
 __all__ = ["RECORD_MODES", "TARGET_ERROR", "Budget", "Row", "next_sample"]
 

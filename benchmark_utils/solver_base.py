@@ -9,7 +9,7 @@ from benchopt import BaseSolver
 
 from benchmark_utils.naming import ReadableName
 from benchmark_utils.sampling import Budget
-from l12bench.checks import InputError
+from l12bench.common.checks import InputError
 from l12bench.iteration import (
     Iterate,
     Problem,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from benchmark_utils.dataset_base import CheckedDataset, measure
-from l12bench.checks import (
+from l12bench.common.checks import (
     InputError,
     require_choice,
     require_dense_fits,

@@ -1,7 +1,7 @@
 from typing import Any
 
 from benchmark_utils.synthetic import NOISE_PARAMETERS, MeasuredDataset
-from l12bench.checks import (
+from l12bench.common.checks import (
     require_dense_fits,
     require_integer,
 )

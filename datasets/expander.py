@@ -2,7 +2,7 @@ import numpy as np
 from scipy import sparse
 
 from benchmark_utils.synthetic import NOISE_PARAMETERS, SyntheticDataset
-from l12bench.checks import (
+from l12bench.common.checks import (
     InputError,
     require_dense_fits,
     require_integer,

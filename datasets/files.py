@@ -8,9 +8,9 @@ from scipy import sparse
 
 from benchmark_utils.dataset_base import CheckedDataset
 from benchmark_utils.fingerprint import file_digest
-from l12bench.arrays import as_vectors, require_finite
-from l12bench.bases import in_basis
-from l12bench.checks import InputError, require_flag, require_number
+from l12bench.common.checks import InputError, require_flag, require_number
+from l12bench.inputs.arrays import as_vectors, require_finite
+from l12bench.inputs.bases import in_basis
 from l12bench.io.problem import read_problem
 
 PATH_PARAMETERS = ("path", "b_path", "x_path")

@@ -3,7 +3,7 @@ import math
 import numpy as np
 
 from benchmark_utils.synthetic import NOISE_PARAMETERS, SyntheticDataset
-from l12bench.checks import (
+from l12bench.common.checks import (
     require_integer,
     require_number,
 )

@@ -1,7 +1,7 @@
 import numpy as np
 
 from benchmark_utils.synthetic import NOISE_PARAMETERS, SyntheticDataset
-from l12bench.checks import (
+from l12bench.common.checks import (
     require_number,
 )
 from l12bench.linalg import Array

@@ -3,7 +3,7 @@ from typing import Any
 
 from benchmark_utils.dataset_base import CheckedDataset
 from benchmark_utils.fingerprint import file_digest
-from l12bench.checks import InputError, require_dense_fits, require_number
+from l12bench.common.checks import InputError, require_dense_fits, require_number
 from l12bench.problems.images import SHIPPED_IMAGES, load_image
 from l12bench.problems.matrices import gaussian_matrix
 from l12bench.problems.wavelets import WaveletBasis

@@ -4,14 +4,14 @@ from typing import Any
 
 from benchmark_utils.dataset_base import CheckedDataset
 from benchmark_utils.fingerprint import file_digest
-from l12bench.checks import (
+from l12bench.common.checks import (
     require_choice,
     require_dense_fits,
     require_flag,
     require_integer,
     require_number,
 )
-from l12bench.layout import Layout
+from l12bench.operators.layout import Layout
 from l12bench.problems.image_sensing import (
     gaussian_blur,
     on_coefficients,

@@ -10,7 +10,7 @@ import numpy as np
 
 import l12bench
 from l12bench.iteration import Iterate, Problem
-from l12bench.location import expose_shared_code
+from l12bench.running.location import expose_shared_code
 
 expose_shared_code()  # only to run as a script: benchopt does this for its plugins
 

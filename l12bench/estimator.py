@@ -7,11 +7,11 @@ from scipy import sparse
 from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from l12bench.catalog import built_in_name
-from l12bench.checks import require_choice, require_dense_fits, require_flag
+from l12bench.common.checks import require_choice, require_dense_fits, require_flag
 from l12bench.linalg import Array
-from l12bench.plugins import split_selector
 from l12bench.recovery import default_solver, recover
+from l12bench.running.catalog import built_in_name
+from l12bench.running.plugins import split_selector
 
 _SPARSE_FORMATS = ("csc", "csr")
 

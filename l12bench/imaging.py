@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from l12bench.checks import InputError, require_flag
-from l12bench.data import check_data
-from l12bench.layout import Layout, attach_layout, require_image_fits
+from l12bench.common.checks import InputError, require_flag
+from l12bench.inputs.data import check_data
 from l12bench.linalg import Array, as_columns
 from l12bench.operators import as_sensing
+from l12bench.operators.layout import Layout, attach_layout, require_image_fits
 from l12bench.problems.image_sensing import on_coefficients
 from l12bench.problems.wavelets import WaveletBasis
 from l12bench.recovery import recover

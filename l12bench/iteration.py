@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from l12bench.checks import InputError
+from l12bench.common.checks import InputError
+from l12bench.common.progress import count_iteration
 from l12bench.linalg import Array, norm, power_of_two
 from l12bench.operators import Sensing
-from l12bench.progress import count_iteration
 
 # Within 2^±20, products of a few scales stay far from overflow and from absolute tolerances.
 _ORDINARY_EXPONENT = 20

@@ -8,23 +8,23 @@ from typing import Any
 import numpy as np
 
 from l12bench.algorithms.auto.findings import Findings
-from l12bench.bases import in_basis
-from l12bench.catalog import SOLVERS, built_in_name
-from l12bench.checks import InputError, require_flag, require_integer, require_number
-from l12bench.data import check_data, check_signal
+from l12bench.common.checks import InputError, require_flag, require_integer, require_number
+from l12bench.common.progress import progress_of
+from l12bench.inputs.bases import in_basis
+from l12bench.inputs.data import check_data, check_signal
 from l12bench.iteration import Problem, column_problems, side_by_side
-from l12bench.layout import layout_of
 from l12bench.linalg import Array, as_columns, norm, single_thread
 from l12bench.operators import Sensing, as_sensing
-from l12bench.plugins import (
+from l12bench.operators.layout import layout_of
+from l12bench.result import ConvergenceWarning, Recovery, ReliabilityWarning
+from l12bench.running.catalog import SOLVERS, built_in_name
+from l12bench.running.plugins import (
     load_solver,
     require_parameters,
     run_argument,
     run_plugin,
     split_selector,
 )
-from l12bench.progress import progress_of
-from l12bench.result import ConvergenceWarning, Recovery, ReliabilityWarning
 
 __all__ = ["DEFAULT_SOLVER", "ConvergenceWarning", "Recovery", "recover", "run_argument"]
 

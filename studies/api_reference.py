@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 import l12bench
-from l12bench.catalog import SOLVERS
+from l12bench.running.catalog import SOLVERS
 
 _PUBLIC = (
     "recover",

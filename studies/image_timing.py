@@ -13,12 +13,12 @@ import numpy as np
 import pandas as pd
 
 from datasets.wavelet_image import Dataset
-from l12bench.catalog import SOLVERS
-from l12bench.data import check_data
+from l12bench.inputs.data import check_data
 from l12bench.iteration import Run, column_problems
 from l12bench.operators import as_sensing
 from l12bench.problems.images import HELD_OUT_PHOTOGRAPHS
 from l12bench.recovery import DEFAULT_REG
+from l12bench.running.catalog import SOLVERS
 
 PSNR_MARGIN = 0.3
 MAX_ITER, TOL = 800, 1e-5  # the objective's defaults

@@ -11,10 +11,10 @@ import numpy as np
 from benchopt.results import read_results
 
 from benchmark_utils.solver_base import Problem
-from l12bench.data import check_data
-from l12bench.location import CONTENTS, import_file
+from l12bench.inputs.data import check_data
 from l12bench.operators import as_sensing
-from l12bench.plugins import load_solver
+from l12bench.running.location import CONTENTS, import_file
+from l12bench.running.plugins import load_solver
 
 ROOT = Path(__file__).parents[1]
 SCRIPTS = Path(sys.executable).parent

@@ -12,8 +12,8 @@ from scipy import fft, sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from l12bench import InputError, check_adjoint, recover
-from l12bench.arrays import as_numbers
-from l12bench.bases import as_basis, in_basis
+from l12bench.inputs.arrays import as_numbers
+from l12bench.inputs.bases import as_basis, in_basis
 
 A, B, TRUTH = planted()
 C = planted(is_complex=True)[0]

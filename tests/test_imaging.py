@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 
 from l12bench import InputError, ReliabilityWarning, recover, recover_image
-from l12bench.data import check_data
 from l12bench.imaging import image_recovery
+from l12bench.inputs.data import check_data
 from l12bench.problems.image_sensing import random_k_space
 from l12bench.problems.images import load_image
 

@@ -16,9 +16,9 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import l12bench
 from l12bench import InputError, recover
-from l12bench.catalog import SOLVERS
 from l12bench.linalg import single_thread
-from l12bench.plugins import in_this_folder, load_solver, solver_files
+from l12bench.running.catalog import SOLVERS
+from l12bench.running.plugins import in_this_folder, load_solver, solver_files
 
 A, B, TRUTH = planted()
 ISTA = (ROOT / "tests/release/plugins/ista.py").read_text()

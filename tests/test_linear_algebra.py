@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 
 from l12bench.algorithms.adaptive import kernels
-from l12bench.data import check_data
+from l12bench.inputs.data import check_data
 from l12bench.least_squares import RestrictedLeastSquares
 from l12bench.operators import as_sensing
 

@@ -1,1 +1,1 @@
-"""One published algorithm a file. `l12bench.catalog` gives each its name."""
+"""One published algorithm a file. `l12bench.running.catalog` gives each its name."""

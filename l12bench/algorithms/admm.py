@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
 from l12bench.algorithms.base import Iterative
-from l12bench.checks import require_integer, require_number
+from l12bench.common.checks import require_integer, require_number
 from l12bench.iteration import Iterate, Problem, small_step
 from l12bench.linalg import EPS, Array, cholesky, cholesky_solve, norm, upper_gram
 from l12bench.operators import DenseSensing, Sensing

@@ -9,7 +9,7 @@ import numpy as np
 
 from l12bench.algorithms.base import Iterative
 from l12bench.algorithms.sparsity import inverse_norms
-from l12bench.checks import InputError, require_choice, require_number
+from l12bench.common.checks import InputError, require_choice, require_number
 from l12bench.iteration import Iterate, Problem
 from l12bench.linalg import is_complex, norm
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
-from l12bench.checks import InputError
-from l12bench.data import check_data
+from l12bench.common.checks import InputError
+from l12bench.inputs.data import check_data
 from l12bench.iteration import Iterate, Problem, Run, at_ordinary_scale, is_trivial
 from l12bench.linalg import Array, is_complex, single_thread
 from l12bench.operators import as_sensing

@@ -9,13 +9,13 @@ import numpy as np
 from scipy.linalg import get_lapack_funcs, qr
 
 from l12bench.algorithms.base import Iterative
-from l12bench.algorithms.priors import FIRST_SNR, Belief, Prior
 from l12bench.algorithms.vamp import posterior_means
-from l12bench.checks import InputError, require_number
+from l12bench.common.checks import InputError, require_number
 from l12bench.iteration import Iterate, Problem
 from l12bench.linalg import EPS, Array, cholesky, matmul, norm, triangular_product, upper_gram
+from l12bench.model.priors import FIRST_SNR, Belief, Prior
 from l12bench.operators import Sensing
-from l12bench.unit_columns import can_factorise
+from l12bench.operators.unit_columns import can_factorise
 
 _WIDEST_SITE = 10.0  # times the slab's variance
 # The widest negative and positive site over the cavity's variance, after each divergence. A wide

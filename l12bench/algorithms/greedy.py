@@ -10,7 +10,7 @@ from scipy.linalg import lapack
 
 from l12bench.algorithms.base import Iterative
 from l12bench.algorithms.sparsity import inverse_norms, search_sparsity
-from l12bench.checks import InputError, require_integer
+from l12bench.common.checks import InputError, require_integer
 from l12bench.iteration import Iterate, Problem
 from l12bench.least_squares import Fit, RestrictedLeastSquares
 from l12bench.linalg import Array, cholesky, cholesky_solve, is_complex, matvec, rmatvec, upper_gram

@@ -9,7 +9,7 @@ import numpy as np
 
 from l12bench.algorithms.greedy import Greedy
 from l12bench.algorithms.sparsity import largest
-from l12bench.checks import require_integer, require_number
+from l12bench.common.checks import require_integer, require_number
 from l12bench.least_squares import Fit, RestrictedLeastSquares
 from l12bench.linalg import Array, norm
 from l12bench.operators import Sensing

@@ -9,7 +9,7 @@ from scipy.linalg import svd
 from scipy.sparse.linalg import LinearOperator
 
 from l12bench.algorithms.base import Iterative
-from l12bench.checks import require_number
+from l12bench.common.checks import require_number
 from l12bench.iteration import Iterate, Problem
 from l12bench.least_squares import minimum_norm_solution
 from l12bench.linalg import (

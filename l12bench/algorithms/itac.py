@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from l12bench.algorithms.base import Iterative
-from l12bench.checks import require_number
+from l12bench.common.checks import require_number
 from l12bench.iteration import Iterate, Problem
 from l12bench.linalg import Array
 from l12bench.penalty import prox_l12

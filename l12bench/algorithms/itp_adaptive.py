@@ -16,7 +16,7 @@ from l12bench.algorithms.adaptive.search import (
 )
 from l12bench.algorithms.adaptive.workspace import Point, Workspace, prepare
 from l12bench.algorithms.base import Iterative
-from l12bench.checks import require_flag, require_integer, require_number
+from l12bench.common.checks import require_flag, require_integer, require_number
 from l12bench.iteration import Iterate, Problem, small_step
 from l12bench.linalg import Array
 from l12bench.penalty import l12_objective

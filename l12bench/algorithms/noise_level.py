@@ -10,7 +10,7 @@ from l12bench.algorithms.base import Iterative
 from l12bench.algorithms.greedy import QuickLeastSquares
 from l12bench.algorithms.htp import HTP
 from l12bench.algorithms.sparsity import Model, inverse_norms, largest, search_sparsity
-from l12bench.checks import require_number
+from l12bench.common.checks import require_number
 from l12bench.iteration import Problem
 from l12bench.least_squares import Fit
 from l12bench.linalg import Array, norm

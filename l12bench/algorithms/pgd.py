@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from l12bench.algorithms.base import Iterative
-from l12bench.checks import require_number
+from l12bench.common.checks import require_number
 from l12bench.iteration import Iterate, Problem
 from l12bench.penalty import prox_l12
 

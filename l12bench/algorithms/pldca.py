@@ -8,7 +8,7 @@ from typing import Any
 from l12bench.algorithms.base import Iterative
 from l12bench.algorithms.fista import momentum_weights
 from l12bench.algorithms.itac import ITAC
-from l12bench.checks import require_flag, require_integer, require_number
+from l12bench.common.checks import require_flag, require_integer, require_number
 from l12bench.iteration import Iterate, Problem
 from l12bench.linalg import inner, norm
 from l12bench.penalty import soft_threshold

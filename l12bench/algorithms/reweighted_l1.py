@@ -8,7 +8,7 @@ import numpy as np
 
 from l12bench.algorithms.base import Iterative
 from l12bench.algorithms.fista import fista
-from l12bench.checks import require_flag, require_integer, require_number
+from l12bench.common.checks import require_flag, require_integer, require_number
 from l12bench.iteration import Iterate, Problem, small_step
 
 

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from l12bench.algorithms.noise_level import TakesNoise, best_refit
 from l12bench.algorithms.sparsity import inverse_norms
-from l12bench.checks import InputError, require_dense_fits, require_integer, require_number
+from l12bench.common.checks import InputError, require_dense_fits, require_integer, require_number
 from l12bench.iteration import Iterate, Problem, small_step
 from l12bench.linalg import EPS, Array, cholesky, cholesky_solve, norm, rmatvec, upper_gram
 from l12bench.operators import DenseSensing

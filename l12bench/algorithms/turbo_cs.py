@@ -7,7 +7,7 @@ from typing import Any
 from l12bench.algorithms.base import Iterative
 from l12bench.algorithms.pictures.pixels import PixelProblem, require_layout
 from l12bench.algorithms.pictures.rounds import fast_rounds
-from l12bench.checks import require_integer
+from l12bench.common.checks import require_integer
 from l12bench.iteration import Iterate, Problem
 
 

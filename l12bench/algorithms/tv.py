@@ -8,7 +8,7 @@ from l12bench.algorithms.base import Iterative
 from l12bench.algorithms.pictures.pixels import PixelProblem, require_layout
 from l12bench.algorithms.pictures.rounds import Splitting, contrast_of
 from l12bench.algorithms.pictures.variation import VariationDenoiser
-from l12bench.checks import require_number
+from l12bench.common.checks import require_number
 from l12bench.iteration import Iterate, Problem
 
 _THRESHOLD = 0.15  # of the contrast, in one denoising step: it sets the speed, not the limit

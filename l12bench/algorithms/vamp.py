@@ -9,12 +9,12 @@ from scipy.linalg import eigh
 from scipy.sparse.linalg import LinearOperator, cg
 
 from l12bench.algorithms.base import Iterative
-from l12bench.algorithms.priors import FIRST_SNR, Belief, Prior
-from l12bench.checks import require_number
+from l12bench.common.checks import require_number
 from l12bench.iteration import Iterate, Problem
 from l12bench.linalg import EPS, Array, as_columns, inner, matmul, norm, upper_gram
+from l12bench.model.priors import FIRST_SNR, Belief, Prior
 from l12bench.operators import DenseSensing, Sensing
-from l12bench.unit_columns import with_unit_columns
+from l12bench.operators.unit_columns import with_unit_columns
 
 _MARGIN = 1e-9  # keeps each divergence inside (0, 1), where the recursion is defined
 _CG_TOLERANCE, _CG_STEPS = 1e-3, 30

@@ -8,12 +8,12 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 
 from l12bench import __version__
-from l12bench.checks import InputError
 from l12bench.cli.options import add_solve_options, user_path
+from l12bench.common.checks import InputError
 
 
 def _init(options: Namespace) -> None:
-    from l12bench.scaffold import init
+    from l12bench.running.scaffold import init
 
     init(options.folder)
     print(f"Wrote the benchmark. Run it with: benchopt run {shlex.quote(str(options.folder))}")

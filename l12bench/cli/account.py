@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from l12bench.arrays import as_vectors
+from l12bench.inputs.arrays import as_vectors
 from l12bench.io.names import listing
 from l12bench.io.problem import FileProblem
 from l12bench.linalg import Array, as_columns, norm

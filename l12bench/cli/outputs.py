@@ -11,8 +11,8 @@ from typing import IO
 
 import numpy as np
 
-from l12bench.checks import InputError
 from l12bench.cli.options import user_path
+from l12bench.common.checks import InputError
 from l12bench.linalg import Array, is_complex
 
 ARRAY_SUFFIXES = (".npy", ".mat", ".csv")

@@ -10,8 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from l12bench.arrays import as_vectors
-from l12bench.checks import InputError
 from l12bench.cli.account import Account, printable
 from l12bench.cli.options import user_path, with_defaults
 from l12bench.cli.outputs import (
@@ -22,10 +20,12 @@ from l12bench.cli.outputs import (
     write_whole,
 )
 from l12bench.cli.plot import PLOT_SUFFIXES, save_plot
+from l12bench.common.checks import InputError
+from l12bench.inputs.arrays import as_vectors
 from l12bench.io.problem import FileProblem, read_problem
-from l12bench.plugins import in_this_folder
 from l12bench.recovery import default_solver, recover
 from l12bench.result import ConvergenceWarning, Recovery, ReliabilityWarning
+from l12bench.running.plugins import in_this_folder
 
 _CHANNELS = {".csv": (1,), ".png": (1, 3)}
 

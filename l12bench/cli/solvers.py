@@ -4,9 +4,9 @@ import ast
 import textwrap
 from pathlib import Path
 
-from l12bench.catalog import SOLVERS, built_in_name
-from l12bench.location import BENCHMARK, enclosing_benchmark
-from l12bench.plugins import solver_files
+from l12bench.running.catalog import SOLVERS, built_in_name
+from l12bench.running.location import BENCHMARK, enclosing_benchmark
+from l12bench.running.plugins import solver_files
 
 _WIDTH = 100
 

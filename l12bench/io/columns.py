@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from l12bench.checks import InputError
+from l12bench.common.checks import InputError
 from l12bench.io.names import MEASUREMENT_NAMES, listing, normalised, spelled
 from l12bench.io.text_cells import is_integer, is_number, is_text
 

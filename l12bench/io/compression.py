@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import IO
 
-from l12bench.checks import require_dense_fits
+from l12bench.common.checks import require_dense_fits
 
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 _MODULES = {b"\x1f\x8b": "gzip", b"BZh91AY": "bz2", b"\xfd7zXZ\x00": "lzma"}

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from l12bench.checks import InputError, require_dense_fits
+from l12bench.common.checks import InputError, require_dense_fits
 from l12bench.io.columns import DROPPED, Table, kind_of_labels
 from l12bench.io.compression import open_unpacked, unpacked_chunks
 from l12bench.io.text_cells import encoding_of, plain, split_rows

@@ -4,9 +4,9 @@ import math
 import os
 from typing import Any, NamedTuple
 
-from l12bench.arrays import as_vectors
-from l12bench.bases import BASIS_CHOICES, NO_BASIS, as_basis, in_basis, is_basis_name
-from l12bench.checks import InputError
+from l12bench.common.checks import InputError
+from l12bench.inputs.arrays import as_vectors
+from l12bench.inputs.bases import BASIS_CHOICES, NO_BASIS, as_basis, in_basis, is_basis_name
 from l12bench.io.names import (
     BASIS_NAMES,
     DOUBTFUL_TRUTH_NAMES,

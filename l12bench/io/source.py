@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from l12bench.checks import InputError
+from l12bench.common.checks import InputError
 from l12bench.io.names import listing, normalised, spelled
 from l12bench.io.variables import Variable, list_variables
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from l12bench.checks import InputError
+from l12bench.common.checks import InputError
 from l12bench.io.compression import read_unpacked
 from l12bench.io.text_cells import decoded
 from l12bench.io.variable import Variable, in_memory, require_sparse_fits

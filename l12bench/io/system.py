@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from l12bench.checks import InputError
+from l12bench.common.checks import InputError
 from l12bench.io.columns import DROPPED, Columns, find_columns
 from l12bench.io.names import (
     BASIS_NAMES,

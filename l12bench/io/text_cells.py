@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from l12bench.checks import InputError
+from l12bench.common.checks import InputError
 from l12bench.io.compression import read_unpacked
 
 _BYTE_ORDER_MARKS = (

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from l12bench.checks import InputError, require_dense_fits
+from l12bench.common.checks import InputError, require_dense_fits
 from l12bench.io.columns import (
     ROW_NAME_HEADERS,
     Columns,

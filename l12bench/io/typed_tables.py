@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from l12bench.checks import InputError, require_dense_fits
+from l12bench.common.checks import InputError, require_dense_fits
 from l12bench.io.columns import Table, bad_cell, choose_columns, find_columns
 from l12bench.io.text_cells import Row, plain, to_number
 from l12bench.io.text_table import NoTable, find_grid, table_of

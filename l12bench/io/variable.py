@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from scipy import sparse
 
-from l12bench.checks import require_dense_fits, require_signal_fits
+from l12bench.common.checks import require_dense_fits, require_signal_fits
 from l12bench.io.columns import Columns, Table
 
 _BYTES_AN_ENTRY = 16  # of a sparse matrix: a value and two indices

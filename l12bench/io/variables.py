@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from l12bench.checks import InputError, require_dense_fits, require_nonempty_file
+from l12bench.common.checks import InputError, require_dense_fits, require_nonempty_file
 from l12bench.io.compression import COMPRESSED_SUFFIXES, open_unpacked
 from l12bench.io.large_table import read_large_table
 from l12bench.io.numpy_files import npy_variables, npz_variables

@@ -3,7 +3,7 @@
 import numpy as np
 import pywt
 
-from l12bench.checks import InputError
+from l12bench.common.checks import InputError
 from l12bench.linalg import Array
 
 WAVELET, LEVELS = "db4", 4

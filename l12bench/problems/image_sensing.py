@@ -4,8 +4,8 @@ import numpy as np
 from scipy import fft
 from scipy.sparse.linalg import LinearOperator
 
-from l12bench.layout import Basis
 from l12bench.linalg import Array
+from l12bench.operators.layout import Basis
 from l12bench.problems.wavelets import WaveletBasis
 
 Shape = tuple[int, ...]

@@ -8,9 +8,9 @@ import tifffile
 from PIL import Image, ImageOps, TiffImagePlugin
 from skimage import color, data, transform, util
 
-from l12bench.checks import InputError
-from l12bench.layout import require_image_fits
+from l12bench.common.checks import InputError
 from l12bench.linalg import Array
+from l12bench.operators.layout import require_image_fits
 
 # These are inside scikit-image's wheel: none needs a download.
 TUNING_PHOTOGRAPHS = ("camera", "coins", "astronaut")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from l12bench.checks import InputError, require_number
+from l12bench.common.checks import InputError, require_number
 from l12bench.linalg import Array, is_complex, norm
 from l12bench.operators import as_sensing
 

@@ -11,10 +11,10 @@ from pathlib import Path
 import yaml
 from benchopt.results.parquet import to_parquet
 
-from l12bench.checks import InputError
-from l12bench.location import BENCHMARK
+from l12bench.common.checks import InputError
 from l12bench.report.files import read_result_files
 from l12bench.report.results import column
+from l12bench.running.location import BENCHMARK
 
 _BUILT_IN_PLOTS = ["table", "objective_curve"]
 _METRICS = ("name", "rel_err", "target", "psnr", "holdout_error", "support_size", "value")

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from l12bench.catalog import SOLVERS
 from l12bench.linalg import Array
 from l12bench.report.results import base_name
+from l12bench.running.catalog import SOLVERS
 
 N_MARKERS = 7  # plotly's first symbols: circle, square, diamond, cross, x, two triangles
 LAYOUT_MARK = "†"

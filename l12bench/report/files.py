@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 from benchopt.results import read_results
 
-from l12bench.checks import InputError, require_nonempty_file
+from l12bench.common.checks import InputError, require_nonempty_file
 from l12bench.report.results import REQUIRED_COLUMNS
 
 # Long texts that every row repeats, and that no view shows.

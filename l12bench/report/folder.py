@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from l12bench.checks import InputError
+from l12bench.common.checks import InputError
 from l12bench.report import page
 from l12bench.report.contents import Panel, Section, sections
 from l12bench.report.exhibits import Map, Table

@@ -10,7 +10,7 @@ import pandas as pd
 
 from l12bench.report.scoring import scored
 from l12bench.report.titles import SIZES
-from l12bench.targets import TARGET_ERROR
+from l12bench.scoring.targets import TARGET_ERROR
 
 REQUIRED_COLUMNS = (
     "objective_name",

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from l12bench.targets import TARGET_ERROR
+from l12bench.scoring.targets import TARGET_ERROR
 
 REL_ERR, HOLDOUT, EXCESS = "RelErr", "Held-out RMSE", "F_tar's excess"
 PROBLEM_DRAW = ["problem", "base_seed", "idx_rep"]

@@ -102,7 +102,7 @@ def test_it_finds_an_offset_and_outliers(implicit, monkeypatch):
     A, b, truth = planted(200, 400, 10, 0.002)
     b[[3, 50, 77]] += 5, -8, 20
     if implicit:
-        monkeypatch.setattr("l12bench.unit_columns._IMPLICIT_ENTRIES", 0)
+        monkeypatch.setattr("l12bench.operators.unit_columns._IMPLICIT_ENTRIES", 0)
     result = recover(sparse.csc_array(A) if implicit else A, b + 7)
     assert rel_err(result.x, truth) < 0.003 and result.outliers.tolist() == [3, 50, 77]
     assert result.intercept == pytest.approx(7, abs=1e-3) and result.residual < 0.04

@@ -11,7 +11,7 @@ from helpers import ROOT, command, planted, rel_err
 from l12bench import InputError, recover
 from l12bench.algorithms.auto.sketch import sketch_of
 from l12bench.algorithms.auto.sketch_kernels import screen
-from l12bench.data import check_data
+from l12bench.inputs.data import check_data
 
 FORMS = {
     "column-major": np.asfortranarray,

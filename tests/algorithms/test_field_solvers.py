@@ -12,9 +12,9 @@ from test_ordinary_problems import CASES
 from l12bench import ConvergenceWarning, InputError, recover
 from l12bench.algorithms.amp import minimax_threshold
 from l12bench.algorithms.noise_level import best_refit
-from l12bench.data import check_data
+from l12bench.inputs.data import check_data
 from l12bench.operators import as_sensing
-from l12bench.plugins import load_solver, run_plugin
+from l12bench.running.plugins import load_solver, run_plugin
 
 GARROTE = "AMP[threshold=garrote]"
 SOLVERS = ["HTP", "Subspace-Pursuit", "AMP", GARROTE, "SBL", "SPGL1", "LassoCV"]

@@ -5,7 +5,7 @@ import pytest
 from helpers import iterates, planted
 
 from l12bench import recover
-from l12bench.checks import InputError
+from l12bench.common.checks import InputError
 
 A, B, _ = planted(sigma=0.01)
 V = 0.5 / np.linalg.norm(A, 2) ** 2

@@ -11,7 +11,7 @@ from l12bench.algorithms.pictures import haar, patches
 from l12bench.algorithms.pictures.coherence import is_white, leak_of, unseen_share
 from l12bench.algorithms.pictures.noise import NoiseGauge, white_variance
 from l12bench.algorithms.pictures.pixels import PixelProblem
-from l12bench.data import check_data
+from l12bench.inputs.data import check_data
 from l12bench.iteration import Problem
 from l12bench.operators import as_sensing
 from l12bench.problems.images import load_image

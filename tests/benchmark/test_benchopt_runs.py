@@ -19,9 +19,9 @@ from helpers import (
 from test_conformance import CHECKS
 
 from benchmark_utils.fingerprint import OUTSIDE_RUNS
-from l12bench.catalog import SOLVERS
 from l12bench.report.results import RUN, Results
 from l12bench.report.tables import leaderboards
+from l12bench.running.catalog import SOLVERS
 
 
 def test_every_solver_runs_on_every_problem_without_complaint(full_run):
@@ -99,7 +99,7 @@ def test_what_the_cache_key_leaves_out_cannot_change_a_run():
         sources += [p for p in (ROOT / folder).rglob("*.py") if not set(p.parts) & {*OUTSIDE_RUNS}]
     pattern = r"(from|import) (l12bench\.(report|cli)|benchmark_utils\.dashboard)"
     users = {p.name for p in sources if re.search(pattern, p.read_text("utf-8"))}
-    assert users == {"__main__.py", "solve.py"}  # the ways into the command line
+    assert users == {"__main__.py"}  # the way into the command line
 
 
 def test_the_paper_protocol_gives_the_papers_iteration_counts(lean_benchmark):

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from helpers import ROOT, objective, planted
 
-from l12bench.layout import Layout, attach_layout
-from l12bench.plugins import load_solver
+from l12bench.operators.layout import Layout, attach_layout
 from l12bench.problems.wavelets import WaveletBasis
 from l12bench.recovery import run_argument
+from l12bench.running.plugins import load_solver
 
 SOLVER_FILES = sorted(path for path in (ROOT / "solvers").glob("*.py") if path.stem != "__init__")
 

@@ -12,7 +12,7 @@ import pytest
 from helpers import ROOT, SMALL, command, planted, rel_err
 
 from l12bench.cli import main
-from l12bench.location import CONTENTS
+from l12bench.running.location import CONTENTS
 
 
 def files(folder):

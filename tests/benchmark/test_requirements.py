@@ -21,11 +21,12 @@ def imported_packages(path, seen):
     for node in ast.walk(tree) if "algorithms" in path.parts else tree.body:
         for module in modules_of(node):
             top, source = module.partition(".")[0], ROOT.joinpath(*module.split("."))
+            source = source / "__init__.py" if source.is_dir() else source.with_suffix(".py")
             if top not in (*OWN, *sys.stdlib_module_names, "benchopt"):
                 yield PACKAGE_OF.get(top, top)
-            elif top in OWN and module not in seen and source.with_suffix(".py").is_file():
+            elif top in OWN and module not in seen and source.is_file():
                 seen.add(module)
-                yield from imported_packages(source.with_suffix(".py"), seen)
+                yield from imported_packages(source, seen)
 
 
 def modules_of(node):

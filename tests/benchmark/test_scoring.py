@@ -5,7 +5,7 @@ import pytest
 from helpers import SMALL, benchopt_run, objective, planted, select
 from scipy.sparse.linalg import aslinearoperator
 
-from l12bench.plugins import load_solver
+from l12bench.running.plugins import load_solver
 
 A, B, TRUTH = planted(sigma=0.1)
 ON = TRUTH != 0

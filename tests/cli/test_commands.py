@@ -10,9 +10,9 @@ import pytest
 from helpers import ROOT, planted
 
 import l12bench
-from l12bench.catalog import SOLVERS
 from l12bench.cli import main
 from l12bench.report.summary import summary_text
+from l12bench.running.catalog import SOLVERS
 
 OWN_SOLVER = '''
 import numpy as np

@@ -6,7 +6,7 @@ import pytest
 from helpers import dataset, planted
 from scipy import io, sparse
 
-from l12bench.checks import InputError
+from l12bench.common.checks import InputError
 from l12bench.io.problem import load_problem
 
 A, B, TRUTH = planted(6, 9, 2)

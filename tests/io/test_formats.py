@@ -16,7 +16,7 @@ from helpers import ROOT, planted
 from scipy import io, sparse
 from sklearn.datasets import dump_svmlight_file
 
-from l12bench.checks import MEMORY_VARIABLE, InputError
+from l12bench.common.checks import MEMORY_VARIABLE, InputError
 from l12bench.io import large_table
 from l12bench.io.problem import load_problem, read_problem
 from l12bench.io.text_table import read_cell_by_cell

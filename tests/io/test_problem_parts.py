@@ -7,7 +7,7 @@ from benchopt.benchmark import _extract_options
 from helpers import dataset, objective, planted
 from scipy import fft, io, sparse
 
-from l12bench.checks import InputError
+from l12bench.common.checks import InputError
 from l12bench.io.problem import load_problem, read_problem
 
 PHI, B, TRUTH = planted(10, 16, 2)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from l12bench.checks import InputError
+from l12bench.common.checks import InputError
 from l12bench.io.problem import load_problem
 
 CLEAN = "p,q,y\n1.5,-2,0.25\n0,1234.5,-1e-3\n3,4,5\n"

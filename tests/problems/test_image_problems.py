@@ -7,7 +7,7 @@ import pytest
 from helpers import ROOT, command, dataset, objective
 from scipy import ndimage
 
-from l12bench.layout import layout_of
+from l12bench.operators.layout import layout_of
 from l12bench.problems.image_sensing import gaussian_blur, radial_k_space
 from l12bench.problems.images import load_image
 

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numba import types
 
-from l12bench.compiled import kernel
+from l12bench.common.compiled import kernel
 from l12bench.linalg import Array
 
 _MATRIX = types.Array(types.float64, 2, "C", readonly=True)

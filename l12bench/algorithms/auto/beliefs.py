@@ -10,12 +10,12 @@ import numpy as np
 from l12bench.algorithms.admm import ADMM
 from l12bench.algorithms.auto.dictionary import ROUNDING, Fit, mean_squares
 from l12bench.algorithms.ep import ep
-from l12bench.algorithms.priors import FIRST_SNR, Belief, Prior
 from l12bench.algorithms.vamp import orthogonal_rows, vamp
 from l12bench.iteration import Problem, small_step
 from l12bench.linalg import Array, matmul, norm
+from l12bench.model.priors import FIRST_SNR, Belief, Prior
 from l12bench.operators import DenseSensing, as_sensing
-from l12bench.unit_columns import scale_to_unit
+from l12bench.operators.unit_columns import scale_to_unit
 
 _SETTLED = 5e-4  # the relative step; a climb or a refit supplies the remaining digits
 _DIVERGED = 100.0  # times b's power, in held-out error

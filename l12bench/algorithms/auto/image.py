@@ -12,9 +12,9 @@ from l12bench.algorithms.pictures.coherence import unseen_share
 from l12bench.algorithms.pictures.patches import PatchDenoiser
 from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square, variance_of
 from l12bench.algorithms.pictures.rounds import Estimate, Splitting, fast_rounds, least_variance
+from l12bench.common.progress import count_iteration, expect_iterations
 from l12bench.iteration import Iterate, Problem
 from l12bench.linalg import Array, is_complex, norm
-from l12bench.progress import count_iteration, expect_iterations
 
 # The denoiser's variance in each round with patch groups, over the fast rounds' squared error.
 SCHEDULE = np.geomspace(8, 0.35, 20)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from l12bench.compiled import kernel
+from l12bench.common.compiled import kernel
 from l12bench.linalg import Array
 
 LARGEST_CODE = 127

@@ -9,12 +9,12 @@ import numpy as np
 from l12bench.algorithms.auto.dictionary import Dictionary, Options
 from l12bench.algorithms.auto.routes import answers
 from l12bench.algorithms.base import Iterative
-from l12bench.checks import InputError, require_choice, require_flag
+from l12bench.common.checks import InputError, require_choice, require_flag
 from l12bench.iteration import Iterate, Problem
-from l12bench.layout import layout_of
 from l12bench.linalg import Array, as_columns, is_complex, single_thread
 from l12bench.operators import DenseSensing, Sensing
-from l12bench.unit_columns import with_unit_columns
+from l12bench.operators.layout import layout_of
+from l12bench.operators.unit_columns import with_unit_columns
 
 # On a smaller A, NumPy has searched long before the compiled loops have been loaded.
 _COMPILED_ENTRIES = 2**17

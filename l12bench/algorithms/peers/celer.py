@@ -10,7 +10,7 @@ from sklearn import config_context
 from sklearn.exceptions import ConvergenceWarning
 
 from l12bench.algorithms.base import Outcome, Peer
-from l12bench.checks import require_flag, require_integer
+from l12bench.common.checks import require_flag, require_integer
 from l12bench.iteration import Problem
 
 

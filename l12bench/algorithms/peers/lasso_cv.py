@@ -14,7 +14,7 @@ from sklearn.model_selection import KFold
 
 from l12bench.algorithms.auto.findings import Findings
 from l12bench.algorithms.base import Iterative, require_real_entries
-from l12bench.checks import InputError, require_choice, require_integer, require_number
+from l12bench.common.checks import InputError, require_choice, require_integer, require_number
 from l12bench.iteration import Iterate, Problem
 from l12bench.linalg import Array, norm
 from l12bench.operators import Sensing

@@ -10,7 +10,7 @@ from sklearn import config_context
 from sklearn.linear_model import orthogonal_mp
 
 from l12bench.algorithms.base import Outcome, Peer
-from l12bench.checks import require_number
+from l12bench.common.checks import require_number
 from l12bench.iteration import Problem
 from l12bench.linalg import norm
 

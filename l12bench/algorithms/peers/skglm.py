@@ -9,7 +9,7 @@ from skglm.penalties import L1, MCPenalty
 from skglm.solvers import AndersonCD
 
 from l12bench.algorithms.base import Outcome, Peer
-from l12bench.checks import require_integer, require_number
+from l12bench.common.checks import require_integer, require_number
 from l12bench.iteration import Problem
 
 

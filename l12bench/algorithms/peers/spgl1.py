@@ -14,7 +14,7 @@ from spgl1.spgl1 import EXIT_ITERATIONS, EXIT_LINE_ERROR
 
 from l12bench.algorithms.noise_level import TakesNoise, best_refit
 from l12bench.algorithms.sparsity import inverse_norms
-from l12bench.checks import require_integer, require_number
+from l12bench.common.checks import require_integer, require_number
 from l12bench.iteration import Iterate, Problem
 from l12bench.linalg import Array, is_complex, norm
 from l12bench.operators import Sensing

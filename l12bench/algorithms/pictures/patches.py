@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from l12bench.algorithms.pictures.pixels import mirrored
-from l12bench.compiled import kernel
+from l12bench.common.compiled import kernel
 from l12bench.linalg import Array
 
 # Larger patches, groups or windows took longer and gained nothing on the tuning photographs.

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.sparse.linalg import aslinearoperator
 
 from l12bench.algorithms.pictures.spectrum import ROUNDING, Spectrum, spectrum_of
-from l12bench.checks import InputError
+from l12bench.common.checks import InputError
 from l12bench.iteration import Problem
-from l12bench.layout import layout_of
 from l12bench.linalg import Array, is_complex, norm
+from l12bench.operators.layout import layout_of
 
 _MOST_CG_STEPS = 30
 _SMALL_CG_STEP = 0.1  # of the way gone so far: the next round goes on from there

@@ -11,8 +11,8 @@ from l12bench.algorithms.pictures.haar import LEVELS, shrink_haar
 from l12bench.algorithms.pictures.noise import NoiseGauge, white_variance
 from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square, variance_of
 from l12bench.algorithms.pictures.variation import VariationDenoiser
+from l12bench.common.progress import expect_iterations
 from l12bench.linalg import Array, inner, norm
-from l12bench.progress import expect_iterations
 
 ROUNDS = 30
 

@@ -6,12 +6,17 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
-from l12bench.arrays import as_numbers, as_vectors, not_finite, require_finite
-from l12bench.checks import InputError, require_dense_fits, require_number, require_signal_fits
-from l12bench.foreign_operators import checked_operator
-from l12bench.layout import Layout, attach_layout, layout_of
+from l12bench.common.checks import (
+    InputError,
+    require_dense_fits,
+    require_number,
+    require_signal_fits,
+)
+from l12bench.inputs.arrays import as_numbers, as_vectors, not_finite, require_finite
+from l12bench.inputs.foreign_operators import checked_operator
 from l12bench.linalg import Array, as_columns, is_complex, norm, power_of_two, single_thread
 from l12bench.operators import as_sensing
+from l12bench.operators.layout import Layout, attach_layout, layout_of
 
 # F is a sum of squares, so the square of each scale must be a normal double.
 _SCALE_RANGE = (1e-152, 1e152)

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
-from l12bench.arrays import as_matrix, require_finite
-from l12bench.checks import InputError, require_dense_fits
-from l12bench.foreign_operators import Product, checked_operator
+from l12bench.common.checks import InputError, require_dense_fits
+from l12bench.inputs.arrays import as_matrix, require_finite
+from l12bench.inputs.foreign_operators import Product, checked_operator
 from l12bench.linalg import Array, is_complex, single_thread
 
 NO_BASIS = "none"

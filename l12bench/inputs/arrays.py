@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 
-from l12bench.checks import InputError, require_dense_fits, require_signal_fits
+from l12bench.common.checks import InputError, require_dense_fits, require_signal_fits
 from l12bench.linalg import Array
 
 

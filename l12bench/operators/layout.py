@@ -3,7 +3,7 @@
 import weakref
 from typing import Any, NamedTuple, Protocol
 
-from l12bench.checks import require_dense_fits
+from l12bench.common.checks import require_dense_fits
 from l12bench.linalg import Array
 
 _WORKING_COPIES = 32  # about what a solver holds at once, in double precision

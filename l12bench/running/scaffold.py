@@ -4,8 +4,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from l12bench.checks import InputError
-from l12bench.location import BENCHMARK, CONTENTS
+from l12bench.common.checks import InputError
+from l12bench.running.location import BENCHMARK, CONTENTS
 
 
 def init(folder: Path) -> None:

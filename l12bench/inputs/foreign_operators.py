@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
-from l12bench.arrays import as_matrix, require_finite
-from l12bench.checks import InputError, require_number
+from l12bench.common.checks import InputError, require_number
+from l12bench.inputs.arrays import as_matrix, require_finite
 from l12bench.linalg import Array, is_complex, norm, single_thread
 
 # Far above rounding in single precision, which an operator may use whatever type it declares.

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from skimage.metrics import structural_similarity
 
-from l12bench.data import Data, check_signal
+from l12bench.inputs.data import Data, check_signal
 from l12bench.linalg import Array, as_columns, norm, single_thread
 from l12bench.operators import as_sensing
 from l12bench.penalty import l12_objective, stationarity
-from l12bench.targets import target_of
+from l12bench.scoring.targets import target_of
 
 _SSIM_WINDOW = 7
 

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from l12bench.catalog import SOLVERS, built_in_name
-from l12bench.checks import InputError
-from l12bench.location import BENCHMARK, enclosing_benchmark, helpers_of, import_file
+from l12bench.common.checks import InputError
+from l12bench.running.catalog import SOLVERS, built_in_name
+from l12bench.running.location import BENCHMARK, enclosing_benchmark, helpers_of, import_file
 
 _CLASSES: dict[tuple[Path, Path, str], Any] = {}
 

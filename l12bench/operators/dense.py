@@ -1,0 +1,93 @@
+"""A held as an array."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.linalg import blas
+
+from l12bench.linalg import Array, is_complex, matvec, norm, rmatvec
+from l12bench.operators.base import Sensing
+
+_BLOCK_ENTRIES = 2**16  # converted to double at a time, within the L2 cache
+_KEPT_SHARE = 1 / 16
+# Fewer entries gain nothing from a copy in single precision, and more would need much memory.
+_SINGLE_ENTRIES, _SINGLE_RANGE = (2**16, 2**26), (1e-12, 1e12)
+
+
+class DenseSensing(Sensing):
+    def dot(self, x: Array) -> Array:
+        # Gathering a column costs several times more than multiplying by it.
+        if 12 * np.count_nonzero(x) < len(x):
+            support = x.nonzero()[0]
+            return matvec(self.gather(support), x[support])
+        return self._whole_product(x)
+
+    def _whole_product(self, x: Array) -> Array:
+        return matvec(self.matrix, x)
+
+    def _row_gram(self) -> Callable[[Array], Array]:
+        """In single precision where that pays: it halves the bytes that each step reads."""
+        if not _SINGLE_ENTRIES[0] <= self.matrix.size <= _SINGLE_ENTRIES[1]:
+            return super()._row_gram()
+        if not _SINGLE_RANGE[0] < norm(self.adjoint(self._probe())) < _SINGLE_RANGE[1]:
+            return super()._row_gram()
+        single = np.asfortranarray(self.matrix, np.complex64 if is_complex(self) else np.float32)
+        gemv = blas.cgemv if is_complex(self) else blas.sgemv
+        return lambda y: gemv(1.0, single, gemv(1.0, single, y, trans=2))
+
+    def adjoint(self, y: Array) -> Array:
+        return rmatvec(self.matrix, y)
+
+    def column_norms(self) -> Array:
+        return np.sqrt(np.vecdot(self.matrix.T, self.matrix.T).real)
+
+    def columns(self, indices: Array) -> Sensing:
+        return DenseSensing(self.gather(indices))
+
+    def gather(self, indices: Array) -> Array:
+        """A column-major copy of these columns."""
+        return self.matrix.T[indices].T
+
+
+class BorrowedSensing(DenseSensing):
+    """A real array that is row-major or in single precision, used in double without a copy."""
+
+    def __init__(self, matrix: Array) -> None:
+        super().__init__(matrix)
+        self._by_rows = not matrix.flags.f_contiguous
+        self._lines = matrix if self._by_rows else matrix.T
+
+    def _blocks(self) -> Iterator[tuple[slice, Array]]:
+        """Runs of A's contiguous lines, as the columns of a double-precision array."""
+        count, length = self._lines.shape
+        size = count if self._lines.dtype == float else max(_BLOCK_ENTRIES // length, 1)
+        for start in range(0, count, size):
+            part = slice(start, start + size)
+            yield part, self._lines[part].astype(float, copy=False).T
+
+    def _combine_lines(self, weights: Array) -> Array:
+        return np.sum([matvec(block, weights[part]) for part, block in self._blocks()], axis=0)
+
+    def _multiply_lines(self, vector: Array) -> Array:
+        return np.concatenate([rmatvec(block, vector) for _, block in self._blocks()])
+
+    def _whole_product(self, x: Array) -> Array:
+        return self._multiply_lines(x) if self._by_rows else self._combine_lines(x)
+
+    def adjoint(self, y: Array) -> Array:
+        return self._combine_lines(y) if self._by_rows else self._multiply_lines(y)
+
+    def column_norms(self) -> Array:
+        return np.sqrt(np.einsum("ij,ij->j", self.matrix, self.matrix, dtype=float))
+
+    def gather(self, indices: Array) -> Array:
+        if not self._by_rows:
+            return np.asfortranarray(super().gather(indices), float)
+        # Each entry of a column is a cache miss, so a run keeps the columns that it has read.
+        kept: dict[int, Array] = self.shared("columns", dict)
+        wanted = np.asarray(indices).tolist()
+        if len(kept.keys() | wanted) > self.shape[1] * _KEPT_SHARE:
+            kept.clear()
+        new = sorted(set(wanted) - kept.keys())
+        kept.update(zip(new, self.matrix.take(new, axis=1).T.copy(), strict=True))
+        return np.array([kept[j] for j in wanted], float).reshape(-1, self.shape[0]).T

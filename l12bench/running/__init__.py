@@ -1,0 +1,1 @@
+"""Finding and running a solver, by its name or its file; benchmark folders."""
