@@ -9,7 +9,8 @@ BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
 INSTALLED := $(VENV)/.installed
 SOURCES := objective.py $(shell find solvers datasets benchmark_utils l12bench -name '*.py' \
-	! -path 'l12bench/report/*' ! -path 'l12bench/cli/*' ! -name dashboard.py)
+	! -path 'l12bench/scoring/*' ! -path 'l12bench/report/*' ! -path 'l12bench/cli/*' \
+	! -name dashboard.py) $(addprefix l12bench/scoring/,__init__.py metrics.py targets.py)
 SPEED := outputs/speed.parquet outputs/scaling.parquet
 
 .PHONY: run test lint suite report speed trust tune

@@ -12,10 +12,10 @@ from benchopt.benchmark import Benchmark
 
 from benchmark_utils.naming import displayable
 from l12bench.linalg import Array
-from l12bench.report.exhibits import Curve, Exhibit, Figure, Gallery, Table
-from l12bench.report.ranking import TIE_RULE
-from l12bench.report.results import Results, base_name
-from l12bench.report.titles import briefly
+from l12bench.report.exhibits.base import Curve, Exhibit, Figure, Gallery, Table
+from l12bench.scoring.ranking import TIE_RULE
+from l12bench.scoring.results import Results, base_name
+from l12bench.scoring.titles import briefly
 
 NOT_APPLICABLE = "not applicable"
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]\d+)?")

@@ -10,7 +10,9 @@ import l12bench
 _SHARED_CODE = (Path(__file__).parent, Path(l12bench.__file__).parent)
 # No run imports these: restyling a plot must not discard a sweep. A wheel's copy of the
 # benchmark folder is not the one that runs.
-OUTSIDE_RUNS = ("report", "cli", "dashboard.py", "benchmark")
+OUTSIDE_RUNS = ("scoring", "report", "cli", "dashboard.py", "benchmark")
+# The part of scoring that a run does itself. The Makefile's SOURCES names the same files.
+_SCORED_IN_RUNS = ("scoring/__init__.py", "scoring/metrics.py", "scoring/targets.py")
 _LIBRARIES = (
     "benchopt",
     "numba",
@@ -44,15 +46,20 @@ def _content_digest(path: Path, size: int, changed_at: int) -> bytes:
         return hashlib.file_digest(stream, "sha256").digest()
 
 
-def environment() -> str:
-    """The shared code's digest and the libraries' versions, on one line."""
-    sources = [
+def shared_sources() -> list[Path]:
+    """The files of shared code that can change a run."""
+    return [
         path
         for package in _SHARED_CODE
         for path in sorted(package.rglob("*.py"))
         if path.relative_to(package).parts[0] not in OUTSIDE_RUNS
+        or path.relative_to(package).as_posix() in _SCORED_IN_RUNS
     ]
-    parts = [f"shared code {file_digest(*sources)}"]
+
+
+def environment() -> str:
+    """The shared code's digest and the libraries' versions, on one line."""
+    parts = [f"shared code {file_digest(*shared_sources())}"]
     for library in _LIBRARIES:
         try:
             parts.append(f"{library} {metadata.version(library)}")

@@ -1,7 +1,7 @@
 from benchmark_utils.dashboard import ExhibitPlot
-from l12bench.report import tables
-from l12bench.report.exhibits import Table
-from l12bench.report.results import Results
+from l12bench.report.exhibits import tables
+from l12bench.report.exhibits.base import Table
+from l12bench.scoring.results import Results
 
 
 class Plot(ExhibitPlot):

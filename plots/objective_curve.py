@@ -6,10 +6,10 @@ from benchopt import BasePlot
 
 from benchmark_utils.dashboard import NOT_APPLICABLE, content, metadata, replace_built_in_plots
 from benchmark_utils.naming import displayable
-from l12bench.report import convergence
-from l12bench.report.exhibits import Figure
-from l12bench.report.ranking import first_standing
-from l12bench.report.results import Results
+from l12bench.report.exhibits import convergence
+from l12bench.report.exhibits.base import Figure
+from l12bench.scoring.ranking import first_standing
+from l12bench.scoring.results import Results
 
 replace_built_in_plots()
 

@@ -1,7 +1,7 @@
 from benchmark_utils.dashboard import ExhibitPlot
-from l12bench.report import phase
-from l12bench.report.exhibits import Figure
-from l12bench.report.results import Results
+from l12bench.report.exhibits import phase
+from l12bench.report.exhibits.base import Figure
+from l12bench.scoring.results import Results
 
 
 class Plot(ExhibitPlot):

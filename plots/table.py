@@ -1,9 +1,9 @@
 from benchmark_utils.dashboard import ExhibitPlot, replace_built_in_plots
-from l12bench.report import tables
-from l12bench.report.exhibits import Table
-from l12bench.report.phase import is_sweep
-from l12bench.report.ranking import standings
-from l12bench.report.results import Results
+from l12bench.report.exhibits import tables
+from l12bench.report.exhibits.base import Table
+from l12bench.report.exhibits.phase import is_sweep
+from l12bench.scoring.ranking import standings
+from l12bench.scoring.results import Results
 
 replace_built_in_plots()
 

@@ -10,7 +10,7 @@ from benchopt.results import read_results
 from scipy import sparse
 
 from l12bench import recover
-from l12bench.report.results import Results
+from l12bench.scoring.results import Results
 
 EXACT, RIGHT, WRONG = 1e-10, 0.1, 0.3  # RelErr
 

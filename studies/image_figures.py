@@ -12,7 +12,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from l12bench import recover, recover_image
 from l12bench.linalg import Array, norm
-from l12bench.report.results import Results
+from l12bench.scoring.results import Results
 from studies.image_timing import image_problem
 
 SOLVERS = ["FISTA", "TV", "Turbo-CS", "Auto"]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from benchopt.results import read_results
 
-from l12bench.report.results import Results
+from l12bench.scoring.results import Results
 
 FAILURE_SECONDS = 10.0
 

@@ -20,7 +20,7 @@ from l12bench import recover
 from l12bench.linalg import Array, rmatvec
 from l12bench.operators import as_sensing
 from l12bench.problems.matrices import gaussian_matrix
-from l12bench.report.results import Results
+from l12bench.scoring.results import Results
 
 PEERS = ("celer", "skglm", "OMP")
 

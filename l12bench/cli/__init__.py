@@ -38,7 +38,7 @@ def _summary(options: Namespace) -> None:
 
 
 def _report(options: Namespace) -> None:
-    from l12bench.report.folder import write_report
+    from l12bench.report.site.folder import write_report
 
     write_report(options.results, options.output)
     print(f"Wrote {options.output / 'index.html'}")

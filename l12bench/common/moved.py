@@ -34,10 +34,20 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     **_into("l12bench.operators", "l12bench", "layout unit_columns"),
     **_into("l12bench.running", "l12bench", "catalog location plugins scaffold"),
     **_into("l12bench.scoring", "l12bench", "metrics targets"),
+    **_into("l12bench.scoring", "l12bench.report", "experiments files ranking results"),
+    **_into("l12bench.scoring", "l12bench.report", "summaries titles verdicts"),
+    **_into("l12bench.report.exhibits", "l12bench.report", "convergence growth method overview"),
+    **_into("l12bench.report.exhibits", "l12bench.report", "phase phase_diagram pictures"),
+    **_into("l12bench.report.exhibits", "l12bench.report", "signals tables tradeoffs"),
+    **_into("l12bench.report.paper", "l12bench.report", "ablation claim_checks claims"),
+    **_into("l12bench.report.site", "l12bench.report", "contents figures folder page table_files"),
     "benchmark_utils.moved": "l12bench.common.moved",
     "l12bench.algorithms.priors": "l12bench.model.priors",
+    "l12bench.report.scoring": "l12bench.scoring.scores",
     # These paths still exist, so each calls `keep_released_names`.
     "l12bench.operators": "l12bench.operators.base",
+    "l12bench.report.exhibits": ("l12bench.report.exhibits.base", "l12bench.scoring.labels"),
+    "l12bench.report.paper": "l12bench.scoring.protocols",
 }
 
 

@@ -1,1 +1,1 @@
-"""`l12bench report`: result files as a folder for a static host or a supplement."""
+"""Scored results, shown: as tables and figures, in a terminal, and as a site."""

@@ -6,12 +6,13 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from l12bench.report import tables, verdicts
-from l12bench.report.exhibits import Table
-from l12bench.report.experiments import experiments
-from l12bench.report.files import read_result_files
-from l12bench.report.phase import is_sweep
-from l12bench.report.ranking import Standing, standings
+from l12bench.report.exhibits import tables
+from l12bench.report.exhibits.base import Table
+from l12bench.report.exhibits.phase import is_sweep
+from l12bench.scoring import verdicts
+from l12bench.scoring.experiments import experiments
+from l12bench.scoring.files import read_result_files
+from l12bench.scoring.ranking import Standing, standings
 
 _WIDEST = 100
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")

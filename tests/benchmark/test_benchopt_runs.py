@@ -1,5 +1,6 @@
 """The benchmark as users drive it: through benchopt's own command."""
 
+import ast
 import re
 import shutil
 
@@ -17,11 +18,12 @@ from helpers import (
     select,
 )
 from test_conformance import CHECKS
+from test_requirements import modules_of
 
-from benchmark_utils.fingerprint import OUTSIDE_RUNS
-from l12bench.report.results import RUN, Results
-from l12bench.report.tables import leaderboards
+from benchmark_utils.fingerprint import shared_sources
+from l12bench.report.exhibits.tables import leaderboards
 from l12bench.running.catalog import SOLVERS
+from l12bench.scoring.results import RUN, Results
 
 
 def test_every_solver_runs_on_every_problem_without_complaint(full_run):
@@ -93,13 +95,31 @@ def test_the_cache_is_reused_until_code_or_data_changes(tmp_path):
     assert run("new_code")[1] == 7
 
 
+def sources_of_runs():
+    plugins = [ROOT / "objective.py", *ROOT.glob("solvers/*.py"), *ROOT.glob("datasets/*.py")]
+    return {*plugins, *shared_sources()}
+
+
 def test_what_the_cache_key_leaves_out_cannot_change_a_run():
-    sources = [ROOT / "objective.py"]
-    for folder in ("solvers", "datasets", "benchmark_utils", "l12bench"):
-        sources += [p for p in (ROOT / folder).rglob("*.py") if not set(p.parts) & {*OUTSIDE_RUNS}]
-    pattern = r"(from|import) (l12bench\.(report|cli)|benchmark_utils\.dashboard)"
-    users = {p.name for p in sources if re.search(pattern, p.read_text("utf-8"))}
+    sources = sources_of_runs()
+    left_out = {*ROOT.glob("l12bench/**/*.py"), *ROOT.glob("benchmark_utils/*.py")} - sources
+    assert ROOT / "l12bench/scoring/ranking.py" in left_out
+    paths = (path.relative_to(ROOT).with_suffix("") for path in left_out)
+    modules = {".".join(path.parts).removesuffix(".__init__") for path in paths}
+    users = {
+        path.name
+        for path in sources
+        for node in ast.walk(ast.parse(path.read_bytes()))
+        if modules.intersection(modules_of(node))
+    }
     assert users == {"__main__.py"}  # the way into the command line
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+def test_make_watches_the_files_of_the_cache_key(tmp_path):
+    (tmp_path / "show.mk").write_text("show:\n\t@echo $(SOURCES)\n")
+    listed = command("make", "-s", "-f", "Makefile", "-f", tmp_path / "show.mk", "show", cwd=ROOT)
+    assert {ROOT / name for name in listed.splitlines()[-1].split()} == sources_of_runs()
 
 
 def test_the_paper_protocol_gives_the_papers_iteration_counts(lean_benchmark):

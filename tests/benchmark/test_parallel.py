@@ -10,7 +10,7 @@ import yaml
 from distributed import LocalCluster
 from helpers import ROOT, SMALL, benchopt_run, environment, select
 
-from l12bench.report.results import RUN
+from l12bench.scoring.results import RUN
 
 SWEEP = ["-r", "4", "-d", SMALL, "-d", "Wavelet-Image[size=8,sensing=dct]"]
 SWEEP += select("-s", ["ITP-C", "FISTA", "ITP-Adaptive"])

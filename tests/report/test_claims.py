@@ -7,8 +7,9 @@ import yaml
 from benchopt.benchmark import Benchmark, _list_parametrized_classes
 from helpers import ROOT
 
-from l12bench.report import claims, paper
-from l12bench.report.results import Results
+from l12bench.report.paper import claims
+from l12bench.scoring import protocols
+from l12bench.scoring.results import Results
 
 SOLVED, UNSOLVED = [1, 0.1, 0.005], [1, 0.5]
 PRECISION = "Without noise, ITP-C ends near machine precision"
@@ -84,13 +85,17 @@ def whole_paper(holds, draws):
         runs("ITP-C", reaching(24 * off, 1e-15 if holds else 1e-4), draws, sigma=0),
         runs("FISTA", reaching(352 // off, 2.8e-3 / off), draws),
         runs("FISTA", reaching(466 // off, 1.5e-3 / off), draws, sigma=0),
-        *(runs(name, theirs, draws, sigma=v) for name in paper.SLOW_BASELINES for v in (0, 0.001)),
+        *(
+            runs(name, theirs, draws, sigma=v)
+            for name in protocols.SLOW_BASELINES
+            for v in (0, 0.001)
+        ),
         *(
             runs(name, mine if name == "ITP-C" else theirs, draws, sigma=sigma, **phase)
-            for name in paper.COMPARED
+            for name in protocols.COMPARED
             for sigma in (0, 0.001)
         ),
-        *images(paper.COMPARED, holds, cases=1, draws=draws, lmbd=None),
+        *images(protocols.COMPARED, holds, cases=1, draws=draws, lmbd=None),
     ]
 
 
@@ -98,7 +103,7 @@ def whole_paper(holds, draws):
 def test_verdicts_follow_the_results(holds, verdict):
     found = table(*whole_paper(holds, draws=20))
     assert found["Claim"].tolist() == [claim.statement for claim in claims.CLAIMS]
-    assert set(found["Verdict"]) == {verdict} and set(found["Protocol"]) == {paper.TUNED}
+    assert set(found["Verdict"]) == {verdict} and set(found["Protocol"]) == {protocols.TUNED}
 
 
 @pytest.mark.parametrize("holds", [True, False])
@@ -123,7 +128,7 @@ def test_other_values_of_lambda_qualify_a_verdict(fitted, other, draws, verdict)
         runs(EXACT_ITP_C, [1, fitted], sigma=0, lmbd=1e-16),
         runs(EXACT_ITP_C, [1, other], draws, sigma=0, lmbd=5e-4),
     )
-    assert (found["Verdict"], found["Protocol"]) == (verdict, paper.PAPER)
+    assert (found["Verdict"], found["Protocol"]) == (verdict, protocols.PAPER)
     assert found["Sensitivity to λ"].startswith("λ = 5e-4: ")
     assert f"{other:.2e}" in found["Sensitivity to λ"] and "stopping rule" in found["Caveat"]
 
@@ -162,13 +167,15 @@ def test_single_draws_of_images_can_only_repeat_the_papers_table(leads, size, ve
 )
 def test_a_success_rate_needs_trials_and_successes(mine, fista, draws, verdict):
     curves = {"ITP-C": mine, "FISTA": fista}
-    parts = [runs(name, curves.get(name, UNSOLVED), draws, m=256, n=512) for name in paper.COMPARED]
+    parts = [
+        runs(name, curves.get(name, UNSOLVED), draws, m=256, n=512) for name in protocols.COMPARED
+    ]
     assert line(SUCCESS, *parts)["Verdict"] == verdict
 
 
 def test_a_crashed_baseline_confirms_nothing():
-    sound = [runs(name, UNSOLVED) for name in paper.COMPARED[:-1]]
-    found = table(*sound, runs(paper.COMPARED[-1], [1, np.inf]))
+    sound = [runs(name, UNSOLVED) for name in protocols.COMPARED[:-1]]
+    found = table(*sound, runs(protocols.COMPARED[-1], [1, np.inf]))
     assert BASELINES not in set(found["Claim"])
 
 
@@ -221,13 +228,17 @@ def planned_runs(name):
 
 @pytest.mark.parametrize(
     ("folder", "protocol"),
-    [("paper", paper.PAPER), ("paper/sensitivity", paper.PAPER), ("tuned", paper.TUNED)],
+    [
+        ("paper", protocols.PAPER),
+        ("paper/sensitivity", protocols.PAPER),
+        ("tuned", protocols.TUNED),
+    ],
 )
 def test_every_run_of_the_run_files_is_recognised(folder, protocol):
     paths = sorted((ROOT / "configs" / folder).glob("*.yml"))
     assert len(paths) >= 4
     for path in paths:
-        planned = paper.classify(planned_runs(f"{folder}/{path.stem}"))
+        planned = protocols.classify(planned_runs(f"{folder}/{path.stem}"))
         assert set(planned["protocol"]) == {protocol}, path.name
         varied = planned["variation"] != ""
         if path.stem == "table1_noiseless":  # ITP-C's own λ is in table1_exact.yml

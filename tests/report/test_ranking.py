@@ -8,12 +8,13 @@ from made_up_results import curve, frame
 from scipy.stats import binomtest, gmean
 
 from l12bench import InputError
-from l12bench.report import tables, tradeoffs, verdicts
-from l12bench.report.experiments import experiments
-from l12bench.report.overview import solver_map
-from l12bench.report.ranking import first_standing, standings
-from l12bench.report.results import Results
+from l12bench.report.exhibits import tables, tradeoffs
+from l12bench.report.exhibits.overview import solver_map
 from l12bench.report.summary import summary_text
+from l12bench.scoring import verdicts
+from l12bench.scoring.experiments import experiments
+from l12bench.scoring.ranking import first_standing, standings
+from l12bench.scoring.results import Results
 
 RIGHT, WRONG, PASSING = [1, 0.1, 0.001], [1, 0.5], [1, 0.001, 0.4]
 TUNED = {

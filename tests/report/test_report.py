@@ -6,7 +6,7 @@ import pytest
 from made_up_results import curve, frame
 
 from l12bench.cli import main
-from l12bench.report import folder, page
+from l12bench.report.site import folder, page
 
 HOSTILE = r"=1+1 <b>$x_1$ & 50% \input{a}</script>"
 

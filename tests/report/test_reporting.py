@@ -6,13 +6,14 @@ from helpers import ROOT
 from made_up_results import curve, frame
 from scipy.stats import binomtest, norm
 
-from l12bench.report import ablation, convergence, growth, phase, phase_diagram, pictures, signals
-from l12bench.report.exhibits import solver_styles
-from l12bench.report.ranking import first_standing
-from l12bench.report.results import Results
-from l12bench.report.summaries import wilson_interval
-from l12bench.report.titles import title, titles
+from l12bench.report.exhibits import convergence, growth, phase, phase_diagram, pictures, signals
+from l12bench.report.exhibits.base import solver_styles
+from l12bench.report.paper import ablation
 from l12bench.running.catalog import SOLVERS
+from l12bench.scoring.ranking import first_standing
+from l12bench.scoring.results import Results
+from l12bench.scoring.summaries import wilson_interval
+from l12bench.scoring.titles import title, titles
 
 SOLVED, UNSOLVED = [1, 0.1, 0.005, 0.001, 0.002], [1, 0.5]
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from l12bench.report import paper
-from l12bench.report.results import Results, without
-from l12bench.report.titles import SIZES
+from l12bench.scoring import protocols
+from l12bench.scoring.results import Results, without
+from l12bench.scoring.titles import SIZES
 
 
 class Experiment(NamedTuple):
@@ -16,8 +16,8 @@ class Experiment(NamedTuple):
 
 def repeats_the_paper(results: Results) -> bool:
     """Whether most runs are of the paper's experiments, with an ℓ1-2 method of its own."""
-    runs = paper.classify(results.runs)
-    own = runs["solver"].isin(set(paper.COMPARED) - {"FISTA"})
+    runs = protocols.classify(results.runs)
+    own = runs["solver"].isin(set(protocols.COMPARED) - {"FISTA"})
     return bool(own.any() and (runs["experiment"] != "").mean() > 0.5)
 
 

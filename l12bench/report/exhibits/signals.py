@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from l12bench.linalg import Array
-from l12bench.report.exhibits import Curve, Figure, Style, points, solver_styles
-from l12bench.report.ranking import Standing
+from l12bench.report.exhibits.base import Curve, Figure, Style, points, solver_styles
+from l12bench.scoring.ranking import Standing
 
 _MOST_ENTRIES = 100  # of each signal, which keeps the page light
 _TRUTH_STYLE = Style("#333333", 0)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from l12bench.report.exhibits import Table
+from l12bench.report.exhibits.base import Table
 
 _MACHINE = {
     "system-processor": "Processor",

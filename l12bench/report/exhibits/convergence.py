@@ -3,11 +3,12 @@
 import numpy as np
 
 from l12bench.linalg import Array
-from l12bench.report.exhibits import Curve, Figure, guide, layout_note, points, solver_styles
-from l12bench.report.ranking import first_standing, leaders
-from l12bench.report.results import Results, column
-from l12bench.report.scoring import EXCESS, HOLDOUT
-from l12bench.report.summaries import over_draws, quartiles
+from l12bench.report.exhibits.base import Curve, Figure, guide, points, solver_styles
+from l12bench.scoring.labels import layout_note
+from l12bench.scoring.ranking import first_standing, leaders
+from l12bench.scoring.results import Results, column
+from l12bench.scoring.scores import EXCESS, HOLDOUT
+from l12bench.scoring.summaries import over_draws, quartiles
 
 AXES = {"time": "Time (s)", "iteration": "Iteration"}
 # The name in the menu, then the column and the axis label.

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from l12bench.algorithms.itp_c_no_check import ITPCNoCheck
-from l12bench.report.ablation import ITERATIONS
-from l12bench.report.results import column
+from l12bench.scoring.results import column
 
 PAPER, TUNED, FIRST_RELEASE = "paper protocol", "tuned defaults", "first release's protocol"
 ABLATION, ACCURACY, PHASE, IMAGES = "Ablation", "Table 1", "Phase transitions", "Images"
 DEFAULT_BASELINES = "default baselines"
+ITERATIONS = 100  # of the ablation
 
 FITTED_LMBD, FITTED_GAMMA = 4e-4, 0.7  # of the first release, for every experiment
 EXACT_LMBD = 1e-16  # with any more, ITP-C leaves the exact answer for a biased one

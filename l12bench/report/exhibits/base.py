@@ -9,12 +9,10 @@ from typing import NamedTuple
 import pandas as pd
 
 from l12bench.linalg import Array
-from l12bench.report.results import base_name
 from l12bench.running.catalog import SOLVERS
+from l12bench.scoring.results import base_name
 
 N_MARKERS = 7  # plotly's first symbols: circle, square, diamond, cross, x, two triangles
-LAYOUT_MARK = "†"
-LAYOUT_NOTE = f"{LAYOUT_MARK} is told the image's layout: its shape, its basis, and that it is real"
 OTHER_FAMILY = "other"
 # From nothing solved to all of it. Lightness falls all the way, so that it reads in grey too.
 RATE_COLOURS = ("#f7efe4", "#f3d98b", "#8fcf9f", "#2f9c8f")
@@ -143,17 +141,6 @@ def guide(label: str, x: Iterable[float], y: Iterable[float]) -> Curve:
 def solver_family(name: str) -> str:
     entry = SOLVERS.get(base_name(name))
     return entry.family if entry else OTHER_FAMILY
-
-
-def solver_labels(runs: pd.DataFrame) -> dict[str, str]:
-    """Each solver's name, marked if it used an image's layout in these runs."""
-    marked = runs.groupby("solver_name")["uses_layout"].any()
-    return {name: f"{name} {LAYOUT_MARK}" if mark else name for name, mark in marked.items()}
-
-
-def layout_note(runs: pd.DataFrame) -> str:
-    """The end of a caption, which explains the mark where there is one."""
-    return f" {LAYOUT_NOTE}." if runs["uses_layout"].any() else ""
 
 
 def solver_styles(names: Iterable[str]) -> dict[str, Style]:

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtr
 
-from l12bench.report.exhibits import LAYOUT_MARK
-from l12bench.report.ranking import Standing, is_graded
-from l12bench.report.scoring import HOLDOUT, PROBLEM_DRAW
-from l12bench.report.summaries import count, duration
+from l12bench.scoring.labels import LAYOUT_MARK
+from l12bench.scoring.ranking import Standing, is_graded
+from l12bench.scoring.scores import HOLDOUT, PROBLEM_DRAW
+from l12bench.scoring.summaries import count, duration
 
 FEW_DRAWS = 5  # with fewer, winning every draw happens by chance more than once in twenty
 _LEVEL = 0.05

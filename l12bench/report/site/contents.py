@@ -6,27 +6,25 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from l12bench.report import (
-    ablation,
-    claims,
+from l12bench.report.exhibits import (
     convergence,
     growth,
     method,
-    paper,
     phase,
     phase_diagram,
     pictures,
     signals,
     tables,
     tradeoffs,
-    verdicts,
 )
-from l12bench.report.exhibits import Exhibit
-from l12bench.report.experiments import Experiment, experiments, repeats_the_paper
-from l12bench.report.files import read_result_files
-from l12bench.report.overview import solver_map
-from l12bench.report.ranking import UNTUNED, Standing, first_standing, standings
-from l12bench.report.results import Results
+from l12bench.report.exhibits.base import Exhibit
+from l12bench.report.exhibits.overview import solver_map
+from l12bench.report.paper import ablation, claims
+from l12bench.scoring import protocols, verdicts
+from l12bench.scoring.experiments import Experiment, experiments, repeats_the_paper
+from l12bench.scoring.files import read_result_files
+from l12bench.scoring.ranking import UNTUNED, Standing, first_standing, standings
+from l12bench.scoring.results import Results
 
 __all__ = ["Panel", "Section", "read_result_files", "sections"]
 
@@ -211,4 +209,4 @@ def _the_paper(papers: list[Experiment], evidence: list[Experiment]) -> Iterator
 
 
 def _is_variation(results: Results) -> bool:
-    return bool(paper.classify(results.runs)["variation"].ne("").mean() > 0.5)
+    return bool(protocols.classify(results.runs)["variation"].ne("").mean() > 0.5)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from l12bench.report.scoring import scored
-from l12bench.report.titles import SIZES
+from l12bench.scoring.scores import scored
 from l12bench.scoring.targets import TARGET_ERROR
+from l12bench.scoring.titles import SIZES
 
 REQUIRED_COLUMNS = (
     "objective_name",
@@ -67,7 +67,7 @@ class Results:
     """`rows` has a line for each measured iterate, `runs` one for each solver on each draw.
 
     In `runs`, `solved`, `time_to_target` and `iterations_to_target` are the paper's criterion:
-    passing through RelErr < 1e-2. `l12bench.report.scoring` adds those of the returned x.
+    passing through RelErr < 1e-2. `l12bench.scoring.scores` adds those of the returned x.
     """
 
     _latest: "Results | None" = None

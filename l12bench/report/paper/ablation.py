@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from l12bench.report.exhibits import Curve, Figure, Style, points, solver_styles
-from l12bench.report.results import Results, column
-from l12bench.report.titles import titles
+from l12bench.report.exhibits.base import Curve, Figure, Style, points, solver_styles
+from l12bench.scoring.protocols import ITERATIONS
+from l12bench.scoring.results import Results, column
+from l12bench.scoring.titles import titles
 
-ITERATIONS = 100
 _RISE_STYLE = Style("#c000c0", 5, dashed=True)
 
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from l12bench.report import claim_checks as checks
-from l12bench.report import paper
-from l12bench.report.claim_checks import AGREEMENT, MACHINE_PRECISION, Finding
-from l12bench.report.exhibits import Table
-from l12bench.report.results import Results, column
+from l12bench.report.exhibits.base import Table
+from l12bench.report.paper import claim_checks as checks
+from l12bench.report.paper.claim_checks import AGREEMENT, MACHINE_PRECISION, Finding
+from l12bench.scoring import protocols
+from l12bench.scoring.results import Results, column
 
 __all__ = ["AGREEMENT", "CLAIMS", "MACHINE_PRECISION", "Claim", "Finding", "views"]
 
@@ -25,9 +25,9 @@ _PAPER_CASES, _PAPER_SIZE = 9, 256
 _DRAW = ["dataset_name", "base_seed", "idx_rep"]
 _COLUMNS = ["Claim", "Paper", "Protocol", "Ours", "Draws", "Verdict", "Sensitivity to λ", "Caveat"]
 _PROTOCOL_CAVEATS = {
-    paper.PAPER: None,  # each claim has its own
-    paper.TUNED: "Our defaults were not chosen to match the paper.",
-    paper.FIRST_RELEASE: "λ = 4e-4 with step 0.99 fits the paper poorly: rerun configs/paper.",
+    protocols.PAPER: None,  # each claim has its own
+    protocols.TUNED: "Our defaults were not chosen to match the paper.",
+    protocols.FIRST_RELEASE: "λ = 4e-4 with step 0.99 fits the paper poorly: rerun configs/paper.",
 }
 
 
@@ -59,11 +59,11 @@ def _by_noise(claim: Claim, noisy: bool) -> Claim:
 
 
 def _table_claim(statement: str, solver: str, figure: str, noisy: bool, caveat: str) -> Claim:
-    published = paper.TABLE_1.loc[solver, figure]
+    published = protocols.TABLE_1.loc[solver, figure]
     published = published[(published.index.get_level_values("sigma") > 0) == noisy]
     check = partial(checks.agrees_with_table, figure=figure)
     span = checks.table_span(published, figure)
-    return _by_noise(Claim(statement, span, paper.ACCURACY, (solver,), check, caveat), noisy)
+    return _by_noise(Claim(statement, span, protocols.ACCURACY, (solver,), check, caveat), noisy)
 
 
 _ITERATIONS, _ERROR = "iterations_to_target", "final_error"
@@ -73,16 +73,16 @@ _SUSPENDED = "Needs the stopping rule suspended until λ_k = λ, which Algorithm
 _BASELINES = Claim(
     "Four baselines never reach RelErr 1e-2",
     "never in 800 iterations",
-    paper.ACCURACY,
-    paper.SLOW_BASELINES,
+    protocols.ACCURACY,
+    protocols.SLOW_BASELINES,
     checks.never_on_target,
     "The slow variants are our guess at the paper's: a fast γ, and no acceleration.",
 )
 _SUCCESS = Claim(
     "ITP-C has the highest success rate",
     "consistently",
-    paper.PHASE,
-    paper.COMPARED,
+    protocols.PHASE,
+    protocols.COMPARED,
     checks.highest_success_rate,
     "The grid is ours. At a small λ, FISTA fails for want of iterations.",
 )
@@ -91,7 +91,7 @@ CLAIMS = (
     Claim(
         "ITP-C's F_k is monotone",
         "no rise",
-        paper.ABLATION,
+        protocols.ABLATION,
         ("ITP-C",),
         partial(checks.rises, expected=False),
         "F_k also falls because λ_k does. A lower F_k need not be a lower error.",
@@ -99,7 +99,7 @@ CLAIMS = (
     Claim(
         "Without the check, F_k can rise",
         "local rises",
-        paper.ABLATION,
+        protocols.ABLATION,
         ("ITP-C-no-check",),
         partial(checks.rises, expected=True),
         "A rise of F_k need not harm recovery.",
@@ -115,7 +115,7 @@ CLAIMS = (
     Claim(
         "With noise, ITP-C ends below FISTA's error",
         "6 of 6 cases",
-        paper.ACCURACY,
+        protocols.ACCURACY,
         ("ITP-C", "FISTA"),
         checks.lower_error_than_fista,
         "Any margin counts, and both have the same λ.",
@@ -124,7 +124,7 @@ CLAIMS = (
     Claim(
         "Without noise, ITP-C ends near machine precision",
         "5.86e-16 to 6.11e-16",
-        paper.ACCURACY,
+        protocols.ACCURACY,
         ("ITP-C",),
         checks.machine_precision,
         _SUSPENDED,
@@ -134,8 +134,8 @@ CLAIMS = (
     Claim(
         "ITP-C has the highest PSNR",
         "9 of 9",
-        paper.IMAGES,
-        paper.COMPARED,
+        protocols.IMAGES,
+        protocols.COMPARED,
         checks.highest_psnr,
         "Other images than the paper's, and λ was chosen afterwards. At a small λ, FISTA has not "
         "converged in 800 iterations.",
@@ -156,7 +156,7 @@ def views(results: Results) -> dict[str, Table]:
     dict
         One table, with a line for each claim and protocol that has runs. Empty without any.
     """
-    runs = paper.classify(results.runs)
+    runs = protocols.classify(results.runs)
     # A draw that was recorded in two ways counts once, and "all" is the more exact.
     runs = runs.sort_values("p_obj_record", kind="stable").drop_duplicates(
         [*_DRAW, "solver", "experiment", "protocol", "variation"]
@@ -200,7 +200,7 @@ def _evidence(claim: Claim, runs: pd.DataFrame) -> dict[str, Evidence]:
 def _is_enough(claim: Claim, runs: pd.DataFrame) -> bool:
     """The paper's table of images has one draw of each case, so ours may too."""
     full_size = runs.loc[column(runs, "p_dataset_size") == _PAPER_SIZE, "dataset_name"]
-    fewest = FEWEST_TRIALS if claim.experiment == paper.PHASE else FEWEST_DRAWS
+    fewest = FEWEST_TRIALS if claim.experiment == protocols.PHASE else FEWEST_DRAWS
     return checks.draws(runs) >= fewest or full_size.nunique() >= _PAPER_CASES
 
 
@@ -214,8 +214,8 @@ def _verdict(claim: Claim, evidence: dict[str, Evidence]) -> str:
         for variation, one in evidence.items()
         if one.enough and (one.solvers == claim.solvers or not one.finding.holds)
     }
-    baselines = deciding.pop(paper.DEFAULT_BASELINES, None)
-    holding = [paper.short(one.lmbd) for one in deciding.values() if one.finding.holds]
+    baselines = deciding.pop(protocols.DEFAULT_BASELINES, None)
+    holding = [protocols.short(one.lmbd) for one in deciding.values() if one.finding.holds]
     if not holding:
         return NOT_REPRODUCED if evidence[""].draws >= FEWEST_DRAWS else TOO_FEW
     conditions = []

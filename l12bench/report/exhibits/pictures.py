@@ -6,11 +6,12 @@ from PIL import Image
 from scipy.ndimage import uniform_filter
 
 from l12bench.linalg import Array
-from l12bench.report.exhibits import Gallery, Table, layout_note, solver_labels, solver_styles
-from l12bench.report.results import Results, split_names
-from l12bench.report.signals import saved
-from l12bench.report.summaries import decibels, over_draws
-from l12bench.report.titles import titles
+from l12bench.report.exhibits.base import Gallery, Table, solver_styles
+from l12bench.report.exhibits.signals import saved
+from l12bench.scoring.labels import layout_note, solver_labels
+from l12bench.scoring.results import Results, split_names
+from l12bench.scoring.summaries import decibels, over_draws
+from l12bench.scoring.titles import titles
 
 _CROP = 80  # pixels a side: shown enlarged, so that artefacts can be seen
 _BLACK_AT = 4  # times the median solver's RMS error, so that good and poor both show

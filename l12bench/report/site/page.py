@@ -13,11 +13,9 @@ from PIL import Image
 from plotly.offline import get_plotlyjs
 
 from l12bench.linalg import Array
-from l12bench.report.contents import PROBLEMS
-from l12bench.report.exhibits import (
+from l12bench.report.exhibits.base import (
     BEST_COLOUR,
     FAILED_COLOUR,
-    LAYOUT_MARK,
     RATE_COLOURS,
     Curve,
     Diagram,
@@ -29,11 +27,13 @@ from l12bench.report.exhibits import (
     solver_family,
     solver_styles,
 )
-from l12bench.report.figures import MOST_BANDS, RATES
-from l12bench.report.paper import COMPARED, CONTINUATION_SOLVERS
-from l12bench.report.ranking import MEANINGS
-from l12bench.report.results import base_name
-from l12bench.report.titles import briefly
+from l12bench.report.site.contents import PROBLEMS
+from l12bench.report.site.figures import MOST_BANDS, RATES
+from l12bench.scoring.labels import LAYOUT_MARK
+from l12bench.scoring.protocols import COMPARED, CONTINUATION_SOLVERS
+from l12bench.scoring.ranking import MEANINGS
+from l12bench.scoring.results import base_name
+from l12bench.scoring.titles import briefly
 
 _FOLDER = Path(__file__).parent
 _PROSE = 60  # characters in a cell, beyond which a table's lines become cards on a phone

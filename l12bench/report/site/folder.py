@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from l12bench.common.checks import InputError
-from l12bench.report import page
-from l12bench.report.contents import Panel, Section, sections
-from l12bench.report.exhibits import Map, Table
-from l12bench.report.figures import save_figure
-from l12bench.report.files import read_result_files
-from l12bench.report.table_files import save_csv, save_latex
+from l12bench.report.exhibits.base import Map, Table
+from l12bench.report.site import page
+from l12bench.report.site.contents import Panel, Section, sections
+from l12bench.report.site.figures import save_figure
+from l12bench.report.site.table_files import save_csv, save_latex
+from l12bench.scoring.files import read_result_files
 
 MANIFEST = ".l12bench-report"  # the files that the report wrote, and so may replace
 _OWN_FILE = re.compile(r"index\.html|(figures|tables)/[a-z0-9-]+\.(pdf|png|csv|tex)")

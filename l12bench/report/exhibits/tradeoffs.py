@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from l12bench.report.exhibits import Curve, Figure, guide, layout_note, points, solver_styles
-from l12bench.report.ranking import Standing, leaders
-from l12bench.report.scoring import PROBLEM_DRAW
-from l12bench.report.summaries import over_draws
+from l12bench.report.exhibits.base import Curve, Figure, guide, points, solver_styles
+from l12bench.scoring.labels import layout_note
+from l12bench.scoring.ranking import Standing, leaders
+from l12bench.scoring.scores import PROBLEM_DRAW
+from l12bench.scoring.summaries import over_draws
 
 _SHORTEST = 1e-6  # seconds, so that a ratio of times is finite
 _LEAST_ERROR = 1e-16

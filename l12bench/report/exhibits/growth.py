@@ -3,17 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from l12bench.report.exhibits import (
-    Curve,
-    Figure,
-    layout_note,
-    points,
-    solver_labels,
-    solver_styles,
-)
-from l12bench.report.results import Results, column, without
-from l12bench.report.summaries import over_draws, quartiles
-from l12bench.report.titles import SIZES, title
+from l12bench.report.exhibits.base import Curve, Figure, points, solver_styles
+from l12bench.scoring.labels import layout_note, solver_labels
+from l12bench.scoring.results import Results, column, without
+from l12bench.scoring.summaries import over_draws, quartiles
+from l12bench.scoring.titles import SIZES, title
 
 _FEWEST_SIZES = 3
 

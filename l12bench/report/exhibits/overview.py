@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from l12bench.report import tables, verdicts
-from l12bench.report.exhibits import Cell, Map, MapRow, layout_note, solver_family
-from l12bench.report.ranking import TIE_RULE, Standing, is_graded
-from l12bench.report.summaries import count, duration
-from l12bench.report.titles import kinds
+from l12bench.report.exhibits import tables
+from l12bench.report.exhibits.base import Cell, Map, MapRow, solver_family
+from l12bench.scoring import verdicts
+from l12bench.scoring.labels import layout_note
+from l12bench.scoring.ranking import TIE_RULE, Standing, is_graded
+from l12bench.scoring.summaries import count, duration
+from l12bench.scoring.titles import kinds
 
 _FADE_DB = 6.0  # twice the lowest error has the colour of nothing solved
 

@@ -5,13 +5,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from l12bench.report import verdicts
-from l12bench.report.exhibits import Table, layout_note, solver_labels
-from l12bench.report.phase import grids, outside_grids, sweeps
-from l12bench.report.ranking import TIE_RULE, Standing, is_graded, ranked, standings
-from l12bench.report.results import Results, split_names
-from l12bench.report.scoring import EXCESS, HOLDOUT
-from l12bench.report.summaries import (
+from l12bench.report.exhibits.base import Table
+from l12bench.report.exhibits.phase import grids, outside_grids, sweeps
+from l12bench.scoring import verdicts
+from l12bench.scoring.labels import layout_note, solver_labels
+from l12bench.scoring.ranking import TIE_RULE, Standing, is_graded, ranked, standings
+from l12bench.scoring.results import Results, split_names
+from l12bench.scoring.scores import EXCESS, HOLDOUT
+from l12bench.scoring.summaries import (
     count,
     decibels,
     over_draws,
@@ -20,7 +21,7 @@ from l12bench.report.summaries import (
     summarise,
     wilson_interval,
 )
-from l12bench.report.titles import title
+from l12bench.scoring.titles import title
 
 ALL_PROBLEMS = "all problems"
 _NAMED_PROBLEMS = 4  # in a line of failures

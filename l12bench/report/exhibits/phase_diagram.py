@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from l12bench.linalg import Array
-from l12bench.report.exhibits import Diagram, Strip, guide
-from l12bench.report.phase import L1_LIMIT, grids, l1_sparsity_ratio
-from l12bench.report.ranking import first_standing
-from l12bench.report.results import Results
-from l12bench.report.summaries import count
+from l12bench.report.exhibits.base import Diagram, Strip, guide
+from l12bench.report.exhibits.phase import L1_LIMIT, grids, l1_sparsity_ratio
+from l12bench.scoring.ranking import first_standing
+from l12bench.scoring.results import Results
+from l12bench.scoring.summaries import count
 
 
 def views(results: Results) -> dict[str, Diagram]:

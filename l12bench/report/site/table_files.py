@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from l12bench.report.exhibits import Table
+from l12bench.report.exhibits.base import Table
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 # What titles and claims use, and pdfLaTeX does not know as text.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from l12bench.report import paper
-from l12bench.report.results import column
-from l12bench.report.summaries import plain, scientific, wilson_interval
+from l12bench.scoring import protocols
+from l12bench.scoring.results import column
+from l12bench.scoring.summaries import plain, scientific, wilson_interval
 
 AGREEMENT = 2.0  # the paper gives single figures, so ours may differ by this factor
 MACHINE_PRECISION = 1e-12
@@ -47,7 +47,7 @@ def rises(runs: pd.DataFrame, expected: bool) -> Finding:
 def agrees_with_table(runs: pd.DataFrame, figure: str) -> Finding | None:
     """Every median is near its entry of Table 1."""
     ours = _medians(runs, figure)
-    ratios = (ours / paper.TABLE_1[figure].reindex(ours.index)).dropna()
+    ratios = (ours / protocols.TABLE_1[figure].reindex(ours.index)).dropna()
     if ratios.empty:
         return None
     close = ratios.between(1 / AGREEMENT, AGREEMENT)

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import LogLocator, NullLocator
 
-from l12bench.report.exhibits import (
+from l12bench.report.exhibits.base import (
     BEST_COLOUR,
     FAILED_COLOUR,
     RATE_COLOURS,
@@ -27,7 +27,7 @@ from l12bench.report.exhibits import (
     Map,
     solver_family,
 )
-from l12bench.report.titles import briefly
+from l12bench.scoring.titles import briefly
 
 MOST_BANDS = 3  # more bands of quartiles merge into grey
 _MARKERS = "osDPX^v"  # as plotly's symbols 0 to 6

@@ -5,10 +5,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
-from l12bench.report.exhibits import solver_labels
-from l12bench.report.results import Results
-from l12bench.report.scoring import EXCESS, PROBLEM_DRAW
-from l12bench.report.titles import settings_of, titles
+from l12bench.scoring.labels import solver_labels
+from l12bench.scoring.results import Results
+from l12bench.scoring.scores import EXCESS, PROBLEM_DRAW
+from l12bench.scoring.titles import settings_of, titles
 
 UNTUNED, BEST = "untuned", "best setting"
 MEANINGS = {

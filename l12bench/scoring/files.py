@@ -7,7 +7,7 @@ import pandas as pd
 from benchopt.results import read_results
 
 from l12bench.common.checks import InputError, require_nonempty_file
-from l12bench.report.results import REQUIRED_COLUMNS
+from l12bench.scoring.results import REQUIRED_COLUMNS
 
 # Long texts that every row repeats, and that no view shows.
 _UNUSED = ("file_", "solver_description", "version-numpy-libs", "platform-version")

@@ -8,12 +8,13 @@ import pandas as pd
 from scipy.optimize import brentq, minimize_scalar
 from scipy.stats import norm
 
-from l12bench.report.exhibits import Curve, Figure, guide, points, solver_labels, solver_styles
-from l12bench.report.experiments import repeats_the_paper
-from l12bench.report.ranking import LEADERS
-from l12bench.report.results import Results, column, without
-from l12bench.report.summaries import count, wilson_interval
-from l12bench.report.titles import title
+from l12bench.report.exhibits.base import Curve, Figure, guide, points, solver_styles
+from l12bench.scoring.experiments import repeats_the_paper
+from l12bench.scoring.labels import solver_labels
+from l12bench.scoring.ranking import LEADERS
+from l12bench.scoring.results import Results, column, without
+from l12bench.scoring.summaries import count, wilson_interval
+from l12bench.scoring.titles import title
 
 L1_LIMIT = "Donoho–Tanner ℓ1 threshold"
 _CRITERIA = {
