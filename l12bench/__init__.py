@@ -34,7 +34,7 @@ forward_moved_modules()
 
 
 def __getattr__(name: str) -> Any:
-    if f"l12bench.{name}" in MOVED:  # as in l12bench.layout.Layout, with no import of its own
+    if f"l12bench.{name}" in MOVED:  # an old module, reached as an attribute
         return import_module(f"l12bench.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'l12bench' has no attribute {name!r}")

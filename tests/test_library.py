@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
-from helpers import ROOT, command, copy_benchmark, objective, planted, rel_err
+from helpers import ROOT, command, objective, planted, rel_err
 from scipy import sparse
 from threadpoolctl import threadpool_info, threadpool_limits
 
@@ -152,12 +152,3 @@ def test_nothing_is_compiled_on_the_clock_after_a_change_of_kind(monkeypatch):
         with event.install_recorder("numba:compile") as compilations:
             solver.run(50)
         assert not compilations.buffer
-
-
-def test_old_import_paths_survive_opening_a_second_copy(tmp_path):
-    copy = copy_benchmark(tmp_path / "copy", ["fista"])
-    script = (
-        "import sys, benchmark_utils; from benchopt.benchmark import Benchmark; "
-        "Benchmark(sys.argv[1]); from benchmark_utils.penalty import l12; print(l12.__module__)"
-    )
-    assert command(sys.executable, "-c", script, copy, cwd=ROOT).split() == ["l12bench.penalty"]

@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import planted
-from l12bench.solve import solve, write_signal
 
 from l12bench.cli import main
+from l12bench.cli.outputs import write_signal
+from l12bench.cli.solve import solve
 
 A, B, TRUTH = planted()
 SOLVE = ["solve", "A.npy", "--b-path=~/b.npy", "--solver", "OMP"]
