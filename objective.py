@@ -25,7 +25,13 @@ class Objective(ReadableName, BaseObjective):
 
     name = "L1-L2"
     min_benchopt_version = "1.10"
-    requirements = ["numpy>=2.0", "scipy>=1.15", "scikit-image", "threadpoolctl"]
+    requirements = [
+        "numpy>=2.0",
+        "scipy>=1.15",
+        "scikit-image>=0.24",
+        "pip::benchopt>=1.10,<1.11",
+        "pip::threadpoolctl>=3.8",
+    ]
     parameters = {
         "reg": [1e-3],
         "lmbd": [None],

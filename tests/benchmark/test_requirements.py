@@ -3,11 +3,12 @@
 import ast
 import re
 import sys
+import tomllib
 
 import pytest
 from benchopt.benchmark import Benchmark
 from benchopt.utils.dynamic_modules import skip_import_ctx
-from helpers import ROOT
+from helpers import ROOT, objective
 
 PACKAGE_OF = {"skimage": "scikit-image", "sklearn": "scikit-learn", "pywt": "pywavelets"}
 PACKAGE_OF["PIL"] = "pillow"
@@ -54,3 +55,12 @@ def declared():
 def test_requirements_cover_the_imports(path, declared):
     needed = set(imported_packages(path, set()))
     assert needed <= declared[path] | declared[ROOT / "objective.py"]
+
+
+def test_the_objective_has_the_bounds_of_the_package():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    model = objective()
+    requirements = {requirement.removeprefix("pip::") for requirement in model.requirements}
+    assert requirements <= set(project["dependencies"])
+    lowest = re.escape(model.min_benchopt_version)
+    assert any(re.fullmatch(rf"benchopt>={lowest},<[\d.]+", line) for line in requirements)
