@@ -116,3 +116,12 @@ def test_a_processor_without_vector_extensions_and_a_read_only_install(tmp_path,
     )
     notice, answer = command(sys.executable, "-c", script, cwd=ROOT).splitlines()
     assert "compiling" in notice and answer == "True"
+
+
+@pytest.mark.parametrize("m", [2_120_000, 6_300_000])
+def test_screening_a_very_tall_matrix_does_not_overflow(m):
+    """At these sizes, one scale for all rows would round every entry of the residual up."""
+    codes, pull = np.full((2, m), 127, np.int8), np.full(2, np.nan, np.float32)
+    codes[1, : m // 4] = -127
+    screen(codes, np.full(2, 1 / (127 * m**0.5)), np.full(m, m**-0.5, np.float32), pull)
+    np.testing.assert_allclose(pull, [1, 0.5], rtol=2e-3)

@@ -18,6 +18,7 @@ SIGN_BITS = 64
 _TILE_WORDS, _TILE_COLUMNS = 32, 2048  # two cache lines of codes for each column, in the L2 cache
 _TINY = np.float32(1e-35)
 _CG_STEPS = 3
+_SCREENED_ROWS = 2**16  # in one 32-bit sum, which leaves each row about 8 bits of the residual
 _TWIN_BITS = 16  # columns at a cosine of 0.85 differ in about 11 signs of 64, unrelated ones in 32
 
 
@@ -119,19 +120,29 @@ def sign_words(codes: Array, m: int) -> Array:
 @kernel()
 def screen(codes: Array, steps: Array, residual: Array, pull: Array) -> None:
     """Each unit column's correlation with the residual, in integer arithmetic."""
-    n, m = codes.shape
+    for top in range(0, codes.shape[1], _SCREENED_ROWS):
+        _screen_rows(codes, steps, residual[top : top + _SCREENED_ROWS], top, pull)
+
+
+@kernel()
+def _screen_rows(codes: Array, steps: Array, residual: Array, top: int, pull: Array) -> None:
+    """Add the share of the rows from `top` on, whose residual is given. The first rows set it."""
+    m = min(len(residual), codes.shape[1] - top)
     peak, total = 1e-30, 1e-30
     for i in range(m):
         peak, total = max(peak, abs(residual[i])), total + abs(residual[i])
-    factor = min(32000 / peak, 1.6e7 / total)  # no sum of products overflows 32 bits
+    # Rounding adds up to half a unit a row, and 127·(1.6e7 + m/2) must fit in 32 bits.
+    factor = min(32000 / peak, 1.6e7 / total)
     rounded = np.empty(m, np.int16)
     for i in range(m):
         rounded[i] = np.int32(np.rint(residual[i] * factor))
-    for j in range(n):
+    for j in range(len(codes)):
         code, dot = codes[j], np.int32(0)
         for i in range(m):
-            dot = np.int32(dot + np.int32(code[i]) * np.int32(rounded[i]))
-        pull[j] = dot * steps[j] / factor
+            # An unsigned index needs no test for a negative one, so the loop vectorises.
+            dot = np.int32(dot + np.int32(code[np.uint64(top + i)]) * np.int32(rounded[i]))
+        share = dot * steps[j] / factor
+        pull[j] = pull[j] + share if top else share
 
 
 @kernel()
