@@ -4,7 +4,8 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from numba import njit
+import numpy as np
+from numba import config, njit
 
 # Reordering sums lets them vectorise; NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {
@@ -19,9 +20,14 @@ def kernel(*argument_types: Any) -> Callable[[Any], Any]:
 
     The machine code is kept on disk if any of numba's cache folders can be written. That cache
     misses edits in other files, so a kernel calls only kernels of its own module.
+
+    With NUMBA_DISABLE_JIT=1 the function runs as Python, for a debugger or for coverage.
     """
 
     def compile_function(function: Any) -> Any:
+        if getattr(config, "DISABLE_JIT", False):
+            # Machine code wraps integers and overflows floats in silence, and kernels rely on it.
+            return np.errstate(all="ignore")(function)
         try:
             compiled = njit(cache=True, **_OPTIONS)(function)
         except RuntimeError:  # no such folder: compile in each process
