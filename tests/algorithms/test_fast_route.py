@@ -3,6 +3,7 @@
 import os
 import sys
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -125,3 +126,27 @@ def test_screening_a_very_tall_matrix_does_not_overflow(m):
     codes[1, : m // 4] = -127
     screen(codes, np.full(2, 1 / (127 * m**0.5)), np.full(m, m**-0.5, np.float32), pull)
     np.testing.assert_allclose(pull, [1, 0.5], rtol=2e-3)
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("change", ["plain", "spiky", "zero columns"])
+def test_two_threads_encode_as_one_does(form, change, monkeypatch):
+    A, _, b = problem(change, 1.0)
+    A = check_data(FORMS[form](A[:, :-1]), b, borrow=True).A  # parts of unequal width
+    alone, parts = sketch_of(A), []
+
+    class Pool(ThreadPoolExecutor):
+        def submit(self, work, *part):
+            parts.append(part)
+            return super().submit(work, *part)
+
+    module = "l12bench.algorithms.auto.sketch"
+    monkeypatch.setattr(f"{module}.ThreadPoolExecutor", Pool)
+    monkeypatch.setattr(f"{module}.blas_threads", lambda: 2)
+    monkeypatch.setattr(f"{module}._ENTRIES_A_THREAD", 1)
+    together = sketch_of(A)
+    assert parts == [(259, 519)] and A.flags.f_contiguous == (form == "column-major")
+    np.testing.assert_array_equal(together.codes, alone.codes)
+    # A vectorised loop and its remainder may round a sum of squares differently.
+    np.testing.assert_allclose(together.norms, alone.norms, rtol=1e-6)
+    np.testing.assert_allclose(together.steps, alone.steps, rtol=1e-6)
