@@ -64,10 +64,11 @@ def _in_double(product: Product, real: bool, dtype: np.dtype[Any]) -> Product:
     def apply(vector: Array) -> Array:
         vector = vector.reshape(-1)
         if real and is_complex(vector):  # a real operator may drop an imaginary part
-            return apply(vector.real.copy()) + 1j * apply(vector.imag.copy())
-        image = np.asarray(product(vector))
+            return apply(vector.real) + 1j * apply(vector.imag)
+        # Copies both ways: an operator may work in place, or reuse its output buffer.
+        image = np.asarray(product(vector.copy()))
         # A convolution by FFT leaves an imaginary part of the size of rounding.
-        return np.asarray(image if dtype.kind == "c" else image.real, dtype).reshape(-1)
+        return np.array(image if dtype.kind == "c" else image.real, dtype).reshape(-1)
 
     return apply
 
