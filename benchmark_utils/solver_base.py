@@ -91,7 +91,8 @@ class IterativeSolver(SparseSolver):
 
     def run(self, callback: Callable[[], bool]) -> None:
         # Several right-hand sides advance together, each under its own stopping rule.
-        self._runs = running = [Run(self.iterate, problem) for problem in self.problems()]
+        always = getattr(getattr(self, "algorithm", None), "always_runs", False)
+        self._runs = running = [Run(self.iterate, problem, always) for problem in self.problems()]
         steps_left = self.given("max_iter")
         while callback() and steps_left and (running := [r for r in running if not r.is_over]):
             for run in running:
@@ -138,7 +139,7 @@ class FromLibrary:
     def pre_run_hook(self, _: Any) -> None:
         # Not in `warm_up`, which benchopt calls once: the next A may be of another kind.
         self._ready = self.configured()
-        self._ready.warm_up(self.given("A"))
+        self._ready.warm_up_fully(self.given("A"))
 
 
 class LibrarySolver(FromLibrary, IterativeSolver):

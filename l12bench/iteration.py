@@ -71,7 +71,7 @@ def at_ordinary_scale(problem: Problem) -> tuple[Problem, Units]:
     A, b, lmbd, tol = problem
     b_unit = power_of_two(norm(b))
     # λ / ‖b‖ is `reg` times A's scale, and so reveals an extreme A at no cost.
-    exponents = math.log2(b_unit), math.log2(lmbd) - math.log2(b_unit)
+    exponents = math.log2(b_unit), math.log2(lmbd or b_unit) - math.log2(b_unit)
     if max(map(abs, exponents)) <= _ORDINARY_EXPONENT:
         return problem, Units()
     b, A_unit = b / b_unit, 1.0
@@ -92,14 +92,21 @@ class Run:
         Takes the scaled `Problem`, and yields an `Iterate` for each of x¹, x², …
     problem : Problem
         The problem in the user's units.
+    always : bool
+        Whether to run it even if Aᴴb = 0, when x is 0 but there may be more to find out.
     """
 
-    def __init__(self, iterate: Callable[[Problem], Iterable[Iterate]], problem: Problem) -> None:
+    def __init__(
+        self,
+        iterate: Callable[[Problem], Iterable[Iterate]],
+        problem: Problem,
+        always: bool = False,
+    ) -> None:
         self._iterate, self._problem = iterate, problem
         shape = problem.A.shape[1], *problem.b.shape[1:]
         self._iterates: Iterator[Iterate] | None = None
         self._latest, self._units = Iterate(np.zeros(shape, problem.A.dtype)), Units()
-        self.n_iter, self.converged = 0, is_trivial(problem.b, problem.lmbd)
+        self.n_iter, self.converged = 0, not always and is_trivial(problem.b, problem.lmbd)
 
     def step(self) -> None:
         """Take the next iterate. An algorithm that has no more has converged."""

@@ -20,6 +20,8 @@ from threadpoolctl import ThreadpoolController
 Array = NDArray[Any]
 
 EPS = float(np.finfo(float).eps)
+ROUNDING = 16 * EPS  # of a sum, over the length of its terms
+NO_COLUMNS = np.empty(0, np.intp)
 # Below this reciprocal condition number, refining a Cholesky solve no longer converges fast.
 SAFE_RCOND = 1e-11
 _LANCZOS_STEPS = 300
@@ -76,7 +78,21 @@ def norm(vector: Array) -> float:
     """Euclidean norm, without overflow in the squares."""
     if not vector.size:
         return 0.0
-    return (blas.dznrm2 if is_complex(vector) else blas.dnrm2)(vector.ravel("K"))
+    return (blas.dznrm2 if vector.dtype.kind == "c" else blas.dnrm2)(vector.ravel("K"))
+
+
+def mean_squares(rows: Array) -> Array:
+    """The mean of |·|² along each row."""
+    if rows.shape[1] == 1:  # several times quicker
+        column = rows[:, 0]
+        return (column * column.conj()).real if is_complex(rows) else column * column
+    return np.vecdot(rows, rows).real / rows.shape[1]
+
+
+def neighbour_correlation(values: Array) -> float:
+    """Between each row and the next, about zero and not about their mean."""
+    length = norm(values) or 1.0
+    return inner(values[1:].ravel(), values[:-1].ravel()) / length / length
 
 
 def power_of_two(scale: float) -> float:

@@ -1,19 +1,20 @@
 """`recover`: run one solver on one problem, to its end."""
 
 import dataclasses
-import time
 import warnings
 from typing import Any
 
 import numpy as np
 
 from l12bench.algorithms.auto.findings import Findings
+from l12bench.common import clock
 from l12bench.common.checks import InputError, require_flag, require_integer, require_number
 from l12bench.common.progress import progress_of
 from l12bench.inputs.bases import in_basis
 from l12bench.inputs.data import check_data, check_signal
 from l12bench.iteration import Problem, column_problems, side_by_side
 from l12bench.linalg import Array, as_columns, norm, single_thread
+from l12bench.model.selection import discoveries
 from l12bench.operators import Sensing, as_sensing
 from l12bench.operators.layout import layout_of
 from l12bench.result import ConvergenceWarning, Recovery, ReliabilityWarning
@@ -30,6 +31,7 @@ __all__ = ["DEFAULT_SOLVER", "ConvergenceWarning", "Recovery", "recover", "run_a
 
 DEFAULT_SOLVER = "Auto"
 DEFAULT_REG = 1e-3
+_MOST_WARNED = 8  # a thousand right-hand sides may each have a doubt
 # A call that names one of these, and no solver, means what it meant in the first release.
 _PENALISED_SOLVER = "ITP-Adaptive"
 _PENALISED_SETTINGS = {"reg", "lmbd", "debias", "admit", "prune", "growth", "patience"}
@@ -107,7 +109,7 @@ def recover(
     >>> rng = np.random.default_rng(0)
     >>> A = rng.standard_normal((40, 100))
     >>> result = recover(A, 3 * A[:, 7] - 2 * A[:, 42])
-    >>> result.support.tolist(), result.x[result.support].round(6).tolist()
+    >>> result.selected.tolist(), result.x[result.selected].round(6).tolist()
     ([7, 42], [3.0, -2.0])
     """
     require_integer("max_iter", max_iter)
@@ -130,8 +132,10 @@ def recover(
     result = _assemble(name, results, seconds, sensing, data.b, weight)
     result.signal = synthesise(result.x)
 
-    for doubt in result.doubts:
-        warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
+    if doubts := result.doubts:
+        rest = [f"and {len(doubts) - _MOST_WARNED} more, in the result's doubts"]
+        lines = [*doubts[:_MOST_WARNED], *rest * (len(doubts) > _MOST_WARNED)]
+        warnings.warn("\n".join(lines), ReliabilityWarning, stacklevel=2)
     if result.converged is not None and not result.converged:
         message = (
             f"{name} stopped before converging, after {result.n_iter} of {max_iter} iterations"
@@ -154,9 +158,9 @@ def _run_built_in(
     algorithm = kind(**parameters)
     algorithm.check(problems[0].A.matrix)
     algorithm.warm_up(problems[0].A.matrix)
-    start = time.perf_counter()
+    start = clock.now()
     results = [algorithm.result(problem, max_iter) for problem in problems]
-    return name, results, time.perf_counter() - start
+    return name, results, clock.now() - start
 
 
 def _run_file(
@@ -186,6 +190,8 @@ def _assemble(
     support = np.flatnonzero(as_columns(x).any(axis=1))
     result = Recovery(x, support, norm(misfit), lmbd, seconds, merged.get("n_iter"), converged)
     vars(result).update(learned)
+    if result.probability is not None:
+        result.selected = discoveries(as_columns(result.probability).max(axis=1))
     return result
 
 
@@ -197,7 +203,8 @@ def _merged_findings(found: list[Findings | None], x: Array) -> dict[str, Any]:
     each = [findings or nothing for findings in found]
     if len(each) == 1:
         return each[0]._asdict()
-    numbers = ("noise", "estimated_error", "intercept", "uncertainty")
+    numbers: tuple[str, ...] = ("noise", "estimated_error", "intercept", "uncertainty")
+    numbers += ("probability",) * all(one.probability is not None for one in each)
     return {name: np.array([getattr(one, name) for one in each]).T for name in numbers} | {
         "method": ", ".join(dict.fromkeys(one.method for one in each if one.method)),
         "outliers": np.unique(np.concatenate([one.outliers for one in each])),

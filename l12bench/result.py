@@ -26,15 +26,17 @@ class _SevenFields(NamedTuple):
 class Recovery(_SevenFields):
     """A recovered signal. As a tuple it holds the first seven attributes.
 
-    With several right-hand sides, `x`, `uncertainty` and `signal` have a column for each, and
-    `lmbd`, `noise`, `intercept` and `estimated_error` an entry; `outliers` holds those of all.
+    With several right-hand sides, `x`, `uncertainty`, `probability` and `signal` have a column
+    for each, and `lmbd`, `noise`, `intercept` and `estimated_error` an entry; `outliers` holds
+    those of all.
 
     Attributes
     ----------
     x : ndarray
         The coefficients.
     support : ndarray
-        The indices of x's nonzeros, or of its nonzero rows.
+        The indices of x's nonzeros, or of its nonzero rows. For a posterior mean these are most
+        columns: `selected` holds those that the data bear out.
     residual : float
         ‖Ax + intercept − b‖, without the rows of `outliers`.
     lmbd : float
@@ -46,14 +48,21 @@ class Recovery(_SevenFields):
     converged : bool or None
         Whether it ended by its own rule and not at `max_iter`.
     method : str
-        The solver's name or, for Auto, the route that gave the answer.
+        The solver's name or, for Auto, the methods that gave the answer.
     noise : float or None
         The standard deviation of the noise in one measurement. This and the next two are None
         unless the solver is Auto.
     estimated_error : float or None
         An estimate of RelErr = ‖x − x*‖ / ‖x*‖.
     uncertainty : ndarray or None
-        The standard deviation of each coefficient.
+        The standard deviation of each coefficient, given that it is not zero. So x ± 1.96 times
+        this is a 95% interval for a true nonzero, even for one that was missed.
+    probability : ndarray or None
+        Each coefficient's chance of being nonzero. None, like `selected`, unless the solver is
+        Auto and x is not a picture.
+    selected : ndarray or None
+        The indices of the columns that are kept at a false discovery rate of 10%. With several
+        right-hand sides, a column counts by its highest probability.
     intercept : float or complex
         The offset found in b, or 0.
     outliers : ndarray
@@ -68,6 +77,8 @@ class Recovery(_SevenFields):
     noise: Any = None
     estimated_error: Any = None
     uncertainty: Any = None
+    probability: Any = None
+    selected: Any = None
     intercept: Any = 0.0
     outliers: Any = ()
     doubts: tuple[str, ...] = ()

@@ -31,6 +31,10 @@ class Algorithm(ABC):
     def warm_up(self, A: Any) -> None:  # noqa: B027
         """Compile or import what a matrix of this kind needs, without reading its entries."""
 
+    def warm_up_fully(self, A: Any) -> None:
+        """Also load what only some problems need. A benchmark's clock cannot pause for that."""
+        self.warm_up(A)
+
     @abstractmethod
     def result(self, problem: Problem, max_iter: int) -> dict[str, Any]:
         """Run to the end. Returns `x`, `n_iter`, `converged` and any figures of its own."""
@@ -39,12 +43,14 @@ class Algorithm(ABC):
 class Iterative(Algorithm):
     """An algorithm that yields its iterates."""
 
+    always_runs: ClassVar[bool] = False  # even if Aᴴb = 0: it finds more than x, such as an offset
+
     @abstractmethod
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
         """Yield x¹, x², … from x⁰ = 0. All set-up belongs here, where it is timed."""
 
     def result(self, problem: Problem, max_iter: int) -> dict[str, Any]:
-        run = Run(self.iterate, problem)
+        run = Run(self.iterate, problem, self.always_runs)
         run.finish(max_iter)
         return run.result()
 

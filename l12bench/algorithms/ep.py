@@ -67,11 +67,19 @@ class EP(Iterative):
 
 
 def ep(
-    A: Sensing, b: Array, prior: Prior, damping: float = 0.5, snr: float = FIRST_SNR
+    A: Sensing,
+    b: Array,
+    prior: Prior,
+    damping: float = 0.5,
+    snr: float = FIRST_SNR,
+    rows: int | None = None,
 ) -> Iterator[Belief]:
-    """Yield a belief each round. A is dense with unit columns; b has a column a right-hand side."""
+    """Yield a belief each round. A is dense with unit columns; b has a column a right-hand side.
+
+    `rows` is the number of independent measurements, if that is not the length of b.
+    """
     for limits in chain(_SITE_LIMITS, repeat(_SITE_LIMITS[-1])):
-        for belief in _rounds(A, b, prior, damping, snr, limits):
+        for belief in _rounds(A, b, prior, damping, snr, limits, rows or len(b)):
             if not norm(b - A.dot_each(belief.mean)) <= _DIVERGED * norm(b):
                 break
             yield belief
@@ -79,11 +87,17 @@ def ep(
 
 
 def _rounds(
-    A: Sensing, b: Array, prior: Prior, damping: float, snr: float, limits: tuple[float, float]
+    A: Sensing,
+    b: Array,
+    prior: Prior,
+    damping: float,
+    snr: float,
+    limits: tuple[float, float],
+    m: int,
 ) -> Iterator[Belief]:
-    (m, n), width, power = A.shape, b.shape[1], norm(b) ** 2 / b.size
+    n, width, power = A.shape[1], b.shape[1], norm(b) ** 2 / (m * b.shape[1])
     entries, outside = A.matrix, 0.0
-    if m > n:  # the rows beyond A's range only tell of the noise
+    if len(b) > n:  # the rows beyond A's range only tell of the noise
         basis, entries = A.shared("triangle", lambda: qr(entries, mode="economic"))
         whole, b = b, matmul(basis, b, adjoint=True)
         entries, outside = np.asfortranarray(entries), norm(whole - matmul(basis, b)) ** 2
@@ -109,7 +123,7 @@ def _rounds(
         noise = min(max(noise + noise**2 * (misfit - trace) / m, EPS**2 * power), power)
 
         moments, prior = prior.denoise(cavity, blur)
-        yield Belief(*moments, noise, held_out)
+        yield Belief(*moments, noise, held_out, float((moments.variance / blur).sum()))
         trust = sites / (sites + blur)  # of the Gaussian marginal, from which the moments move
         mean = (1 - damping) * (centres + trust[:, None] * (cavity - centres))
         mean += damping * moments.mean

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from l12bench.algorithms.base import Iterative
 from l12bench.common.checks import require_number
 from l12bench.iteration import Iterate, Problem
@@ -56,11 +58,18 @@ def momentum_weights() -> Iterator[float]:
 
 
 def fista(
-    A: Sensing, b: Array, lmbd: float | Array, v: float, x: Array, accelerate: bool = True
+    A: Sensing,
+    b: Array,
+    lmbd: float | Array,
+    v: float,
+    x: Array,
+    accelerate: bool = True,
+    positive: bool = False,
 ) -> Iterator[Array]:
     """Iterates for ½‖Ax − b‖² + Σ λ_j |x_j|, from x and with step v. ISTA's, if not accelerated."""
     y, threshold = x, v * lmbd
     for beta in momentum_weights():
         previous, x = x, soft_threshold(y - v * A.adjoint(A.dot(y) - b), threshold)
+        x = np.maximum(x, 0) if positive else x
         yield x
         y = x + beta * (x - previous) if accelerate else x

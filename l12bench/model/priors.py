@@ -34,6 +34,7 @@ class Belief(NamedTuple):
     inclusion: Array
     noise: float  # its variance
     held_out: float  # the mean square error in predicting a row of b that is left out
+    freedom: float = 0.0  # the degrees of freedom of the mean: Σ ∂x_j/∂r_j
 
 
 class Prior(NamedTuple):
@@ -42,6 +43,7 @@ class Prior(NamedTuple):
     weights: Array
     variances: Array
     positive: bool = False
+    is_dense: bool = False  # whether the spike is known to be empty
 
     @classmethod
     def sparse(cls, m: int, n: int, energy: float, positive: bool = False) -> "Prior":
@@ -97,7 +99,8 @@ class Prior(NamedTuple):
         learned = self.variances
         if len(counts) == 1 and counts[0] > _LEAST_WEIGHT:
             learned = np.vecdot(shares, second) / counts
-        following = Prior(counts / (len(seen) + 0.5), learned, self.positive)
+        weights = self.weights if self.is_dense else counts / (len(seen) + 0.5)
+        following = self._replace(weights=weights, variances=learned)
         return Moments(mean, variance, 1 - spike / total), following
 
 

@@ -1,16 +1,32 @@
-"""The one interface through which solvers reach A: product, adjoint, columns and norms."""
+"""The one interface through which solvers reach A.
+
+Each method here needs only products with A. A form that knows a better way overrides it.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 import numpy as np
+from scipy.linalg import get_lapack_funcs
 from scipy.sparse.linalg import LinearOperator
 
-from l12bench.linalg import Array, is_complex, largest_eigenvalue, norm
+from l12bench.linalg import (
+    NO_COLUMNS,
+    Array,
+    cholesky,
+    is_complex,
+    largest_eigenvalue,
+    norm,
+    upper_gram,
+)
 from l12bench.operators.layout import layout_of
 
 T = TypeVar("T")
+
+_THREADED_WORK = 2**28  # m·n·min(m, n)
+_GRAM_ENTRIES = 2**25  # 256 MiB: the most inner products between columns that are held at once
+_GRAM_PRODUCTS = 2048  # the most columns whose inner products are found by a product each
 
 
 def _each(product: Callable[[Array], Array], vectors: Array) -> Array:
@@ -24,12 +40,30 @@ def _each(product: Callable[[Array], Array], vectors: Array) -> Array:
 class Sensing(ABC):
     """A checked sensing matrix. Nothing is computed ahead: all work is timed."""
 
+    is_stored_densely = False
+    is_quantised = False  # whether it has an 8-bit copy
+    faint_columns: Array = NO_COLUMNS  # that `standardised` has left short
+
     def __init__(self, matrix: Any) -> None:
         self.matrix = matrix
         self.shape: tuple[int, int] = matrix.shape
         self.dtype: np.dtype[Any] = np.dtype(complex if is_complex(matrix) else float)
         self.layout = layout_of(matrix)
         self._shared: dict[Hashable, Any] | None = None
+
+    @property
+    def factorisation_work(self) -> int:
+        return self.shape[0] * self.shape[1] * min(self.shape)
+
+    @property
+    def gains_from_threads(self) -> bool:
+        """They gain little on small factorisations, and on a busy machine cost a hundredfold."""
+        return self.factorisation_work > _THREADED_WORK
+
+    @property
+    def can_factorise_often(self) -> bool:
+        """Whether a factorisation takes some hundredths of a second at most."""
+        return self.is_stored_densely and self.factorisation_work <= 4 * _THREADED_WORK
 
     def start_sharing(self) -> None:
         """Let `shared` remember. Only a driver calls this, once its clock runs."""
@@ -42,6 +76,15 @@ class Sensing(ABC):
         if key not in self._shared:
             self._shared[key] = compute()
         return self._shared[key]
+
+    def twin(self) -> "Sensing":
+        """The same A with a memory of its own, for what this one remembers to refer to.
+
+        A cycle of references would keep large arrays alive until the next garbage collection.
+        """
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _shared={})
+        return twin
 
     def scaled(self, factor: float) -> "Sensing":
         """factor·A, with A's layout."""
@@ -77,10 +120,89 @@ class Sensing(ABC):
         """The submatrix of these columns, of the same kind as A."""
         return type(self)(self.matrix[:, indices])
 
+    def gather(self, indices: Array) -> Array:
+        """A column-major array of these columns."""
+        block = np.empty((self.shape[0], len(indices)), self.dtype, order="F")
+        for place, j in enumerate(indices):
+            block[:, place] = self.dot(self.embed(j, np.ones(())))
+        return block
+
+    def entries(self) -> Array:
+        """A new column-major array of all of A."""
+        m, n = self.shape
+        if n <= m:
+            return self.gather(np.arange(n))
+        return np.asfortranarray(self.adjoint_each(np.eye(m, dtype=self.dtype)).T.conj())
+
+    @property
+    def gram_limit(self) -> int:
+        """The most columns for which `gram` and `nearest` cost little enough."""
+        return min(_GRAM_ENTRIES // max(self.shape), _GRAM_PRODUCTS)
+
+    def gram(self, indices: Array) -> Array:
+        """The inner products of these columns with each other."""
+        rows = [self._gram_row(j)[indices] for j in indices]
+        return np.array(rows, self.dtype).reshape(len(indices), len(indices))
+
+    def inverse_factor(self, indices: Array, block: "Sensing") -> tuple[Array, float]:
+        """R⁻¹ for the Gram matrix RᴴR of these columns, and the least pivot: 0 if it is singular.
+
+        `block` is `columns(indices)`.
+        """
+        gram = upper_gram(block.matrix) if block.is_stored_densely else self.gram(indices)
+        if (factor := cholesky(gram)) is None:
+            return gram, 0.0
+        least = float(factor.diagonal().real.min()) ** 2
+        return get_lapack_funcs("trtri", [factor])(factor, overwrite_c=True)[0], least
+
+    def gram_rows(self, indices: Array) -> Array:
+        """The inner products of these columns with all columns, a row for each."""
+        return np.array([self._gram_row(j) for j in indices])
+
+    def _gram_row(self, j: int) -> Array:
+        known: dict[int, Array] = self.shared("Gram rows", dict)
+        if j not in known:
+            if len(known) * self.shape[1] > _GRAM_ENTRIES:
+                del known[next(iter(known))]
+            known[j] = self.adjoint(self.gather(np.array([j]))[:, 0]).conj()
+        return known[j]
+
+    def nearest(self, indices: Array) -> tuple[Array, Array]:
+        """Each column's largest squared cosine with one of these, and that one's place among them.
+
+        A has unit columns. No column counts as near to itself.
+        """
+        n = self.shape[1]
+        cosines, places = np.zeros(n), np.zeros(n, np.intp)
+        step = max(_GRAM_ENTRIES // 8 // max(self.shape), 1)
+        for first in range(0, len(indices), step):
+            part = indices[first : first + step]
+            squares = np.abs(self.gram_rows(part)) ** 2
+            squares[np.arange(len(part)), part] = 0
+            largest = squares.max(axis=0)
+            places = np.where(largest > cosines, first + squares.argmax(axis=0), places)
+            cosines = np.maximum(largest, cosines)
+        return cosines, places
+
+    def largest_overlap(self, indices: Array, inverse: Array | None) -> float:
+        """The largest share of another unit column that lies in the span of these.
+
+        `inverse` is R⁻¹ for their Gram matrix RᴴR, if known. A form for which the exact share
+        costs too much gives a lower bound, from pairs of columns.
+        """
+        step = -(-16 * len(indices) // max(self.gram_limit, 16))
+        cosines, rare = self.nearest(indices[::step])[0], len(indices[::step]) // 50 + 1
+        # Among thousands of sparse columns, chance makes a few pairs alike, though not twins.
+        return float(cosines.max() if cosines.max() > 0.9 else np.partition(cosines, -rare)[-rare])
+
+    def correlations(self, y: Array, level: float) -> Array:
+        """Aᴴy, for the columns of y. Entries under `level` in size may be approximate."""
+        return self.adjoint_each(y)
+
     def zeros(self) -> Array:
         return np.zeros(self.shape[1], self.dtype)
 
-    def embed(self, indices: Array, values: Array) -> Array:
+    def embed(self, indices: Array | int, values: Array) -> Array:
         """The signal with these values at these indices, and zero elsewhere."""
         x = self.zeros()
         x[indices] = values

@@ -5,16 +5,19 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.linalg import blas
 
-from l12bench.linalg import Array, is_complex, matvec, norm, rmatvec
+from l12bench.linalg import Array, is_complex, matmul, matvec, norm, rmatvec, upper_gram
 from l12bench.operators.base import Sensing
 
 _BLOCK_ENTRIES = 2**16  # converted to double at a time, within the L2 cache
 _KEPT_SHARE = 1 / 16
 # Fewer entries gain nothing from a copy in single precision, and more would need much memory.
 _SINGLE_ENTRIES, _SINGLE_RANGE = (2**16, 2**26), (1e-12, 1e12)
+_GRAM_WORK = 2**26  # entries of the columns that enter Gram matrices at once: seconds of work
 
 
 class DenseSensing(Sensing):
+    is_stored_densely = True
+
     def dot(self, x: Array) -> Array:
         # Gathering a column costs several times more than multiplying by it.
         if 12 * np.count_nonzero(x) < len(x):
@@ -47,6 +50,35 @@ class DenseSensing(Sensing):
     def gather(self, indices: Array) -> Array:
         """A column-major copy of these columns."""
         return self.matrix.T[indices].T
+
+    def entries(self) -> Array:
+        return np.array(self.matrix, self.dtype, order="F")
+
+    @property
+    def gram_limit(self) -> int:
+        return _GRAM_WORK // self.shape[0]
+
+    def gram(self, indices: Array) -> Array:
+        upper = upper_gram(self.gather(indices))
+        whole = upper + upper.T.conj()
+        np.fill_diagonal(whole, upper.diagonal())
+        return whole
+
+    def gram_rows(self, indices: Array) -> Array:
+        if self.matrix.dtype == self.dtype and self.matrix.flags.f_contiguous:
+            return matmul(self.gather(indices), self.matrix, adjoint=True)
+        block, n = self.gather(indices), self.shape[1]
+        parts = np.array_split(
+            np.arange(n), min(self.matrix.size // _SINGLE_ENTRIES[0] // 16 + 1, n)
+        )
+        return np.hstack([matmul(block, self.gather(part), adjoint=True) for part in parts])
+
+    def largest_overlap(self, indices: Array, inverse: Array | None) -> float:
+        if inverse is None:
+            return super().largest_overlap(indices, inverse)
+        along = matmul(inverse, self.gram_rows(indices), adjoint=True).T
+        along[indices] = 0
+        return float(np.vecdot(along, along).real.max())
 
 
 class BorrowedSensing(DenseSensing):

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator
 
 from l12bench.linalg import Array
-from l12bench.operators import DenseSensing, MatrixFreeSensing, Sensing, as_sensing
+from l12bench.operators import DenseSensing, Sensing, SparseSensing, storage
+from l12bench.operators.adjusted import CentredSensing, ScaledSensing
 
-# An eigendecomposition of this many operations takes seconds; beyond it, iterate.
-_FACTORISATION_WORK = 2**35
-_IMPLICIT_ENTRIES = 2**22  # 32 MiB: the most that a sparse or matrix-free A is written out to
+# On a smaller A, NumPy has searched long before the compiled loops have been loaded.
+_QUANTISED_ENTRIES = 2**17
+_FAINT = 0.1  # of the usual column's length
 _NEGLIGIBLE = 1e-30  # products of a kernel's far tails are subnormal, and many times slower
 _PROBES = 32  # estimate a squared norm to a quarter
 
@@ -20,25 +20,87 @@ _PROBES = 32  # estimate a squared norm to a quarter
 def can_factorise(A: Any) -> bool:
     """Whether a dense copy of A, and its factorisation, cost little enough."""
     m, n = A.shape
-    is_small = isinstance(A, np.ndarray) or m * n <= _IMPLICIT_ENTRIES
-    return is_small and m * n * min(m, n) <= _FACTORISATION_WORK
+    is_small = isinstance(A, np.ndarray) or m * n <= storage.SMALL_ENTRIES
+    return is_small and m * n * min(m, n) <= storage.FACTORISATION_WORK
+
+
+def can_quantise(A: Any) -> bool:
+    """Whether `standardised` gives this matrix an 8-bit copy."""
+    return isinstance(A, np.ndarray) and A.size >= _QUANTISED_ENTRIES and A.dtype.kind == "f"
 
 
 def with_unit_columns(A: Sensing) -> tuple[Sensing, Array]:
     """A/‖a_j‖, dense if it `can_factorise`, and the norms: 1 for a column of zeros."""
-    return A.shared("unit columns", lambda: _with_unit_columns(A))
+    return A.shared("unit columns", lambda: _with_unit_columns(A, False, can_factorise(A.matrix)))
 
 
-def _with_unit_columns(A: Sensing) -> tuple[Sensing, Array]:
-    if can_factorise(A.matrix):
-        entries = _entries(A)
+def standardised(A: Sensing, centre: bool = False) -> tuple[Sensing, Array]:
+    """A with unit columns, centred first if asked, in its quickest form; and the norms.
+
+    A large real array is not copied, unless it is to be centred.
+    """
+
+    def compute() -> tuple[Sensing, Array]:
+        if can_quantise(A.matrix) and not centre:
+            from l12bench.operators.quantised import quantised
+
+            if (copy := quantised(A)) is not None:
+                return _with_faint_tails(copy, copy.norms)
+        return _with_faint_tails(*_with_unit_columns(A, centre, A.is_stored_densely))
+
+    return A.shared(("standardised", centre), compute)
+
+
+def _with_faint_tails(unit: Sensing, norms: Array) -> tuple[Sensing, Array]:
+    """Leave short the columns that are only the far tail of a pulse, as at the edge of a gap.
+
+    They are much shorter than the many others of one length, and lie in one or two rows. At unit
+    length they would explain noise there, by a huge coefficient.
+    """
+    if norms.min() > _FAINT * norms.max():
+        return unit, norms
+    short = np.flatnonzero(norms < _FAINT * (usual := np.median(norms)))
+    if not 0 < len(short) < unit.gram_limit or np.mean(np.abs(norms / usual - 1) < _FAINT) < 0.4:
+        return unit, norms
+    faint = short[[np.abs(unit.gather(short[[k]])).max() > 0.6 for k in range(len(short))]]
+    if not faint.size:
+        return unit, norms
+    factors = np.ones(len(norms))
+    factors[faint] = usual / norms[faint]
+    unit = _divided(unit, factors)
+    unit.faint_columns = faint
+    return unit, norms * factors
+
+
+def _divided(A: Sensing, norms: Array) -> Sensing:
+    """Each column over its norm, in the same form."""
+    divided: Sensing = ScaledSensing(A, norms)
+    if isinstance(A, SparseSensing):
+        divided = SparseSensing(sparse.csc_array(A.matrix @ sparse.diags_array(1 / norms)))
+    elif type(A) is DenseSensing and can_factorise(A.matrix):
+        divided = DenseSensing(A.matrix / norms)
+    divided.start_sharing()
+    return divided
+
+
+def _with_unit_columns(A: Sensing, centre: bool, as_array: bool) -> tuple[Sensing, Array]:
+    unit: Sensing
+    if as_array:
+        entries = A.entries()
         norms = scale_to_unit(entries)
-        return DenseSensing(entries), norms
-    norms = _probed_norms(A) if isinstance(A, MatrixFreeSensing) else A.column_norms()
-    norms = np.where(norms > 0, norms, 1.0)
-    if sparse.issparse(A.matrix):
-        return as_sensing(sparse.csc_array(A.matrix @ sparse.diags_array(1 / norms))), norms
-    return _Scaled(A, norms), norms
+        if centre:
+            entries -= entries.mean(axis=0)
+            entries[:, DenseSensing(entries).column_norms() < 1e-13] = 0  # it was constant
+            norms *= scale_to_unit(entries)
+        unit = DenseSensing(entries)
+    else:
+        view = CentredSensing(A) if centre else A
+        is_stored = A.is_stored_densely or isinstance(A, SparseSensing)
+        norms = view.column_norms() if is_stored else _probed_norms(view)
+        norms = np.where(norms > 0, norms, 1.0)
+        unit = _divided(view, norms)
+    unit.start_sharing()
+    return unit, norms
 
 
 def scale_to_unit(entries: Array) -> Array:
@@ -53,14 +115,6 @@ def scale_to_unit(entries: Array) -> Array:
     return peaks * lengths
 
 
-def _entries(A: Sensing) -> Array:
-    if isinstance(A, DenseSensing):
-        return np.array(A.matrix, A.dtype, order="F")
-    m, n = A.shape
-    units = np.eye(min(m, n), dtype=A.dtype)
-    return np.asfortranarray(A.dot_each(units) if n <= m else A.adjoint_each(units).T.conj())
-
-
 def _probed_norms(A: Sensing) -> Array:
     """From random products: exact norms would take m of them."""
     rng, squares = np.random.default_rng(0), np.zeros(A.shape[1])
@@ -70,15 +124,3 @@ def _probed_norms(A: Sensing) -> Array:
     # A spread that the probes alone explain means equal norms, which their mean gives better.
     is_even = squares.std() <= 1.2 * math.sqrt(2 / _PROBES) * squares.mean() and squares.all()
     return np.sqrt(np.full_like(squares, squares.mean()) if is_even else squares)
-
-
-class _Scaled(MatrixFreeSensing):
-    """A/norms without a copy of A."""
-
-    def __init__(self, A: Sensing, norms: Array) -> None:
-        products = (lambda x: A.dot(x / norms), lambda y: A.adjoint(y) / norms)
-        super().__init__(LinearOperator(A.shape, *products, dtype=A.dtype))
-        self._A, self._norms = A, norms
-
-    def columns(self, indices: Array) -> Sensing:
-        return _Scaled(self._A.columns(indices), self._norms[indices])

@@ -2,21 +2,23 @@
 
 import itertools
 import pickle
+import sys
 import tracemalloc
 import warnings
 
 import numpy as np
 import pytest
-from helpers import antenna_array, planted, rel_err
+from helpers import ROOT, antenna_array, command, planted, rel_err
 from scipy import sparse
 from scipy.linalg import toeplitz
 from scipy.sparse.linalg import aslinearoperator
 from sklearn.linear_model import LassoCV
 
 from l12bench import InputError, ReliabilityWarning, recover, recover_image
-from l12bench.algorithms.auto.dictionary import Dictionary, Options
-from l12bench.algorithms.auto.neighbours import Neighbours
-from l12bench.algorithms.auto.search import climb
+from l12bench.algorithms.auto import proposers, scorer
+from l12bench.algorithms.auto.fit import Fit
+from l12bench.algorithms.auto.search import stepwise
+from l12bench.algorithms.auto.standard_form import Faults, Measurements, Options, StandardForm
 from l12bench.operators import as_sensing
 
 pytestmark = pytest.mark.filterwarnings("error::l12bench.ReliabilityWarning")
@@ -102,7 +104,7 @@ def test_it_finds_an_offset_and_outliers(implicit, monkeypatch):
     A, b, truth = planted(200, 400, 10, 0.002)
     b[[3, 50, 77]] += 5, -8, 20
     if implicit:
-        monkeypatch.setattr("l12bench.operators.unit_columns._IMPLICIT_ENTRIES", 0)
+        monkeypatch.setattr("l12bench.operators.storage.SMALL_ENTRIES", 0)
     result = recover(sparse.csc_array(A) if implicit else A, b + 7)
     assert rel_err(result.x, truth) < 0.003 and result.outliers.tolist() == [3, 50, 77]
     assert result.intercept == pytest.approx(7, abs=1e-3) and result.residual < 0.04
@@ -199,38 +201,110 @@ def test_a_large_sparse_matrix_is_not_written_out():
     assert rel_err(x, truth) < 1e-10 and peak < m * n * 8 / 20
 
 
-def small_dictionary(seed, is_complex=False):
-    A, b, _ = planted(12, 9, 2, 0.05, seed, is_complex)
-    A[:, 1::2] += A[:, :-1:2]
-    A = np.asfortranarray(A / np.linalg.norm(A, axis=0))
-    return Dictionary(as_sensing(A), b[:, None], Options(intercept=False, outliers=False))
+def standard_form(A, b):
+    given = Measurements.of(as_sensing(np.asfortranarray(A)), b[:, None], Options(False, False))
+    return StandardForm(given, Faults())
 
 
 @pytest.mark.parametrize("is_complex", [False, True])
-def test_the_gain_of_each_neighbour_is_that_of_refitting(is_complex):
-    of = small_dictionary(0, is_complex)
-    fit = of.fit(np.array([0, 2, 5]))
-    neighbours = Neighbours(fit)
-
-    def gain(support):
-        left = np.linalg.lstsq(of.A.matrix[:, support], of.b)[1][0]
-        return of.weight * (np.linalg.norm(fit.residual) ** 2 - left) / fit.noise
-
-    added = [gain([0, 2, 5, j]) for j in (1, 3, 8)]
-    np.testing.assert_allclose(neighbours.gain[[1, 3, 8]], added)
-    np.testing.assert_allclose(fit.strength, [-gain(rest) for rest in ([2, 5], [0, 5], [0, 2])])
-    swaps = zip(neighbours.leaving, neighbours.entering, strict=True)
-    swapped = [gain([*np.delete(fit.support, i), j]) for i, j in swaps]
-    assert swapped and np.allclose(neighbours.swap_gain, swapped)
+def test_a_columns_strength_is_what_a_refit_without_it_loses(is_complex):
+    A, b, _ = planted(12, 9, 2, 0.05, 0, is_complex)
+    A[:, 1::2] += A[:, :-1:2]
+    fit = Fit(standard_form(A, b), np.array([0, 1, 5]))
+    left = [np.linalg.lstsq(A[:, kept], b)[1][0] for kept in ([0, 1, 5], [1, 5], [0, 5], [0, 1])]
+    losses = (np.array(left[1:]) - left[0]) / (left[0] / 9)
+    np.testing.assert_allclose(fit.strength, losses if is_complex else losses / 2)
 
 
-def test_the_climb_mostly_finds_the_support_that_brute_force_does():
+def test_the_search_mostly_finds_the_support_that_brute_force_does():
     supports = [np.array(s) for k in range(1, 5) for s in itertools.combinations(range(9), k)]
     shortfalls = []
-    for of in map(small_dictionary, range(8)):
-        best = max(of.fit(support).evidence for support in supports)
-        shortfalls.append(best - climb(of.fit(of.forced)).fit.evidence)
-    assert sum(shortfall < 1e-9 for shortfall in shortfalls) >= 6
+    for seed in range(8):
+        form = standard_form(*planted(20, 9, 2, 0.05, seed)[:2])
+        best = max(Fit(form, support).evidence for support in supports)
+        shortfalls.append(best - stepwise(Fit(form, np.empty(0, int))).evidence)
+    assert sum(shortfall < 1e-9 for shortfall in shortfalls) >= 7
+
+
+def test_the_score_is_the_error_on_rows_that_were_not_seen():
+    A, b, _ = planted(2400, 600, 40, 0.02)
+    form = standard_form(A[:400], b[:400])
+    for proposer in (proposers.sparse_vamp, proposers.lasso, proposers.ridge, proposers.zero):
+        proposal = proposer(form)
+        unseen = np.mean((A[400:] @ (proposal.x[:, 0] / form.norms) - b[400:]) ** 2)
+        assert 400 * np.exp(scorer.score(form, proposal)) == pytest.approx(unseen, rel=0.3)
+
+
+@pytest.mark.parametrize("size", [30.0, 1e200, np.nan])
+def test_a_diverged_proposal_has_no_part_in_the_answer_whatever_it_claims(size):
+    A, b, truth = planted(60, 120, 6, 0.1)
+    form = standard_form(A, b)
+    sound = proposers.sparse_vamp(form)
+    wild = scorer.Proposal("wild", size * sound.x, 0.0, 1e-30, np.zeros(120))
+    answer = scorer.best_answer(Fit(form, np.empty(0, int)), [wild], [sound])
+    assert answer.method == "VAMP" and rel_err(answer.x[:, 0] / form.norms, truth) < 0.15
+
+
+def test_five_missing_values_written_as_a_number_are_set_aside():
+    A, b, truth = planted(80, 200, 6, 0.01)
+    b[[2, 17, 40, 41, 79]] = -999
+    result = recover(A, b)
+    assert result.outliers.tolist() == [2, 17, 40, 41, 79] and result.intercept == 0
+    assert rel_err(result.x, truth) < 0.02
+
+
+def test_outliers_are_given_by_the_users_rows_when_some_repeat():
+    A, b, truth = planted(80, 120, 5, 0.01)
+    b[7] += 9
+    rows = np.r_[7, np.arange(80), 3, 7]
+    result = recover(np.vstack([0 * A[:2], A[rows]]), np.r_[0, 0, b[rows]])
+    assert result.outliers.tolist() == [2, 10, 84] and rel_err(result.x, truth) < 0.02
+
+
+def test_equal_rows_with_their_own_noise_all_count():
+    A, _, truth = planted(20, 10, 3)
+    A = np.repeat(A, 50, axis=0)
+    b = np.rint(3 * A @ truth + np.random.default_rng(0).standard_normal(1000))  # so b has ties too
+    result = recover(A, b)
+    assert result.noise == pytest.approx(1.04, rel=0.06) and rel_err(result.x, 3 * truth) < 0.08
+
+
+@pytest.mark.parametrize("intercept", [True, None])
+def test_an_offset_is_found_when_no_column_sees_b(intercept):
+    A = np.kron(np.eye(6), [[1.0], [-1.0]])
+    result = recover(A, np.full(12, 4.0), intercept=intercept)
+    assert not result.x.any() and result.intercept == pytest.approx(4) and result.residual < 1e-12
+
+
+def test_a_right_hand_side_of_zeros_has_findings_like_the_others():
+    A, b, truth = planted()
+    result = recover(A, np.c_[b, 0 * b])
+    assert result.selected.tolist() == np.flatnonzero(truth).tolist() and not result.doubts
+    assert result.probability.shape == (80, 2) and result.probability[:, 1].max() < 0.05
+    assert result.estimated_error.max() < 1e-12
+
+
+def test_the_tails_of_pulses_at_a_gap_explain_no_noise():
+    A, truth = toeplitz(np.exp(-(np.arange(200) ** 2) / 8)), 1.0 * (np.arange(200) % 25 == 3)
+    A = np.delete(A, np.s_[70:130], axis=0)
+    for seed in range(5):
+        with pytest.warns(ReliabilityWarning, match="gap in the samples"):
+            x = recover(A, A @ truth + 0.02 * np.random.default_rng(seed).standard_normal(140)).x
+        assert np.abs(x).max() < 2
+
+
+def test_rounding_to_six_digits_draws_no_warning():
+    A, b, truth = planted(200, 400, 10)
+    b = np.array([float(f"{value:.6g}") for value in b * np.geomspace(1, 100, 200)])
+    assert rel_err(recover(A * np.geomspace(1, 100, 200)[:, None], b).x, truth) < 1e-5
+
+
+def test_a_small_clear_problem_does_not_load_numba():
+    script = (
+        "import sys, numpy as np, l12bench; A = np.random.default_rng(0).normal(size=(60, 150)); "
+        "print(l12bench.recover(A, A[:, :3].sum(1)).selected, 'numba' in sys.modules)"
+    )
+    assert command(sys.executable, "-c", script, cwd=ROOT).strip() == "[0 1 2] False"
 
 
 def test_a_picture_refuses_options_that_would_apply_to_its_coefficients():

@@ -86,7 +86,7 @@ def test_they_reach_the_oracle_without_being_told_the_noise(solver, is_complex):
 
 
 def test_without_a_factorisation_vamp_iterates_and_ep_refuses(monkeypatch):
-    monkeypatch.setattr("l12bench.operators.unit_columns._IMPLICIT_ENTRIES", 0)
+    monkeypatch.setattr("l12bench.operators.storage.SMALL_ENTRIES", 0)
     A, b, truth = planted(200, 400, 30, 0.001)
     assert rel_err(recover(aslinearoperator(A), b, solver="VAMP", tol=1e-3).x, truth) < 0.005
     with pytest.raises(InputError, match="too large: use VAMP"):

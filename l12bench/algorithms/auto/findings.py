@@ -18,6 +18,7 @@ class Findings(NamedTuple):
     intercept: complex | Array = 0.0
     outliers: Array = np.empty(0, np.intp)
     doubts: tuple[str, ...] = ()
+    probability: Array | None = None
 
     def rescaled(self, units: Units) -> "Findings":
         return self._replace(

@@ -1,24 +1,25 @@
-"""Auto: the cheapest route to an answer that the data bear out."""
+"""Auto: the cheapest way to an answer that the data bear out."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from itertools import count
+from types import ModuleType
 from typing import Any
 
-import numpy as np
-
-from l12bench.algorithms.auto.dictionary import Dictionary, Options
-from l12bench.algorithms.auto.routes import answers
+from l12bench.algorithms.auto.check import checked
+from l12bench.algorithms.auto.sampler import compiled_sweep
+from l12bench.algorithms.auto.standard_form import Measurements, Options
+from l12bench.algorithms.auto.strategy import outcomes
 from l12bench.algorithms.base import Iterative
 from l12bench.common.checks import InputError, require_choice, require_flag
-from l12bench.iteration import Iterate, Problem
-from l12bench.linalg import Array, as_columns, is_complex, single_thread
-from l12bench.operators import DenseSensing, Sensing
+from l12bench.iteration import Iterate, Problem, is_trivial
+from l12bench.linalg import as_columns, is_complex, single_thread
 from l12bench.operators.layout import layout_of
-from l12bench.operators.unit_columns import with_unit_columns
-
-# On a smaller A, NumPy has searched long before the compiled loops have been loaded.
-_COMPILED_ENTRIES = 2**17
-_THREADED_WORK = 2**28  # m·n·min(m, n)
+from l12bench.operators.storage import suitably_stored
+from l12bench.operators.unit_columns import can_quantise, standardised
 
 
 @dataclass(frozen=True)
@@ -39,12 +40,14 @@ class Auto(Iterative):
 
     Notes
     -----
-    Each method proposes a support, and a climb on the Bayesian evidence refines it::
+    Methods only propose, and one score compares what they return::
 
-        for method in (greedy search, VAMP, EP, ADMM):
-            keep the support with the most evidence
-            stop if it proves itself
-        x = least squares on it if it stands clear of the noise, else a posterior mean
+        put the problem in a standard form: unit columns, and rows that each count
+        fit ← stepwise regression on the Bayesian evidence
+        until a fit is accepted, or two methods agree:
+            propose x by VAMP, the Lasso or EP, and start a search and a Gibbs sampler from it
+        x ← the accepted fit, or the proposals averaged by generalised cross-validation
+        check x, and warn if it cannot be trusted
 
     Given a layout, it takes the route for images instead. λ plays no part.
 
@@ -61,6 +64,7 @@ class Auto(Iterative):
     tuning = None
     uses_layout = True
     borrows = True
+    always_runs = True
 
     @property
     def _options(self) -> Options:
@@ -78,51 +82,38 @@ class Auto(Iterative):
 
     def warm_up(self, A: Any) -> None:
         if layout_of(A) is not None:
-            from l12bench.algorithms.auto import image
+            _module("image").warm_up()
+        elif can_quantise(A):
+            _module("quantised_search").warm_up(A)
 
-            image.warm_up()
-        elif self._starts_fast(A):
-            from l12bench.algorithms.auto import fast
-
-            fast.warm_up(A)
-
-    def _starts_fast(self, A: Any) -> bool:
-        is_large = isinstance(A, np.ndarray) and A.size >= _COMPILED_ENTRIES
-        return is_large and not (is_complex(A) or self.intercept or self.outliers)
+    def warm_up_fully(self, A: Any) -> None:
+        self.warm_up(A)
+        if layout_of(A) is None:
+            compiled_sweep(is_complex(A))
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
         A, b, _, _ = problem
         if A.layout is not None and b.ndim == 1:
-            from l12bench.algorithms.auto.image import recover_picture
-
-            yield from recover_picture(problem)
+            yield from (
+                () if is_trivial(b, problem.lmbd) else _module("image").recover_picture(problem)
+            )
             return
-        start = None
-        if isinstance(A, DenseSensing) and b.ndim == 1 and self._starts_fast(A.matrix):
-            from l12bench.algorithms.auto.fast import fast_route
-
-            start = yield from fast_route(A, b, self._options)
-        steps = self._general_route(A, b, start)
-        is_small = A.shape[0] * A.shape[1] * min(A.shape) <= _THREADED_WORK
-        yield from _on_one_thread(steps) if is_small else steps
-
-    def _general_route(self, A: Sensing, b: Array, start: Array | None) -> Iterator[Iterate]:
-        unit, norms = with_unit_columns(A)
-        for answer in answers(Dictionary(unit, as_columns(b), self._options), norms, start):
-            yield answer if b.ndim > 1 else _as_vector(answer)
-
-
-def _on_one_thread(steps: Iterator[Iterate]) -> Iterator[Iterate]:
-    """Threads gain little on small factorisations, and on a busy machine cost a hundredfold."""
-    while True:
-        with single_thread():
-            answer = next(steps, None)
-        if answer is None:
-            return
-        yield answer
+        A, first = suitably_stored(A), None
+        if can_quantise(A.matrix) and b.ndim == 1 and problem.lmbd and not self.intercept:
+            unit, norms = standardised(A)
+            first = _module("quantised_search").Search(unit, b) if unit.is_quantised else None
+            if first and first.rounds >= 0:
+                yield Iterate(first.x / norms, at_target=False)
+        steps = outcomes(Measurements.of(A, as_columns(b), self._options), first and first.support)
+        for k in count():
+            with nullcontext() if A.gains_from_threads and (k or not first) else single_thread():
+                answer = checked(next(steps), is_vector=b.ndim == 1)
+            yield answer
+            if answer.final:
+                return
 
 
-def _as_vector(answer: Iterate) -> Iterate:
-    found = answer.findings
-    found = found._replace(uncertainty=found.uncertainty[:, 0], intercept=found.intercept.item())
-    return answer._replace(x=answer.x[:, 0], findings=found)
+@cache
+def _module(name: str) -> ModuleType:
+    """One that needs numba, which a small and clear problem is solved without."""
+    return import_module(f"l12bench.algorithms.auto.{name}")

@@ -1,4 +1,4 @@
-"""The compiled loops of Auto's fast search, which works on an 8-bit copy of A.
+"""The compiled loops that make an 8-bit copy of A, and take correlations from it.
 
 Row j of `codes` is column j of A, rounded to integers up to 127. They are plain loops, which
 the compiler vectorises for whatever processor it finds.
@@ -17,7 +17,6 @@ CODED_RANGE = (1e-30, 1e30)  # of a column's peak, which single precision must h
 SIGN_BITS = 64
 _TILE_WORDS, _TILE_COLUMNS = 32, 2048  # two cache lines of codes for each column, in the L2 cache
 _TINY = np.float32(1e-35)
-_CG_STEPS = 3
 _SCREENED_ROWS = 2**16  # in one 32-bit sum, which leaves each row about 8 bits of the residual
 _TWIN_BITS = 16  # columns at a cosine of 0.85 differ in about 11 signs of 64, unrelated ones in 32
 
@@ -106,15 +105,111 @@ def scales_of(peaks: Array, squares: Array) -> tuple[Array, Array, int]:
 
 
 @kernel()
-def sign_words(codes: Array, m: int) -> Array:
-    """For each column, the signs of 64 rows in one word."""
-    signs, stride = np.empty(len(codes), np.int64), max(m // SIGN_BITS, 1)
-    for j in range(len(codes)):
-        code, bits = codes[j], np.int64(0)
-        for bit in range(min(SIGN_BITS, m)):
-            bits |= np.int64(code[np.uint64(bit * stride)] > 0) << bit
+def sparse_product(columns: Array, x: Array, norms: Array) -> Array:
+    """Σ columns[j] · x[j] / norms[j] over the nonzeros of x, without a copy of those columns."""
+    image = np.zeros(columns.shape[1])
+    for j in range(len(x)):
+        if x[j] != 0:
+            column, weight = columns[j], x[j] / norms[j]
+            for i in range(len(image)):
+                image[i] += weight * column[i]
+    return image
+
+
+@kernel()
+def unit_columns(columns: Array, indices: Array, norms: Array) -> Array:
+    """These rows of `columns` over their norms, in double precision."""
+    block = np.empty((len(indices), columns.shape[1]))
+    for place, j in enumerate(indices):
+        column, target, factor = columns[j], block[place], 1 / norms[j]
+        for i in range(len(target)):
+            target[i] = factor * column[i]
+    return block
+
+
+@kernel()
+def small_gram(columns: Array) -> Array:
+    """The lower triangle of the rows' inner products. Two by four at a time saves most loads."""
+    last, gram = len(columns) - 1, np.zeros((len(columns), len(columns)))
+    for p in range(0, last + 1, 2):
+        u, v = columns[p], columns[min(p + 1, last)]
+        for q in range(0, min(p + 2, last + 1), 4):
+            a, b, c = columns[q], columns[min(q + 1, last)], columns[min(q + 2, last)]
+            d = columns[min(q + 3, last)]
+            ua = ub = uc = ud = va = vb = vc = vd = 0.0
+            for i in range(len(u)):
+                ua, ub, uc, ud = (
+                    ua + u[i] * a[i],
+                    ub + u[i] * b[i],
+                    uc + u[i] * c[i],
+                    ud + u[i] * d[i],
+                )
+                va, vb, vc, vd = (
+                    va + v[i] * a[i],
+                    vb + v[i] * b[i],
+                    vc + v[i] * c[i],
+                    vd + v[i] * d[i],
+                )
+            for k, product in enumerate((ua, ub, uc, ud, va, vb, vc, vd)):
+                gram[min(p + k // 4, last), min(q + k % 4, last)] = product
+    return gram
+
+
+@kernel()
+def invert_cholesky(lower: Array) -> float:
+    """Overwrite a lower triangle with L⁻¹, for its factor L. Returns the least pivot."""
+    least, work = np.inf, np.empty(len(lower))
+    for p in range(len(lower)):
+        row, pivot = lower[p], lower[p, p]
+        for q in range(p):  # row p of L, from the part of the inverse that is known
+            known, total = lower[q], 0.0
+            for i in range(q + 1):
+                total += known[i] * row[i]
+            work[q], pivot = total, pivot - total * total
+        if not pivot > 0:
+            return 0.0
+        least, scale = min(least, pivot), 1 / math.sqrt(pivot)
+        for i in range(len(row)):
+            row[i] = scale * (i == p)
+        for q in range(p):
+            known, factor = lower[q], scale * work[q]
+            for i in range(q + 1):
+                row[i] -= factor * known[i]
+    return least
+
+
+@kernel()
+def sign_words(words: Array) -> Array:
+    """For each column, which of 64 rows are positive. `words` holds four codes in each entry."""
+    signs, low = np.empty(len(words), np.int64), np.int64(0x7F7F7F7F)
+    stride = max(words.shape[1] // 16, 1)
+    for j in range(len(words)):
+        bits = np.int64(0)
+        for k in range(min(16, words.shape[1])):
+            word = np.int64(words[j, np.uint64(k * stride)])
+            positive = ((word & low) + low) & ~word & np.int64(0x80808080)  # a byte's top bit
+            bits |= (positive >> (k % 8)) << (32 * (k // 8))
         signs[j] = bits
     return signs
+
+
+@kernel()
+def bounded_screen(codes: Array, steps: Array, y: Array, level: float) -> tuple[Array, Array]:
+    """Each unit column's correlation with y, and the columns for which it may be over `level`."""
+    single, pull = np.zeros(codes.shape[1], np.float32), np.empty(len(codes), np.float32)
+    square = 1e-300
+    for value in y:
+        square += value * value
+    length = math.sqrt(square)
+    for i in range(len(y)):
+        single[i] = y[i] / length
+    screen(codes, steps, single, pull)
+    # A code is off by at most half a step an entry, and y by its own rounding to 16 bits.
+    found, unsure, count = np.empty(len(codes)), np.empty(len(codes), np.intp), 0
+    for j in range(len(codes)):
+        found[j], unsure[count] = pull[j] * length, j
+        count += abs(pull[j]) + 0.6 * math.sqrt(len(y)) * steps[j] > level / length
+    return found, unsure[:count]
 
 
 @kernel()
@@ -143,129 +238,6 @@ def _screen_rows(codes: Array, steps: Array, residual: Array, top: int, pull: Ar
             dot = np.int32(dot + np.int32(code[np.uint64(top + i)]) * np.int32(rounded[i]))
         share = dot * steps[j] / factor
         pull[j] = pull[j] + share if top else share
-
-
-@kernel()
-def _refit(
-    codes: Array, steps: Array, support: Array, pull: Array, x: Array, residual: Array
-) -> None:
-    """A few conjugate-gradient steps on the support, from x. `pull` is its correlation."""
-    m, size = codes.shape[1], len(support)
-    direction, image = np.empty(size, np.float32), np.empty(m, np.float32)
-    square = 0.0
-    for p in range(size):
-        direction[p] = pull[support[p]]
-        square += direction[p] * direction[p]
-    for step in range(_CG_STEPS):
-        for i in range(m):
-            image[i] = 0
-        for p in range(size):
-            code, weight = codes[support[p]], np.float32(direction[p] * steps[support[p]])
-            for i in range(m):
-                image[i] += weight * np.float32(code[i])
-        curvature = np.float32(0)
-        for i in range(m):
-            curvature += image[i] * image[i]
-        if not curvature > 0:
-            return
-        length = np.float32(square / curvature)
-        for i in range(m):
-            residual[i] -= length * image[i]
-        for p in range(size):
-            x[support[p]] += length * direction[p]
-        if step + 1 == _CG_STEPS:
-            return
-        previous, square = square, 0.0
-        for p in range(size):
-            code, dot = codes[support[p]], np.float32(0)
-            for i in range(m):
-                dot += np.float32(code[i]) * residual[i]
-            pull[support[p]] = dot * steps[support[p]]
-            square += pull[support[p]] ** 2
-        for p in range(size):
-            direction[p] = pull[support[p]] + square / previous * direction[p]
-
-
-@kernel()
-def _cut(pull: Array, x: Array, threshold: float, fewest: int, most: int) -> float:
-    """The level that `fewest` to `most` unused columns pass: `threshold`, if it can be."""
-    low, high, cut = 0.0, 4 * threshold, threshold
-    for _ in range(20):  # bisection: counting vectorises, and sorting would not
-        over = 0
-        for j in range(len(pull)):
-            over += (abs(pull[j]) > cut) & (x[j] == 0)
-        if fewest <= over <= most:
-            break
-        low, high = (cut, max(high, 2 * cut)) if over > most else (low, cut)
-        cut = (low + high) / 2
-    return cut
-
-
-@kernel()
-def _rounds(
-    codes: Array, steps: Array, x: Array, residual: Array, settings: tuple[float, ...]
-) -> int:
-    """Admit, refit and prune, in place. Returns the rounds taken, or −1 if the support is full.
-
-    It ends when the residual looks like noise, or has fallen to `floor` of its length, below
-    which the rounding of the codes would show. x and the residual are in units of that length.
-    """
-    admit, prune, ceiling, floor, fewest, most, fullest, rounds = settings
-    n, m = codes.shape
-    pull, support = np.empty(n, np.float32), np.empty(n, np.intp)
-    for done in range(int(rounds)):
-        square, size = 0.0, 0
-        for i in range(m):
-            square += residual[i] * residual[i]
-        for j in range(n):
-            size += x[j] != 0
-        if square < floor * floor:
-            return done
-        noise, room = math.sqrt(square / m), 1 - size / m
-        screen(codes, steps, residual, pull)
-        loud = significant = marginal = 0
-        for j in range(n):
-            strength = abs(x[j]) * room
-            loud += (abs(pull[j]) > (ceiling + 0.5) * noise) & (x[j] == 0)
-            significant += strength > ceiling * noise
-            marginal += (strength > ceiling * noise) & (strength < 2 * ceiling * noise)
-        is_clear = marginal < 0.25 * (1 - 1.5 * significant / m) * significant
-        if is_clear and not loud:
-            return done
-        cut = _cut(pull, x, admit * noise, 0 if is_clear else int(fewest), int(most))
-        size = 0
-        for j in range(n):
-            if x[j] != 0 and abs(x[j]) * room < prune * noise:
-                weight, code, x[j] = np.float32(x[j] * steps[j]), codes[j], 0
-                for i in range(m):
-                    residual[i] += weight * np.float32(code[i])
-            elif x[j] != 0 or abs(pull[j]) > cut:
-                support[size], size = j, size + 1
-        if size > fullest:
-            break
-        _refit(codes, steps, support[:size], pull, x, residual)
-    return -1
-
-
-@kernel()
-def search_pass(
-    codes: Array, steps: Array, x: Array, residual: Array, settings: tuple[float, ...]
-) -> tuple[int, float]:
-    """Rounds from x and its exact residual. Updates x; returns the rounds and the noise left."""
-    square, left = 0.0, np.zeros(codes.shape[1], np.float32)
-    for i in range(len(residual)):
-        square += residual[i] * residual[i]
-    length = math.sqrt(square)
-    for i in range(len(residual)):
-        left[i] = residual[i] / length
-    for j in range(len(x)):
-        x[j] /= length
-    rounds, share = _rounds(codes, steps, x, left, settings), 0.0
-    for j in range(len(x)):
-        x[j] *= length
-    for i in range(len(residual)):
-        share += left[i] * left[i]
-    return rounds, share * square / len(residual)
 
 
 @kernel()

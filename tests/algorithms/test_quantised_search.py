@@ -10,9 +10,10 @@ import pytest
 from helpers import ROOT, command, planted, rel_err
 
 from l12bench import InputError, recover
-from l12bench.algorithms.auto.sketch import sketch_of
-from l12bench.algorithms.auto.sketch_kernels import screen
 from l12bench.inputs.data import check_data
+from l12bench.operators import as_sensing
+from l12bench.operators.quantised import quantised
+from l12bench.operators.quantised_kernels import screen
 
 FORMS = {
     "column-major": np.asfortranarray,
@@ -53,7 +54,7 @@ def problem(change, sigma):
 def test_screening_stays_within_its_bound(form, change):
     A, _, residual = problem(change, 1.0)
     A = check_data(FORMS[form](A), residual, borrow=True).A
-    sketch, pull = sketch_of(A), np.empty(520, np.float32)
+    sketch, pull = quantised(as_sensing(A)), np.empty(520, np.float32)
     norms, length = np.linalg.norm(A.astype(float), axis=0), np.linalg.norm(residual)
     np.testing.assert_allclose(sketch.norms[norms > 0], norms[norms > 0], rtol=1e-5)
     screen(sketch.codes, sketch.steps, np.r_[residual / length, 0].astype("f"), pull)
@@ -133,20 +134,48 @@ def test_screening_a_very_tall_matrix_does_not_overflow(m):
 def test_two_threads_encode_as_one_does(form, change, monkeypatch):
     A, _, b = problem(change, 1.0)
     A = check_data(FORMS[form](A[:, :-1]), b, borrow=True).A  # parts of unequal width
-    alone, parts = sketch_of(A), []
+    alone, parts = quantised(as_sensing(A)), []
 
     class Pool(ThreadPoolExecutor):
         def submit(self, work, *part):
             parts.append(part)
             return super().submit(work, *part)
 
-    module = "l12bench.algorithms.auto.sketch"
+    module = "l12bench.operators.quantised"
     monkeypatch.setattr(f"{module}.ThreadPoolExecutor", Pool)
     monkeypatch.setattr(f"{module}.blas_threads", lambda: 2)
     monkeypatch.setattr(f"{module}._ENTRIES_A_THREAD", 1)
-    together = sketch_of(A)
+    together = quantised(as_sensing(A))
     assert parts == [(259, 519)] and A.flags.f_contiguous == (form == "column-major")
     np.testing.assert_array_equal(together.codes, alone.codes)
     # A vectorised loop and its remainder may round a sum of squares differently.
     np.testing.assert_allclose(together.norms, alone.norms, rtol=1e-6)
     np.testing.assert_allclose(together.steps, alone.steps, rtol=1e-6)
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("count", [1, 2, 7, 50, 100])
+def test_the_compiled_linear_algebra_is_numpys(form, count):
+    A, _, y = problem("badly scaled", 1.0)
+    A = check_data(FORMS[form](A), y, borrow=True).A
+    copy, support = quantised(as_sensing(A)), np.arange(0, 5 * count, 5)
+    unit = A.astype(float) / copy.norms
+    block, x = copy.columns(support), copy.embed(support, y[:count])
+    np.testing.assert_allclose(block.matrix, unit[:, support])
+    np.testing.assert_allclose(copy.dot(x), unit @ x, atol=1e-12)
+    factor = np.linalg.cholesky(block.matrix.T @ block.matrix).T
+    inverse, least = copy.inverse_factor(support, block)
+    np.testing.assert_allclose(inverse, np.linalg.inv(factor), atol=1e-12)
+    assert least == pytest.approx(factor.diagonal().min() ** 2)
+    found, exact = copy.correlations(y[:, None], 2.7)[:, 0], y @ unit
+    np.testing.assert_allclose(found[abs(exact) > 2.7], exact[abs(exact) > 2.7], rtol=1e-12)
+    np.testing.assert_allclose(found, exact, atol=0.1)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_signs_of_the_copy_show_a_twin(sign):
+    A = problem("plain", 0)[0]
+    assert quantised(as_sensing(A)).largest_overlap(np.array([4, 9]), None) < 0.1
+    A[:, 300] = sign * A[:, 9] + 0.3 * A[:, 300]
+    overlap = quantised(as_sensing(A)).largest_overlap(np.array([4, 9]), None)
+    assert overlap == pytest.approx(np.corrcoef(A[:, 9], A[:, 300])[0, 1] ** 2, abs=0.01)

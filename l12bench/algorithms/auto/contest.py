@@ -1,0 +1,131 @@
+"""The proposals for one standard form. Each also starts a search, and then a chain."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from l12bench.algorithms.auto import proposers, scorer
+from l12bench.algorithms.auto.fit import Fit
+from l12bench.algorithms.auto.sampler import Chain, can_sample
+from l12bench.algorithms.auto.scorer import Proposal
+from l12bench.algorithms.auto.search import stepwise
+from l12bench.algorithms.auto.standard_form import StandardForm
+from l12bench.linalg import mean_squares, norm
+
+MOST_TRIES = 5  # sets of faults, and rounds of burn-in
+_SAMPLED_NONZEROS = 2000  # the budget of all chains together: some seconds
+_RIVAL = 8.0  # log evidence: supports of one chain differ by this much, and a tenth a column
+
+
+class Outcome(NamedTuple):
+    """The support with the most evidence, the answer, and the posterior over supports."""
+
+    fit: Fit
+    answer: Proposal
+    posterior: Proposal
+    final: bool = True
+
+    @classmethod
+    def of(cls, fit: Fit, final: bool = True) -> "Outcome":
+        return cls(fit, proposal := scorer.of_fit(fit), proposal, final)
+
+
+class Contest:
+    """Keeps the best fit that any method has led to, and what each has proposed."""
+
+    def __init__(self, start: Fit) -> None:
+        self.best, self.form, self.rng = start, start.form, np.random.default_rng(0)
+        self.proposals: dict[Callable[[StandardForm], Proposal | None], Proposal] = {}
+        self.chains: list[tuple[float, Proposal]] = []  # with the evidence of where each ended
+        self.is_over = start.is_accepted(rank_is_known=True)
+
+    def run(self) -> Iterator[Outcome]:
+        """Cheapest first, until a fit is accepted or two methods agree. None is the search."""
+        first, sampled = self.best, 0
+        general = [None, proposers.lasso]
+        bayesian = [proposers.sparse_vamp, proposers.sparse_ep, proposers.positive_vamp]
+        # Where message passing's theory holds it is the quickest. Elsewhere it seldom settles.
+        for proposer in general + bayesian if first.is_coherent else bayesian + general:
+            if self.is_over or sampled > _SAMPLED_NONZEROS:
+                return
+            start = first
+            if proposer is not None:
+                if (proposal := proposer(self.form)) is None:
+                    continue
+                self.proposals[proposer] = proposal
+                start = self._offer(Fit(self.form, proposal.strongest(self.form.rows), proposal.x))
+                if 2 * proposal.freedom > self.form.rows and not first.is_coherent:
+                    continue  # near the limit of recovery, a chain is slow and seldom helps
+            if not self.is_over and can_sample(start):
+                self._sample(start)
+                sampled += start.count
+            yield Outcome.of(self.best, final=False)
+
+    def _offer(self, start: Fit) -> Fit:
+        """Search from here, keep the end if it is the best so far, and return it."""
+        end = stepwise(start)
+        if end.evidence > self.best.evidence + 1e-6:
+            self.best, self.is_over = end, end.is_accepted(rank_is_known=True)
+        return end
+
+    def _is_rival(self, evidence: float) -> bool:
+        return evidence > self.best.evidence - _RIVAL - 0.1 * self.best.count
+
+    def _sample(self, fit: Fit) -> None:
+        chain = Chain(fit, self.rng)
+        chain.run(fit, passes=4, heat=4 * fit.noise)
+        for _ in range(MOST_TRIES):  # burn in until the evidence stops rising
+            if not chain.run(fit, passes=4):
+                return
+            before, fit = fit, self._offer(fit.on(chain.support))
+            if self.is_over or not can_sample(fit):
+                return
+            if fit.evidence < before.evidence + _RIVAL:
+                break
+        if not self._is_rival(fit.evidence) or not (mean := chain.run(fit, passes=16)):
+            return
+        end = max(fit.evidence, self._offer(fit.on(chain.support)).evidence)
+        for other in (*(one for _, one in self.chains), *self.proposals.values()):
+            spread = min(other.variance.sum(), mean.variance.sum())
+            agree = mean_squares(other.x - mean.x).sum() < spread / 2
+            # Near the limit of recovery, two methods can agree on a poor answer.
+            self.is_over |= bool(agree and mean.freedom < self.form.rows / 2)
+        self.chains.append((end, mean))
+
+    def outcome(self) -> Outcome:
+        """The scorer's answer. Unless x is clearly sparse, dense priors take part as well."""
+        fit, form, proposals, lasso = self.best, self.form, self.proposals, proposers.lasso
+        is_sparse = self.is_over and fit.stands_clear and 10 * norm(fit.residual) < norm(form.b)
+        for proposer in () if is_sparse else (proposers.compressible, proposers.ridge, lasso):
+            if proposer not in proposals and (proposal := proposer(form)):
+                proposals[proposer] = proposal
+        # EP only leads to a support: near interpolation, it understates its degrees of freedom.
+        proposals.pop(proposers.sparse_ep, None)
+        if form.has_alike_columns():
+            # Message passing can then settle on an x that predicts well and is far off, since
+            # A hides the difference. It only shows how little the Lasso's estimate is worth.
+            doubted = [proposals.pop(p) for p in [*proposals] if p not in (lasso, proposers.ridge)]
+            if lasso in proposals:
+                proposals[lasso] = scorer.widened(form, proposals[lasso], doubted)
+        others = [proposers.zero(form), *proposals.values()]
+        if chains := [chain for chain in self.chains if self._is_rival(chain[0])]:
+            posterior, is_sound = self._pooled(chains), True
+        else:
+            sparse = [scorer.of_fit(fit), *(one for one in others if one.probability is not None)]
+            posterior = min(sparse, key=lambda one: scorer.score(form, one))
+            # Least squares flatters itself once it fills half the rows.
+            is_sound = posterior is sparse[0] and (2 * fit.count < form.rows or fit.stands_clear)
+        favoured = [posterior] * (is_sound and not fit.has_blind_spot)
+        return Outcome(fit, scorer.best_answer(fit, favoured, others), posterior)
+
+    def _pooled(self, chains: list[tuple[float, Proposal]]) -> Proposal:
+        """Where a chain ends is partly chance, so its evidence counts at a half."""
+        ends, means = zip(*chains, strict=True)
+        weights = np.exp((np.array(ends) - max(ends)) / 2)
+        pooled = scorer.averaged(means, weights)
+        apart = [mean_squares(self.form.A.dot_each(one.x - pooled.x)).sum() for one in means]
+        return pooled._replace(
+            freedom=pooled.freedom + np.average(apart, weights=weights) / pooled.noise,
+            probability=np.average([one.probability for one in means], 0, weights),
+        )

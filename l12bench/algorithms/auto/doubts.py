@@ -1,0 +1,186 @@
+"""The final check's warnings. Each names a cause, and what would help."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from l12bench.algorithms.auto.contest import Outcome
+from l12bench.algorithms.auto.fit import Fit
+from l12bench.algorithms.auto.search import stepwise
+from l12bench.algorithms.auto.standard_form import Faults, Options, StandardForm
+from l12bench.linalg import NO_COLUMNS, Array, mean_squares, neighbour_correlation, norm
+from l12bench.model.evidence import slab_of
+
+DOUBTFUL_ERROR = 0.2  # estimates run up to 1.5 times low, and RelErr 0.3 must draw a warning
+_SIGNIFICANT = 4.0  # standard deviations: one sound answer in 30,000 fails such a test
+
+
+def doubts_of(outcome: Outcome, error: float, excess: float) -> Iterator[str]:
+    """`error` is the estimate of RelErr, and `excess` what correlated noise has added to it."""
+    fit, answer, form = outcome.fit, outcome.answer, outcome.fit.form
+    if not fit.count and error > DOUBTFUL_ERROR:
+        yield (
+            "no column of A explains b better than noise would, so x is close to 0. Check "
+            "that b belongs to A and that x is sparse; if it is, take more measurements."
+        )
+    elif not fit.spare and answer.x is fit.x:
+        yield (
+            f"the fit uses as many columns as b has entries ({form.rows}), so any b would fit and "
+            "the noise cannot be judged. Take more measurements."
+        )
+    elif error:
+        for cause, advice in (*_faults_of_noise(fit, excess), *_faults_of_columns(outcome, error)):
+            yield f"{cause}, so x may be off by more than estimated. {advice}."
+        if error > DOUBTFUL_ERROR:
+            limit = _limit(fit, answer.noise, error)
+            yield f"x may be off by about {error:.0%} of its length: {limit}."
+
+
+def _limit(fit: Fit, noise: float, error: float) -> str:
+    share = math.sqrt(noise * fit.form.b.size) / norm(fit.form.b)
+    if fit.is_coherent:
+        return (
+            "some columns of A are too alike to tell apart at this noise, though Ax may still "
+            "predict well. Merge or drop such columns, or measure with less noise"
+        )
+    if share > min(error, 0.4) or fit.form.rows >= fit.form.n:
+        return (
+            f"about {share:.0%} of b looks like noise. More measurements, or less noise, would help"
+        )
+    return (
+        f"{fit.form.rows} independent measurements are too few for this many large entries, though "
+        "Ax may still predict well. Take more or, if x is sparse in a basis, give that"
+    )
+
+
+def _is_rounding(fit: Fit) -> bool:
+    """Whether the residual is no more than numbers stored with six digits would leave."""
+    return fit.noise * fit.residual.size < (3e-6 * fit.form.length) ** 2
+
+
+def excess_of_correlated_noise(fit: Fit) -> float:
+    """The variance of x over what white noise would give it, as in an autoregression."""
+    noise, level = neighbour_correlation(fit.residual), _SIGNIFICANT / math.sqrt(len(fit.residual))
+    if _is_rounding(fit) or not fit.count or noise + 1 / fit.free - 1 < level:
+        return 1.0
+    sample = fit.form.A.gather(fit.support[:: fit.count // 16 + 1]).T
+    columns = np.array([neighbour_correlation(column) for column in sample])
+    noise += (1 / fit.free - 1) * columns.mean()  # what fitting these columns took out of it
+    # It matters only to columns that vary from row to row in a regular way too.
+    both = min(noise * np.abs(columns).max(), 1 - 1 / len(fit.residual))
+    return (1 + both) / (1 - both) if noise > level and both > 0.2 else 1.0
+
+
+def _faults_of_noise(fit: Fit, excess: float) -> Iterator[tuple[str, str]]:
+    """Whether the residual is what white noise of one size would leave."""
+    if fit.form.given.has_ties and not _is_rounding(fit):
+        counts = np.unique(fit.form.given.b[fit.form.kept, 0], return_counts=True)[1]
+        if (ties := max(counts[0], counts[-1])) > max(2, 2 * counts[1:-1].max(initial=0)):
+            cause = f"b looks clipped or saturated: {ties} entries equal its largest or least value"
+            yield cause, "Leave those rows out"
+    if excess > 1:
+        yield (
+            "the residual is correlated from row to row, and not white: the noise drifts, or b has "
+            "a smooth error that the model lacks, as a numerical derivative does",
+            "Remove the drift, or add columns for what is missing",
+        )
+    if fit.spare >= 32 and not _is_rounding(fit):
+        # Bartlett's test on eight stretches of rows, for differences both large and real. Each
+        # leaves out its largest residual, which may be an outlier.
+        stretches = mean_squares(fit.residual)[len(fit.residual) % 8 :].reshape(8, -1)
+        levels = (stretches.sum(axis=1) - stretches.max(axis=1) + 1e-300).tolist()
+        unevenness = math.log(sum(levels) / 8) - sum(map(math.log, levels)) / 8
+        if unevenness > 0.2 + 3 * _SIGNIFICANT**2 / fit.spare:
+            cause = "the noise is not of one size: its level drifts from some rows to others"
+            yield cause, "Divide each row of A and b by its noise level"
+
+
+def _faults_of_columns(outcome: Outcome, error: float) -> Iterator[tuple[str, str]]:
+    """Whether A determines x at all."""
+    fit, form, is_accepted = outcome.fit, outcome.fit.form, outcome.answer is outcome.posterior
+    if unseen := _count_unseen_columns(fit):
+        yield (
+            f"{unseen} columns of A have so few entries, or such small ones, that a usual "
+            "coefficient would not show above the noise, as over a gap in the samples",
+            "Measure those columns in more rows",
+        )
+    x, dummies = fit.x / form.norms[:, None], _columns_that_sum_to_a_constant(fit)
+    if dummies.size and norm(x[dummies]) > error * norm(x):
+        yield (
+            f"columns {', '.join(map(str, dummies[:9] + 1))}{', …' * (len(dummies) > 9)} of A "
+            "(from 1) are collinear with the intercept, as a full set of dummy columns is",
+            "Only their differences are determined: drop one, or pass intercept=False",
+        )
+    elif not is_accepted and fit.has_blind_spot:
+        yield (
+            "A does not determine x: it barely measures some combinations of the chosen columns, "
+            "as over a long gap in the samples",
+            "Measure inside the gap",
+        )
+    elif _leaks_between_tones(fit, is_accepted):
+        yield (
+            "x spreads over runs of neighbouring frequencies, which samples with a gap do not "
+            "determine: a tone lies off the grid, or b drifts, or it fills a whole band",
+            "Use a finer grid, remove the drift, or fill any long gap",
+        )
+    elif is_accepted or error > DOUBTFUL_ERROR:
+        return
+    elif fit.overlap > 1 - 1e-9 or form.compressed.rank < min(2 * fit.count, form.n):
+        yield (
+            "some columns of A are too alike to tell apart: others span what the chosen ones do",
+            "Drop such columns, or take more independent measurements",
+        )
+
+
+def _count_unseen_columns(fit: Fit) -> int:
+    """Those in which a nonzero like the ones found would not show, if one is likely to be there."""
+    form, sizes = fit.form, fit.form.norms
+    if np.count_nonzero(sizes == 1) > form.n / (2 * fit.count + 1):  # a column of zeros has 1
+        probe = np.random.default_rng(0).standard_normal(len(form.b)).astype(form.b.dtype)
+        sizes = sizes * (form.A.adjoint(probe) != 0)
+    typical = slab_of(np.sqrt(fit.squares) / form.norms[fit.support], 0.0)
+    is_unseen = sizes * typical < math.sqrt(fit.noise)
+    is_unseen[form.A.faint_columns] = True
+    is_likely = fit.count * (unseen := np.count_nonzero(is_unseen)) > 0.7 * (form.n - unseen)
+    # A nonzero among them shows that coefficients scale with their columns, and would be seen.
+    return int(unseen) if is_likely and not is_unseen[fit.support].any() else 0
+
+
+def _leaks_between_tones(fit: Fit, is_accepted: bool) -> bool:
+    """Whether the support is mostly runs, in a dictionary of sines or exponentials on a grid."""
+    n, close = fit.form.n, (fit.support[1:] - fit.support[:-1] <= 2).nonzero()[0]
+    if (
+        n < 8
+        or len(close) < 2
+        or fit.count - len(close) > 0.8 * fit.count * (1 - fit.count / n) ** 2
+    ):
+        return False
+    sizes = np.log(fit.squares)  # in a clear fit, leakage shows by sizes that fall off smoothly
+    if is_accepted and np.mean((sizes[close + 1] - sizes[close]) ** 2) > sizes.var():
+        return False
+    # For tones, the sum of a column's two neighbours is the column times one fixed vector.
+    one, two = (fit.form.given.A.gather(np.arange(j, j + 3)).T for j in (n // 5, n // 3 + 1))
+    left, right = (one[0] + one[2]) * two[1], (two[0] + two[2]) * one[1]
+    return norm(left - right) < 0.3 * norm(left) and one[1].real.min() < 0  # steps pass it too
+
+
+def _columns_that_sum_to_a_constant(fit: Fit) -> Array:
+    """By a search for them, if b has an offset or a chosen column has a mean and only one sign."""
+    given, ones = fit.form.given, np.ones((len(fit.form.b), 1), fit.form.b.dtype)
+    if not fit.form.faults.offset:
+        likely = fit.support[np.abs(fit.block.adjoint(ones[:, 0])[: fit.count]) > 2.8]
+        if not likely.size or not any(
+            c.min() * c.max() >= 0 for c in fit.form.A.gather(likely).real.T
+        ):
+            return NO_COLUMNS
+    ones = np.ones_like(given.b[:, :1])
+    form = StandardForm(given._replace(b=ones, options=Options(False, False)), Faults())
+    form.barred = form.constant_columns()
+    found = stepwise(Fit(form, NO_COLUMNS))
+    has_intercept = given.options.intercept is not False or form.barred.size
+    return (
+        found.support
+        if has_intercept and found.is_exact and found.spare > found.count
+        else NO_COLUMNS
+    )

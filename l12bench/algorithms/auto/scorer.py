@@ -1,0 +1,109 @@
+"""The one score by which proposals are compared, and the answer that follows from it."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from l12bench.algorithms.auto.fit import Fit
+from l12bench.algorithms.auto.standard_form import StandardForm
+from l12bench.linalg import Array, inner, mean_squares, norm
+from l12bench.model.evidence import ODDS_AGAINST
+
+_NEGLIGIBLE = 0.03  # of a weight, or of the expected squared error, that is given up for sparsity
+
+
+class Proposal(NamedTuple):
+    """An x in the standard form, with what its method says of it."""
+
+    method: str
+    x: Array
+    freedom: float  # the degrees of freedom that it took from b
+    noise: float  # its variance
+    variance: Array  # each coefficient's expected squared error
+    probability: Any = None  # of being nonzero, if the prior has a spike
+
+    def strongest(self, rows: int) -> Array:
+        """Its likely nonzeros, but no more than leave some rows to spare."""
+        sizes, chances = mean_squares(self.x), self.probability
+        count = np.count_nonzero(sizes if chances is None else chances > 0.5)
+        return np.argsort(-sizes, kind="stable")[: min(count, int(0.9 * rows))]
+
+
+def of_fit(fit: Fit) -> Proposal:
+    """Least squares, with each column's chance of being missing or spurious given the others."""
+    weight, support, gain = fit.form.weight, fit.support, fit.gain.copy()
+    gain[support] = fit.strength
+    probability = 1 / (1 + np.exp(np.minimum(fit.price - gain, 500)))
+    shares = probability * gain
+    variance = (shares + weight * probability) * (fit.noise / (fit.free * weight))
+    variance[support] = fit.noise * fit.inflation + (1 - probability[support]) * fit.squares
+    # Choosing the support takes degrees of freedom too, from the columns near the threshold.
+    freedom = fit.count + inner(shares, 1 - probability) / weight
+    return Proposal("search", fit.x, freedom, fit.noise, variance, probability)
+
+
+def score(form: StandardForm, proposal: Proposal) -> float:
+    """Generalised cross-validation: the log of the error in predicting a row that is left out.
+
+    The residual is measured here, from x itself, so a run that diverged cannot win.
+    """
+    A, b = form.compressed[:2]
+    with np.errstate(all="ignore"):
+        misfit, spare = norm(b - A.dot_each(proposal.x)), form.rows - proposal.freedom
+    if not (misfit <= norm(b) and spare > 0):
+        return math.inf
+    return 2 * math.log(max(misfit, 1e-12 * form.length) / spare)
+
+
+def averaged(proposals: Sequence[Proposal], weights: Sequence[float] | Array) -> Proposal:
+    """Their mixture. Where they disagree, that counts as error too."""
+    weights = np.divide(weights, np.sum(weights))
+    x, freedom, noise = (np.tensordot(weights, [p[k] for p in proposals], 1) for k in (1, 2, 3))
+    variance = weights @ np.array([p.variance + mean_squares(p.x - x) for p in proposals])
+    first, *others = dict.fromkeys(p.method for p in proposals)
+    method = f"{first}, averaged with {' and '.join(others)}" if others else first
+    return Proposal(method, x, float(freedom), float(noise), variance)
+
+
+def widened(form: StandardForm, proposal: Proposal, others: list[Proposal]) -> Proposal:
+    """With at least half its distance from any other that predicts about as well as its error."""
+    level, variance = score(form, proposal), proposal.variance
+    for other in others:
+        if score(form, other) < level + 1:
+            variance = np.maximum(variance, mean_squares(other.x - proposal.x) / 2)
+    return proposal._replace(variance=variance)
+
+
+def best_answer(fit: Fit, favoured: list[Proposal], others: list[Proposal]) -> Proposal:
+    """The average under exponential weights (Leung and Barron), or the fit if it is as good.
+
+    The `others` start with the odds against them. The score is noisy where rows are few, and it
+    cannot tell a sparse x from a dense one with the same Ax.
+    """
+    form, proposals = fit.form, [_trimmed(one) for one in favoured + others]
+    scores = np.array([score(form, one) for one in proposals])
+    rows = math.sqrt(form.rows * (form.rows - proposals[scores.argmin()].freedom))
+    odds = (scores.min() - scores) * rows * form.weight / 2
+    odds[len(favoured) :] -= ODDS_AGAINST
+    weights = np.exp(odds - odds.max())
+    order = [i for i in np.argsort(-weights, kind="stable") if weights[i] > _NEGLIGIBLE]
+    mean = averaged([proposals[i] for i in order], weights[order])
+    shift = mean_squares(fit.x - mean.x)
+    if fit.count and not fit.stands_clear or shift.sum() > 2 * _NEGLIGIBLE * mean.variance.sum():
+        return mean
+    return mean._replace(method="search", x=fit.x, variance=mean.variance + shift)
+
+
+def _trimmed(proposal: Proposal) -> Proposal:
+    """With zeros for the unlikely coefficients that add nothing to it."""
+    if proposal.probability is None:
+        return proposal
+    squares = mean_squares(proposal.x)
+    order = np.argsort(squares)
+    allowance = _NEGLIGIBLE / 10 * min(proposal.variance.sum(), proposal.noise * proposal.freedom)
+    small = order[np.cumsum(squares[order]) <= allowance]
+    x = proposal.x.copy()
+    x[small[proposal.probability[small] < 0.5]] = 0
+    return proposal._replace(x=x)

@@ -1,0 +1,74 @@
+"""The Bayesian evidence for a support, in Laplace's approximation. All figures are natural logs.
+
+It is the likelihood, less the digits that each fitted value takes and the cost of naming its
+place. `weight` is the log-likelihood of a squared z-score of 1: a half for one real b.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.special import gammaln
+
+from l12bench.linalg import Array
+
+ODDS_AGAINST = 3.0  # about 20 to 1: against an offset, any outlier at all, or a dense x
+
+
+def log_choose(n: int, k: int) -> float:
+    return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+
+
+def slab_of(squares: Array, noise: float) -> float:
+    """The variance of a typical nonzero: by a median, which one huge term does not move."""
+    return max(2 * float(np.sort(squares)[len(squares) // 2]), noise) if len(squares) else noise
+
+
+def price_of(count: int, snr: float, n: int, weight: float) -> float:
+    """The log-likelihood that one more of n columns must bring, beside `count` of this `snr`."""
+    return max(math.log((n - count + 1) / (count + 1)), 0) + weight * math.log1p(snr)
+
+
+def noise_ceiling(n: int, weight: float) -> float:
+    """The log-likelihood that noise is unlikely to give any of n columns (Laurent and Massart)."""
+    extra, log_n = weight - 0.5, math.log(n + 1)
+    return log_n + extra + math.sqrt(2 * extra * log_n)
+
+
+def log_likelihood(groups: Iterable[Array], noise: float, spare: int, weight: float) -> float:
+    """With the values integrated out. Each group of squared values has a slab of its own.
+
+    The slab has a Cauchy tail. If large values cost no more than their digits, a support could
+    gain by taking in so much noise that its median value became small.
+    """
+    total = -weight * spare * math.log(noise)
+    for group in groups:
+        slab = noise + slab_of(group, 0.0)
+        excess = np.log(np.maximum(group / slab, 1)).sum()
+        total -= weight * len(group) * math.log(slab) + (weight + 0.5) * excess
+    return float(total)
+
+
+def outlier_count(
+    squares: Array, most: int, spare: int, places: int, weight: float, cost: float
+) -> int:
+    """How many of the largest residuals are best set aside. Together they mask each other.
+
+    Parameters
+    ----------
+    squares : ndarray
+        The squared residuals, falling.
+    most : int
+        The highest count to try.
+    spare : int
+        The residual's degrees of freedom, with all rows kept.
+    places : int
+        The rows among which an outlier is named.
+    weight, cost : float
+        As above; and what any outlier at all must pay.
+    """
+    count = np.arange(most + 1)
+    noise = np.cumsum(squares[::-1])[::-1][: most + 1] / (spare - count) + 1e-32 * squares[0]
+    digits = np.append(0, np.cumsum(np.log(squares[:most] + noise[1:])))
+    naming = cost * (count > 0) - gammaln(count + 1) - gammaln(places - count + 1)
+    return int(np.argmin(weight * ((spare - count) * np.log(noise) + digits + count) + naming))

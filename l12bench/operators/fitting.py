@@ -1,0 +1,77 @@
+"""Least squares on some unit columns of A, for several right-hand sides."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import get_lapack_funcs
+from scipy.sparse.linalg import lsqr
+
+from l12bench.linalg import EPS, Array, matmul, norm
+from l12bench.operators.base import Sensing
+
+DEPENDENT = 1e-13  # the squared sine below which a column adds nothing to those before it
+DIRECT_COLUMNS = 512  # beyond them, only a dense block's Gram matrix is quicker than LSQR
+_LSQR_TOLERANCE, _LSQR_STEPS = 1e-4, 200
+_REFINEMENTS = 8
+
+
+class Solution(NamedTuple):
+    """`inverse` is R⁻¹ for the Gram matrix RᴴR of `support`, if that was factorised."""
+
+    support: Array
+    block: Sensing  # those columns
+    values: Array
+    residual: Array
+    inverse: Array | None
+
+
+def least_squares(A: Sensing, support: Array, b: Array, start: Array | None = None) -> Solution:
+    """Minimise ‖A_S x − b‖, after dropping any column that depends on the others.
+
+    Parameters
+    ----------
+    A : Sensing
+        With unit columns.
+    support : ndarray
+        The columns S, in rising order.
+    b : ndarray
+        A column for each right-hand side.
+    start : ndarray, optional
+        A whole x, from which an iterative solve begins.
+    """
+    if not support.size:
+        return Solution(support, A, b[:0], b, None)
+    block = A.columns(support)
+    values, residual = np.zeros((len(support), b.shape[1]), b.dtype), b
+    inverse: Array | None
+    if block.is_stored_densely or len(support) <= min(A.gram_limit // 8, DIRECT_COLUMNS):
+        inverse, least_pivot = A.inverse_factor(support, block)
+        if least_pivot < DEPENDENT:
+            gram = A.gram(support)
+            _, order, rank, _ = get_lapack_funcs("pstrf", [gram])(gram, tol=DEPENDENT)
+            kept = np.sort(order[: min(rank, len(support) - 1)] - 1)
+            return least_squares(A, support[kept], b, start)
+        solve = partial(_solve_directly, block, inverse)
+        precision = EPS * len(support) * norm(inverse) ** 2
+    else:
+        inverse, values = None, values if start is None else start[support]
+        residual = b - block.dot_each(values)
+        solve, precision = partial(_solve_iteratively, block), _LSQR_TOLERANCE
+    # A solve errs in proportion to the residual that it is given, so it is repeated until that
+    # error is far below what is left.
+    for _ in range(_REFINEMENTS):
+        values, before = values + solve(residual), norm(residual)
+        residual = b - block.dot_each(values)
+        if norm(residual) >= min(1e3 * precision, 0.5) * before:
+            break
+    return Solution(support, block, values, residual, inverse)
+
+
+def _solve_directly(block: Sensing, inverse: Array, b: Array) -> Array:
+    return matmul(inverse, matmul(inverse, block.adjoint_each(b), adjoint=True))
+
+
+def _solve_iteratively(block: Sensing, b: Array) -> Array:
+    settings = {"atol": _LSQR_TOLERANCE, "btol": _LSQR_TOLERANCE, "iter_lim": _LSQR_STEPS}
+    return np.array([lsqr(block.as_operator(), side, **settings)[0] for side in b.T]).T
