@@ -12,5 +12,5 @@ spikes[[30, 37, 90, 150]] = 1.0, -0.7, 0.5, 1.2
 trace = A @ spikes + 0.02 * np.random.default_rng(0).standard_normal(200)
 
 result = l12bench.recover(A, trace)
-print("spikes at", result.support, "of heights", result.x[result.support].round(2))
+print("spikes at", result.selected, "of heights", result.x[result.selected].round(2))
 print(f"noise {result.noise:.3f}, estimated RelErr {result.estimated_error:.3f}")

@@ -15,6 +15,6 @@ response = 20 + signal @ [1.0, -2.0, 1.5] + 0.05 * rng.standard_normal(60)
 response[17] += 30
 
 model = SparseRegressor().fit(table, response)
-for name, j in zip(model.chosen_features(), model.support_, strict=True):
+for name, j in zip(model.selected_features(), model.selected_, strict=True):
     print(f"{name:10} {model.coef_[j]:9.3g} +- {model.recovery_.uncertainty[j]:.1g}")
 print(f"intercept {model.intercept_:.1f}, outliers {model.recovery_.outliers}")

@@ -45,14 +45,19 @@ class SparseRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
 
     Attributes
     ----------
+    selected_ : ndarray or None
+        The indices of the features that are kept at a false discovery rate of 10%. This and the
+        next are None unless the solver is Auto.
+    probability_ : ndarray or None
+        Each coefficient's chance of being nonzero, in the shape of `coef_`.
     coef_ : ndarray of shape (n_features,) or (n_targets, n_features)
         The coefficients.
     intercept_ : float or ndarray of shape (n_targets,)
         The offset, or 0.
     support_ : ndarray
-        The indices of the chosen features.
+        The indices of the nonzero coefficients, which may be all of them.
     uncertainty_ : ndarray or None
-        The standard deviation of each coefficient, if the solver is Auto.
+        The standard deviation of each coefficient given that it is not zero, from Auto.
     n_iter_ : int or None
         The solver's iterations.
     recovery_ : Recovery
@@ -66,7 +71,7 @@ class SparseRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
     --------
     >>> X = np.random.default_rng(0).standard_normal((40, 100))
     >>> model = SparseRegressor().fit(X, 5 + 3 * X[:, 7] - 2 * X[:, 42])
-    >>> model.chosen_features().tolist(), round(model.intercept_, 6)
+    >>> model.selected_features().tolist(), round(model.intercept_, 6)
     (['x7', 'x42'], 5.0)
     """
 
@@ -123,10 +128,14 @@ class SparseRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         )
 
         shape = (X.shape[1], *y.shape[1:])  # `recover` takes a single column for a vector
-        x, spread = result.x.reshape(shape), result.uncertainty
+        x = result.x.reshape(shape)
         intercept = result.intercept + y_mean - X_mean @ x
         self.coef_, self.intercept_ = x.T, intercept if y.ndim > 1 else float(intercept)
-        self.uncertainty_ = None if spread is None else spread.reshape(shape).T
+        self.uncertainty_, self.probability_ = (
+            None if each is None else each.reshape(shape).T
+            for each in (result.uncertainty, result.probability)
+        )
+        self.selected_ = result.selected
         self.support_, self.n_iter_, self.recovery_ = result.support, result.n_iter, result
         return self
 
@@ -136,12 +145,20 @@ class SparseRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         X = validate_data(self, X, accept_sparse=_SPARSE_FORMATS, reset=False)
         return X @ self.coef_.T + self.intercept_
 
+    def selected_features(self) -> Array:
+        """The names of the features in `selected_`, or in `support_` if the solver is not Auto."""
+        check_is_fitted(self)
+        return self._names(self.support_ if self.selected_ is None else self.selected_)
+
     def chosen_features(self) -> Array:
         """The names of the features in `support_`: X's own, or x0, x1, … if it had none."""
         check_is_fitted(self)
+        return self._names(self.support_)
+
+    def _names(self, indices: Array) -> Array:
         if hasattr(self, "feature_names_in_"):
-            return self.feature_names_in_[self.support_]
-        return np.array([f"x{j}" for j in self.support_], object)
+            return self.feature_names_in_[indices]
+        return np.array([f"x{j}" for j in indices], object)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -24,6 +24,7 @@ def test_names_intercept_and_uncertainty():
     frame = pd.DataFrame(X).add_prefix("f")
     model = SparseRegressor().fit(frame, Y + 5)
     assert model.chosen_features().tolist() == frame.columns[TRUTH != 0].tolist()
+    assert model.selected_features().tolist() == frame.columns[TRUTH != 0].tolist()
     assert model.intercept_ == pytest.approx(5, abs=1e-3)
     assert (np.abs(model.coef_ - TRUTH) <= 4 * model.uncertainty_).all()
     assert SparseRegressor(intercept=False).fit(frame, Y).intercept_ == 0
@@ -51,3 +52,14 @@ def test_a_pipeline_in_a_grid_search():
 def test_a_wish_that_the_solver_cannot_grant_is_refused(wish):
     with pytest.raises(InputError, match=wish):
         SparseRegressor("FISTA", **{wish: True}).fit(X, Y)
+
+
+@pytest.mark.filterwarnings("ignore::l12bench.ReliabilityWarning")
+def test_selected_features_are_few_where_the_coefficients_are_many():
+    features, target, truth = planted(80, 160, 8, sigma=0.25)
+    model = SparseRegressor().fit(features, np.c_[target, -target])
+    assert len(model.support_) > 30 and set(model.selected_) <= set(np.flatnonzero(truth))
+    assert model.probability_.shape == (2, 160) and len(model.selected_) >= 4
+    other = SparseRegressor("FISTA", reg=0.5).fit(features, target)
+    assert other.selected_ is None and other.probability_ is None
+    assert other.selected_features().tolist() == other.chosen_features().tolist()

@@ -14,9 +14,11 @@ from l12bench.inputs.arrays import as_vectors
 from l12bench.io.names import listing
 from l12bench.io.problem import FileProblem
 from l12bench.linalg import Array, as_columns, norm
+from l12bench.model.selection import FALSE_DISCOVERY_RATE
 from l12bench.result import Recovery
 
 _MOST_COLUMNS = 20  # one screen; --output and --json have them all
+_FEWEST_COLUMNS = 5  # if fewer are selected, the likeliest of the others are shown too
 _MOST_SIDES = 4
 _LABEL_WIDTH = 13
 _WRITTEN_LABELS = {"x": "written to", "signal": "signal in", "plot": "plot in"}
@@ -37,12 +39,15 @@ class Account:
         self.x = as_columns(result.x)
         self.b = as_vectors("b", problem.b).reshape(problem.A.shape[0], -1)
         self.spread = None if result.uncertainty is None else as_columns(result.uncertainty)
+        self.chances = (
+            None if result.probability is None else as_columns(result.probability).max(axis=1)
+        )
         self.side_names = [printable(name) for name in problem.b_names] or [
             f"b{k + 1}" for k in range(self.x.shape[1])
         ]
 
     def method(self) -> str:
-        """Auto, the one solver that learns the noise, gives only its route's name."""
+        """Auto, the one solver that learns the noise, gives only the method that won."""
         method = self.result.method
         return method if self.result.noise is None else f"Auto ({method})"
 
@@ -92,6 +97,10 @@ class Account:
         if result.noise is None:  # a solver that learns the noise uses no weight
             parts.append(f"lmbd = {_numbers(result.lmbd, 4)}")
         yield "problem", ", ".join(parts)
+        if result.selected is not None:
+            kept = listing([self.label(j) for j in result.selected]) or "none"
+            rate = f"at a false discovery rate of {FALSE_DISCOVERY_RATE:.0%}"
+            yield "selected", f"{len(result.selected)} of {len(self.x)} columns, {rate}: {kept}"
         yield "method", self.method()
         yield "support size", str(len(result.support))
         yield "residual", f"{result.residual:.4g} ({self.relative_residual():.3g} of |b|)"
@@ -107,25 +116,33 @@ class Account:
             yield "RelErr", f"{error:.3g}"
         yield "time", f"{result.seconds:.3g} s"
 
+    def label(self, j: int) -> str:
+        names = self.problem.column_names
+        return printable(names[j]) if names and names[j] else str(j + 1)
+
     def strongest(self, count: int) -> Array:
         """At most this many of the support, in order. Where known, the surest are kept."""
         support = self.result.support
         sizes = np.abs(self.x[support])
         if self.spread is not None and self.spread[support].all():
             sizes = sizes / self.spread[support]
-        return np.sort(support[np.argsort(-sizes.max(axis=1), kind="stable")[:count]])
+        chances = np.zeros(len(support)) if self.chances is None else self.chances[support]
+        return np.sort(support[np.lexsort((-sizes.max(axis=1), -chances))[:count]])
 
     def _chosen_columns(self) -> Iterator[str]:
-        names, shown = self.problem.column_names, self.strongest(_MOST_COLUMNS)
+        selected = self.result.selected
+        count = _MOST_COLUMNS if selected is None else max(len(selected), _FEWEST_COLUMNS)
+        names, shown = self.problem.column_names, self.strongest(min(count, _MOST_COLUMNS))
         n_sides = self.x.shape[1]
         sides = range(min(n_sides, _MOST_SIDES))
         titles = self.side_names[: len(sides)] if n_sides > 1 else ["coefficient"]
         if self.spread is not None:
             titles[0] += " ± standard deviation" if n_sides == 1 else " ± s.d."
-        rows = [["column" if names else "column (from 1)", *titles]]
-        for j in shown:
-            label = printable(names[j]) if names and names[j] else str(j + 1)
-            rows.append([label, *(self._coefficient(j, k) for k in sides)])
+        rows = [["column" if names else "column (from 1)", *titles, ""]]
+        rows += [
+            [self.label(j), *(self._coefficient(j, k) for k in sides), self._chance(j)]
+            for j in shown
+        ]
         widths = [max(_LABEL_WIDTH - 1, *map(len, cells)) for cells in zip(*rows, strict=True)]
         for row in rows:
             yield "  ".join(map(str.ljust, row, widths)).rstrip()
@@ -133,6 +150,14 @@ class Account:
         hidden["more right-hand sides"] = n_sides - len(sides)
         if rest := " and ".join(f"{count} {what}" for what, count in hidden.items() if count):
             yield f"and {rest}: --output and --json give them all"
+
+    def _chance(self, j: int) -> str:
+        """Nothing is said of a column that is certain."""
+        if self.chances is None or self.chances[j] >= 0.995:
+            return ""
+        return f"probability {self.chances[j]:.2f}" + ", not selected" * (
+            j not in self.result.selected
+        )
 
     def _coefficient(self, j: int, k: int) -> str:
         value = f"{self.x[j, k]: .6g}"
@@ -147,10 +172,13 @@ class Account:
                 "name": names[j] if names else None,
                 "value": result.x[j],
                 "uncertainty": None if spread is None else spread[j],
+                "probability": None if self.chances is None else result.probability[j],
             }
             for j in ([] if self.is_image else result.support)
         ]
         content = {
+            "selected": result.selected,
+            "probability": result.probability,
             "shape": (len(self.b), len(self.x)),
             "right_hand_sides": self.b.shape[1],
             "b_names": problem.b_names,

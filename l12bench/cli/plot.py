@@ -62,6 +62,8 @@ def _draw_coefficients(axes: Any, account: Account) -> None:
     for k in range(n_sides):
         values, beside = _real(account.x[shown, k]), places + 0.5 * ((k + 0.5) / n_sides - 0.5)
         bars = None if account.spread is None else _DEVIATIONS * account.spread[shown, k]
+        if bars is not None and not by_name and account.result.selected is not None:
+            bars = bars * np.isin(shown, account.result.selected)  # or hundreds would hide x
         label = account.side_names[k] if n_sides > 1 else "recovered"
         axes.vlines(beside, 0, values, color=f"C{k}", linewidth=0.7, alpha=0.4)
         axes.errorbar(
@@ -82,7 +84,9 @@ def _draw_coefficients(axes: Any, account: Account) -> None:
     else:
         axes.set(xlabel="column, from 1", xlim=(0.5 - 0.01 * n, 1.01 * n + 0.5))
         axes.locator_params(axis="x", integer=True)
-    title = f"Coefficients: {len(support)} of {n} are not zero"
+    title, selected = f"Coefficients: {len(support)} of {n} are not zero", account.result.selected
+    if selected is not None:
+        title = f"Coefficients: {len(selected)} of {n} selected, {len(support)} not zero"
     title += f"; the {len(shown)} strongest" * (len(shown) < len(support))
     title += f" (bars: ± {_DEVIATIONS} standard deviations)" * (account.spread is not None)
     axes.set(title=title, ylabel="|x|" if is_complex(account.x) else "x")

@@ -155,3 +155,19 @@ def test_an_image_is_written_as_one(capsys):
     np.testing.assert_allclose(Image.open("x.png"), 255 * picture, atol=5)
     assert main(["solve", "q.npz", "--shape", "8x8"]) == 1
     assert "8 x 8 has 64 pixels" in capsys.readouterr().err
+
+
+@pytest.mark.filterwarnings("ignore::l12bench.ReliabilityWarning")
+def test_the_selected_columns_come_first(capsys):
+    A, b, _ = planted(80, 160, 8, sigma=0.25)
+    np.savez("noisy.npz", A=A, b=b)
+    expected, found = recover(A, b), solved(capsys, "noisy.npz")
+    assert found["selected"] == expected.selected.tolist() != expected.support.tolist()
+    np.testing.assert_allclose(found["probability"], expected.probability, atol=1e-9)
+    assert all(c["probability"] == found["probability"][c["index"]] for c in found["columns"])
+    assert main(["solve", "noisy.npz"]) == 0
+    figures, table = capsys.readouterr().out.split("\n\n")
+    assert figures.splitlines()[1].startswith(f"selected      {len(expected.selected)} of 160 ")
+    rows = [line for line in table.splitlines()[1:-1] if "not selected" not in line]
+    assert [int(line.split()[0]) - 1 for line in rows] == found["selected"]
+    assert solved(capsys, "noisy.npz", "--solver", "OMP")["selected"] is None
