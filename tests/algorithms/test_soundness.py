@@ -1,0 +1,86 @@
+"""A seeded sample of `make soundness`: Auto on problems from outside the suite."""
+
+import numpy as np
+import pytest
+from numpy.random import default_rng
+
+from l12bench.problems.regression_designs import Design
+from studies.soundness import kinds, measures, sweep
+
+
+@pytest.mark.parametrize("first", range(0, 160, 10))
+def test_any_shape_container_field_noise_and_coherence(first):
+    cases = [sweep.random_case(seed, 5e3) for seed in range(first, first + 10)]
+    assert {c.name: broken for c in cases if (broken := sweep.broken_properties(c))} == {}
+
+
+@pytest.mark.parametrize("first", range(200, 240, 10))
+def test_the_same_when_nothing_is_written_out(first, monkeypatch):
+    monkeypatch.setattr("l12bench.operators.storage.SMALL_ENTRIES", 0)
+    cases = [sweep.random_case(seed, 2e3) for seed in range(first, first + 10)]
+    assert {c.name: broken for c in cases if (broken := sweep.broken_properties(c))} == {}
+
+
+@pytest.mark.parametrize("snr", [np.inf, 30, -10])
+@pytest.mark.parametrize("shape", [(9, 4), (17, 9000), (5000, 100), (30_000, 12)])
+def test_extreme_shapes(shape, snr):
+    rng = default_rng(1)
+    A, truth = rng.standard_normal(shape), np.r_[1.0, np.zeros(shape[1] - 2), -1.0]
+    case = sweep.Case("", A, sweep.noisy(A @ truth, snr, rng), truth)
+    assert sweep.broken_properties(case) == []
+    if snr > 0 and shape[0] > shape[1]:
+        error = sweep.rel_err(sweep.solved(A, case.b).x, truth)
+        assert error <= 2 * sweep.oracle_error(A, case.b, truth) + 1e-12
+
+
+def test_an_operator_that_works_in_place_is_solved_exactly():
+    A, truth = default_rng(0).standard_normal((40, 90)), sweep.spikes(90, 4, default_rng(1))
+    for solver, within in (("Auto", 1e-12), ("FISTA", 0.01)):
+        x = sweep.solved(sweep.as_operator(A), A @ truth, solver=solver).x
+        assert sweep.rel_err(x, truth) < within
+
+
+@pytest.mark.parametrize("container", ["array", "sparse", "operator"])
+def test_a_long_trace_is_as_good_as_a_short_one(container):
+    A, b, truth = kinds.trace(default_rng(0), 4096, container)
+    oracle = sweep.oracle_error(kinds.trace(default_rng(0), 4096)[0], b, truth)
+    result = sweep.solved(A, b)
+    assert sweep.rel_err(result.x, truth) < 2 * oracle and not result.doubts
+
+
+@pytest.mark.parametrize("kind", ["three sources, two mixtures", "cosines and spikes"])
+def test_a_compressible_signal_in_a_large_operator(kind):
+    assert measures.over_fista(kind, 4096, [0]) < 1.02
+
+
+@pytest.mark.parametrize("snr", [12, 40])
+@pytest.mark.parametrize("way", kinds.ROW_MAPS)
+def test_dependent_rows_cost_little(way, snr):
+    assert np.median(measures.over_plain_rows(way, (60, 150), snr, range(25))) < 1.5
+
+
+def test_a_weak_signal_on_correlated_columns():
+    cells = [("high-10", 0.7, 2, 1.22), ("high-5", 0.35, 1, 0.14), ("medium", 0.7, 3, 0.71)]
+    cells += [("low", 0.35, 5, 0.42), ("high-10", 0.35, 5, 3.52)]
+    ratios = [measures.over_relaxed_lasso(Design(*cell), range(6)) for cell in cells]
+    assert max(ratios) < 2 and np.prod(ratios) < 1
+
+
+def test_a_designs_risk_is_its_error_on_new_rows():
+    design, rng = Design("low", 0.7, 3, 2.0), default_rng(0)
+    A, b = map(np.concatenate, zip(*(design.draw(rng) for _ in range(400)), strict=True))
+    signal, x = A @ design.coefficients(), rng.standard_normal(10)
+    assert np.var(signal) / np.var(b - signal) == pytest.approx(2, rel=0.03)
+    assert design.relative_risk(x) == pytest.approx(np.var(A @ x - signal) / signal.var(), rel=0.03)
+
+
+@pytest.mark.parametrize("kind", kinds.WRONG_MODELS)
+def test_a_wrong_model_draws_a_warning_or_an_honest_estimate(kind):
+    assert measures.is_honest(kind, range(3)).all()
+
+
+@pytest.mark.parametrize("columns", ["Gaussian", "correlated"])
+def test_selection_keeps_its_rate_and_intervals_their_cover(columns):
+    found = measures.selection(columns, 10, range(25))
+    assert found["false share"] < 0.1 and found["covered"] > 0.85 and found["selected"] > 6
+    assert measures.selection(columns, -np.inf, range(10))["selected"] == 0
