@@ -13,7 +13,7 @@ SOURCES := objective.py $(shell find solvers datasets benchmark_utils l12bench -
 	! -name dashboard.py) $(addprefix l12bench/scoring/,__init__.py metrics.py targets.py)
 SPEED := outputs/speed.parquet outputs/scaling.parquet
 
-.PHONY: run test lint suite report speed trust tune
+.PHONY: run test lint suite report speed soundness trust tune
 .NOTPARALLEL:
 
 run: $(INSTALLED)
@@ -39,6 +39,9 @@ report: outputs/suite.parquet outputs/scaling.parquet outputs/phase_diagram.parq
 
 trust: outputs/suite.parquet outputs/many_draws.parquet outputs/hard.parquet outputs/limit.parquet
 	$(BIN)/python -m studies.auto_figures outputs
+
+soundness: $(INSTALLED)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m studies.soundness
 
 speed: $(SPEED)
 	$(BIN)/python -m studies.speed_figures outputs

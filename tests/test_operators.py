@@ -106,12 +106,15 @@ def test_dependent_rows_are_counted_only_if_b_shares_them(form, nothing_is_small
 def test_repeated_and_empty_rows(entries, form):
     rows, b = np.r_[3, np.arange(24), 3, 8], entries[:, :1] + np.arange(24)[:, None]
     A = as_sensing(FORMS[form](np.vstack([entries[rows], 0 * entries[:2]])))
-    b = np.vstack([b[rows], [[0], [5]]])
+    b = np.vstack([b[rows], [[0], [0]]])
     kept, place = distinct_rows(A, b)
-    assert len(kept) == 25 and place[-2] == -1
+    assert len(kept) == 24 and place[-2:].tolist() == [-1, -1]
     np.testing.assert_allclose(with_rows(A, kept).entries()[place[:-2]], entries[rows], atol=1e-12)
+    assert len(distinct_rows(A, b, keep_zeros=True)[0]) == 26
     b[0] += 1
-    assert len(distinct_rows(A, b)[0]) == 28
+    assert len(distinct_rows(A, b)[0]) == 27
+    b[-1] += 1
+    assert distinct_rows(A, b) is None
 
 
 def circular(n, pulse):

@@ -21,7 +21,9 @@ def log_choose(n: int, k: int) -> float:
 
 def slab_of(squares: Array, noise: float) -> float:
     """The variance of a typical nonzero: by a median, which one huge term does not move."""
-    return max(2 * float(np.sort(squares)[len(squares) // 2]), noise) if len(squares) else noise
+    if not len(squares):
+        return noise
+    return max(2 * float(np.sort(squares)[(len(squares) - 1) // 2]), noise)
 
 
 def price_of(count: int, snr: float, n: int, weight: float) -> float:
@@ -39,13 +41,15 @@ def log_likelihood(groups: Iterable[Array], noise: float, spare: int, weight: fl
     """With the values integrated out. Each group of squared values has a slab of its own.
 
     The slab has a Cauchy tail. If large values cost no more than their digits, a support could
-    gain by taking in so much noise that its median value became small.
+    gain by taking in so much noise that its median value became small. The tail's cost is capped,
+    since one value may be on a scale of its own, as an offset's is.
     """
     total = -weight * spare * math.log(noise)
     for group in groups:
         slab = noise + slab_of(group, 0.0)
-        excess = np.log(np.maximum(group / slab, 1)).sum()
-        total -= weight * len(group) * math.log(slab) + (weight + 0.5) * excess
+        excess = np.log(np.maximum(group / slab, 1))
+        total -= weight * (len(group) * math.log(slab) + excess.sum())
+        total -= np.minimum(excess / 2, ODDS_AGAINST).sum()
     return float(total)
 
 

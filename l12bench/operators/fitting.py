@@ -68,6 +68,13 @@ def least_squares(A: Sensing, support: Array, b: Array, start: Array | None = No
     return Solution(support, block, values, residual, inverse)
 
 
+def spans_range(A: Sensing, support: Array) -> bool:
+    """Whether these columns fit whatever all of them can, and so prove nothing by fitting b."""
+    probe = A.dot_each(np.random.default_rng(0).standard_normal((A.shape[1], 1)).astype(A.dtype))
+    is_partial = len(support) < A.shape[1]
+    return is_partial and norm(least_squares(A, support, probe).residual) < 1e-3 * norm(probe)
+
+
 def _solve_directly(block: Sensing, inverse: Array, b: Array) -> Array:
     return matmul(inverse, matmul(inverse, block.adjoint_each(b), adjoint=True))
 

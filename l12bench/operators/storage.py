@@ -37,11 +37,11 @@ def _restored(A: Sensing) -> Sensing | None:
     return stored
 
 
-def distinct_rows(A: Sensing, b: Array) -> tuple[Array, Array] | None:
+def distinct_rows(A: Sensing, b: Array, keep_zeros: bool = False) -> tuple[Array, Array] | None:
     """One of each set of equal rows of [A b] but for zeros, and each row's place among those.
 
     None if there is nothing to leave out. Equal rows of A are independent measurements, and all
-    count, as soon as any two of them differ in b.
+    count, as soon as any two of them differ in b. So do rows of zeros, once one has a b.
     """
     rng = np.random.default_rng(0)
     images = A.dot(rng.standard_normal(A.shape[1]).astype(A.dtype))
@@ -55,7 +55,7 @@ def distinct_rows(A: Sensing, b: Array) -> tuple[Array, Array] | None:
         repeats[:] = False
     first = np.empty(len(b), np.intp)  # the row that stands for each
     first[order] = order[np.maximum.accumulate(np.arange(len(b)) * np.append(True, ~repeats))]
-    is_empty = is_zero & ~b.any(axis=1)
+    is_empty = is_zero & (not keep_zeros and not b[is_zero].any())
     kept = np.unique(first[~is_empty])
     if len(kept) in (0, len(b)):
         return None

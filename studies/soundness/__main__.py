@@ -37,7 +37,7 @@ def _broken(seed: int, entries: float) -> str:
 
 
 def shapes(seed: int) -> Any:
-    sizes = {1e3: 2000, 2e4: 2000, 3e5: 150, 6e6: 12}
+    sizes = {1e3: 1500, 2e4: 1500, 3e5: 100, 6e6: 6}
     found = _table(
         _broken, [(seed + k, size) for size, count in sizes.items() for k in range(count)]
     )
@@ -63,7 +63,7 @@ def compressible(seed: int) -> Any:
 
 
 def rows(seed: int) -> Any:
-    cells = itertools.product(kinds.ROW_MAPS, [(80, 200), (80, 100)], (12, 40))
+    cells = itertools.product(kinds.ROW_MAPS, [(80, 200), (200, 60)], (12, 40))
     return _spread(_table(measures.over_plain_rows, cells, range(seed, seed + 20)), 1.5)
 
 

@@ -1,9 +1,12 @@
 """A seeded sample of `make soundness`: Auto on problems from outside the suite."""
 
+import itertools
+
 import numpy as np
 import pytest
 from numpy.random import default_rng
 
+from l12bench.problems import matrices
 from l12bench.problems.regression_designs import Design
 from studies.soundness import kinds, measures, sweep
 
@@ -84,3 +87,49 @@ def test_selection_keeps_its_rate_and_intervals_their_cover(columns):
     found = measures.selection(columns, 10, range(25))
     assert found["false share"] < 0.1 and found["covered"] > 0.85 and found["selected"] > 6
     assert measures.selection(columns, -np.inf, range(10))["selected"] == 0
+
+
+@pytest.mark.parametrize(("seed", "snr"), [(2, np.inf), (9, 70)])
+def test_close_spikes_with_next_to_no_noise(seed, snr):
+    A, _, truth = kinds.trace(default_rng(seed), 4096)
+    b = sweep.noisy(A @ truth, snr, default_rng(0))
+    result = sweep.solved(A, b)
+    assert sweep.rel_err(result.x, truth) < 2 * sweep.oracle_error(A, b, truth) + 1e-12
+    assert not len(result.outliers)
+
+
+def test_a_large_operator_with_an_offset_that_its_columns_could_fit():
+    rng = default_rng(0)
+    A, truth = matrices.partial_dct(4096, 16384, rng), sweep.spikes(16384, 150, rng)
+    result = sweep.solved(A, sweep.noisy(A @ truth, 25, rng) + 1)
+    assert sweep.rel_err(result.x, truth) < 0.02 and result.intercept == pytest.approx(1, abs=0.01)
+
+
+def test_a_large_operator_with_dependent_rows():
+    rng = default_rng(0)
+    A, truth = matrices.partial_dct(2048, 8192, rng), sweep.spikes(8192, 80, rng)
+    b, rotation = sweep.noisy(A @ truth, 25, rng), matrices.partial_dct(2048, 6000, rng).H
+    errors = [
+        sweep.rel_err(sweep.solved(*p).x, truth) for p in ((A, b), (rotation @ A, rotation @ b))
+    ]
+    assert errors[1] < 1.5 * errors[0]
+
+
+def test_one_huge_term_does_not_hide_the_others():
+    rng = default_rng(0)
+    A, truth = rng.standard_normal((80, 200)), np.r_[1e7, np.ones(6), np.zeros(193)]
+    result = sweep.solved(A, A @ truth + 0.05 * rng.standard_normal(80))
+    assert result.selected.tolist() == list(range(7))
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"intercept": True}, {"outliers": True}, {"positive": True}]
+)
+def test_degenerate_problems(options):
+    rng = default_rng(0)
+    for m, n in itertools.product((1, 2, 6, 12), (1, 3, 40)):
+        for A in (np.zeros((m, n)), np.ones((m, n)), np.eye(m, n), rng.integers(0, 2, (m, n))):
+            for b in (np.zeros(m), np.ones(m), np.eye(m)[0], rng.standard_normal(m)):
+                result = sweep.solved(A, b, **options)
+                assert np.isfinite([*result.x, *result.uncertainty, result.estimated_error]).all()
+                assert result.residual <= np.linalg.norm(b) * (1 + 1e-9)

@@ -14,11 +14,20 @@ from l12bench.common.compiled import kernel
 assert not hasattr(kernel()(lambda: 0), "py_func")
 np.save("x.npy", l12bench.recover(np.load("A.npy"), np.load("b.npy"), solver=sys.argv[1]).x)
 """
+LARGE, NOISY = (256, 512, 9, 1e-3), (40, 50, 3, 0.06)  # the 8-bit search, and the sampler
 
 
-@pytest.mark.parametrize(("solver", "order"), [("Auto", "C"), ("Auto", "F"), ("ITP-Adaptive", "F")])
-def test_the_answer_is_the_compiled_one(solver, order, tmp_path, monkeypatch):
-    A, b, truth = planted(256, 512, 9, sigma=1e-3)
+@pytest.mark.parametrize(
+    ("solver", "order", "sizes"),
+    [
+        ("Auto", "C", LARGE),
+        ("Auto", "F", LARGE),
+        ("Auto", "F", NOISY),
+        ("ITP-Adaptive", "F", LARGE),
+    ],
+)
+def test_the_answer_is_the_compiled_one(solver, order, sizes, tmp_path, monkeypatch):
+    A, b, truth = planted(*sizes)
     A = np.asarray(A, order=order)
     np.save(tmp_path / "A.npy", A)
     np.save(tmp_path / "b.npy", b)
@@ -28,4 +37,4 @@ def test_the_answer_is_the_compiled_one(solver, order, tmp_path, monkeypatch):
     flags = ["-W", "error::RuntimeWarning", "-c", script, solver]
     assert command(sys.executable, *flags, cwd=tmp_path) == ""
     x = np.load(tmp_path / "x.npy")
-    assert rel_err(x, truth) < 0.005 and rel_err(x, compiled) < 1e-6
+    assert rel_err(x, truth) < 5 * sizes[-1] and rel_err(x, compiled) < 1e-6

@@ -7,7 +7,7 @@ import numpy as np
 
 from l12bench.algorithms.auto import proposers, scorer
 from l12bench.algorithms.auto.fit import Fit
-from l12bench.algorithms.auto.sampler import Chain, can_sample
+from l12bench.algorithms.auto.sampler import Chain, can_resolve, can_sample
 from l12bench.algorithms.auto.scorer import Proposal
 from l12bench.algorithms.auto.search import stepwise
 from l12bench.algorithms.auto.standard_form import StandardForm
@@ -73,17 +73,20 @@ class Contest:
         return evidence > self.best.evidence - _RIVAL - 0.1 * self.best.count
 
     def _sample(self, fit: Fit) -> None:
-        chain = Chain(fit, self.rng)
-        chain.run(fit, passes=4, heat=4 * fit.noise)
+        # The noise starts at no less than 1% of b. With less, no move leads from a poor support.
+        heat = max(4 * fit.noise, 1e-4 * self.form.length**2 / self.form.b.size)
         for _ in range(MOST_TRIES):  # burn in until the evidence stops rising
-            if not chain.run(fit, passes=4):
+            # Each round starts from a pruned fit, as nearly dependent columns spoil the updates.
+            if not (chain := Chain(fit, self.rng)).run(fit, passes=6, heat=heat):
                 return
-            before, fit = fit, self._offer(fit.on(chain.support))
+            before, fit, heat = fit, self._offer(fit.on(chain.support)), 0.0
             if self.is_over or not can_sample(fit):
                 return
-            if fit.evidence < before.evidence + _RIVAL:
+            if abs(fit.evidence - before.evidence) < _RIVAL:
                 break
-        if not self._is_rival(fit.evidence) or not (mean := chain.run(fit, passes=16)):
+        if not self._is_rival(fit.evidence) or not (chain := Chain(fit, self.rng)).run(fit, 2):
+            return
+        if not (mean := chain.run(fit, passes=16)):
             return
         end = max(fit.evidence, self._offer(fit.on(chain.support)).evidence)
         for other in (*(one for _, one in self.chains), *self.proposals.values()):
@@ -109,7 +112,7 @@ class Contest:
             if lasso in proposals:
                 proposals[lasso] = scorer.widened(form, proposals[lasso], doubted)
         others = [proposers.zero(form), *proposals.values()]
-        if chains := [chain for chain in self.chains if self._is_rival(chain[0])]:
+        if (chains := [c for c in self.chains if self._is_rival(c[0])]) and can_resolve(fit):
             posterior, is_sound = self._pooled(chains), True
         else:
             sparse = [scorer.of_fit(fit), *(one for one in others if one.probability is not None)]

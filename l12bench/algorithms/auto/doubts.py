@@ -54,15 +54,10 @@ def _limit(fit: Fit, noise: float, error: float) -> str:
     )
 
 
-def _is_rounding(fit: Fit) -> bool:
-    """Whether the residual is no more than numbers stored with six digits would leave."""
-    return fit.noise * fit.residual.size < (3e-6 * fit.form.length) ** 2
-
-
 def excess_of_correlated_noise(fit: Fit) -> float:
     """The variance of x over what white noise would give it, as in an autoregression."""
     noise, level = neighbour_correlation(fit.residual), _SIGNIFICANT / math.sqrt(len(fit.residual))
-    if _is_rounding(fit) or not fit.count or noise + 1 / fit.free - 1 < level:
+    if fit.leaves_only_rounding or not fit.count or noise + 1 / fit.free - 1 < level:
         return 1.0
     sample = fit.form.A.gather(fit.support[:: fit.count // 16 + 1]).T
     columns = np.array([neighbour_correlation(column) for column in sample])
@@ -74,7 +69,7 @@ def excess_of_correlated_noise(fit: Fit) -> float:
 
 def _faults_of_noise(fit: Fit, excess: float) -> Iterator[tuple[str, str]]:
     """Whether the residual is what white noise of one size would leave."""
-    if fit.form.given.has_ties and not _is_rounding(fit):
+    if fit.form.given.has_ties and not fit.leaves_only_rounding:
         counts = np.unique(fit.form.given.b[fit.form.kept, 0], return_counts=True)[1]
         if (ties := max(counts[0], counts[-1])) > max(2, 2 * counts[1:-1].max(initial=0)):
             cause = f"b looks clipped or saturated: {ties} entries equal its largest or least value"
@@ -85,7 +80,7 @@ def _faults_of_noise(fit: Fit, excess: float) -> Iterator[tuple[str, str]]:
             "a smooth error that the model lacks, as a numerical derivative does",
             "Remove the drift, or add columns for what is missing",
         )
-    if fit.spare >= 32 and not _is_rounding(fit):
+    if fit.spare >= 32 and not fit.leaves_only_rounding:
         # Bartlett's test on eight stretches of rows, for differences both large and real. Each
         # leaves out its largest residual, which may be an outlier.
         stretches = mean_squares(fit.residual)[len(fit.residual) % 8 :].reshape(8, -1)

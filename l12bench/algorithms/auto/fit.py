@@ -8,7 +8,7 @@ import numpy as np
 from l12bench.algorithms.auto.standard_form import Faults, StandardForm
 from l12bench.linalg import ROUNDING, Array, mean_squares, norm
 from l12bench.model import evidence
-from l12bench.operators.fitting import least_squares
+from l12bench.operators.fitting import least_squares, spans_range
 
 _MOST_MARGINAL = 0.15  # compressible and very noisy signals have a third of their terms marginal
 _QUIET = 3000.0  # a typical squared z-score; under it, a posterior mean beats least squares
@@ -99,6 +99,8 @@ class Fit:
     @cached_property
     def overlap(self) -> float:
         """The largest share of an unused column that lies in the support's span."""
+        if self.is_exact and self.inverse is None and spans_range(self.form.A, self.support):
+            return 1.0
         return self.form.A.largest_overlap(self.support, self.inverse) if self.count else 0.0
 
     @cached_property
@@ -107,6 +109,11 @@ class Fit:
         chance = min((self.count + 2 * math.log(self.form.n)) / self.form.rows, 0.5)
         is_crowded = self.inflation.sum() * self.free * _APART > self.count
         return bool(is_crowded or self.overlap > 1 - _APART * (1 - chance))
+
+    @property
+    def leaves_only_rounding(self) -> bool:
+        """Whether the residual is no more than numbers stored with six digits would leave."""
+        return self.noise * self.residual.size < (3e-6 * self.form.length) ** 2
 
     @property
     def has_blind_spot(self) -> bool:

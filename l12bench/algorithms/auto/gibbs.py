@@ -14,7 +14,6 @@ from l12bench.common.compiled import kernel
 from l12bench.linalg import Array
 
 _CHANCE_OF_RUNS = 0.25  # that nonzeros come in runs, before anything is seen
-_SPANNED = 1e-6  # a column this near the others' span may replace one, but not join them
 _HOPELESS = 14.0  # a move that loses this much log-likelihood is not worth its exponential
 
 
@@ -145,9 +144,7 @@ def _relocation(tableau: Any, marks: Any, p: int, ridge: float, model: Any, draw
         for j in range(len(row)):
             value = pull[side, j] + np.conj(row[j]) * released
             is_allowed = (
-                (slot_of[j] < 0)
-                & (pivots[j] > ridge + _SPANNED)
-                & ((value.real > 0) | (not positive))
+                (slot_of[j] < 0) & (pivots[j] > ridge) & ((value.real > 0) | (not positive))
             )
             gains[j] += unit * (value * np.conj(value)).real / pivots[j] if is_allowed else -np.inf
     gains[slots[p]], pivots[slots[p]] = unit * own * _square(means[p]), own
@@ -215,7 +212,7 @@ def sweep_block(
                 prior = _prior_odds(n, k + others - 1, runs - 1 + beside[j])[beside[j]]
                 spread = inverse[p, p].real
             else:
-                prior = priors[beside[j]] * (free[j] > _SPANNED)
+                prior = priors[beside[j]] * (gram[j, j] != 0)
                 spread = 1 / (max(free[j], 0.0) + ridges[j])
             square = 0.0
             for side in range(width):

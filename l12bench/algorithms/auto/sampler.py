@@ -17,7 +17,9 @@ from l12bench.operators import Sensing
 _BLOCK_COLUMNS, _BLOCK_NONZEROS = 1024, 64  # a move costs their product
 _TAIL = 6.0  # the degrees of freedom of the slab, which is Student's t
 _LEAST_SLAB = 6.0  # over the noise's variance: a smaller nonzero could not be told from noise
-_PRECISION = 1e-11  # what a Gram matrix can be trusted to, after thousands of updates
+# The noise's variance over a slab's. Less would let near twins ruin the updates, so a chain sees
+# no further than about 80 dB.
+_LEAST_RIDGE = 1e-8
 
 
 @cache
@@ -40,6 +42,11 @@ def can_sample(fit: Fit) -> bool:
     """Whether the support is sparse, and a Gram matrix with a few rivals for each is affordable."""
     is_sparse = 2 * fit.count < fit.form.rows
     return is_sparse and min(4 * fit.count + 16, fit.form.n) <= _room(fit.form.compressed.A)
+
+
+def can_resolve(fit: Fit) -> bool:
+    """Whether a chain sees down to this fit's noise. If not, it can only lead to supports."""
+    return fit.noise * fit.form.b.size > 4 * _LEAST_RIDGE * norm(fit.form.b) ** 2
 
 
 def _room(A: Sensing) -> int:
@@ -75,7 +82,7 @@ class Chain:
             blocks.append((columns, part, gram, np.r_[False, np.diff(columns) == 1, False], sums))
         sweeps = min(max(4 * _BLOCK_NONZEROS * len(blocks) // (len(self.support) + 1), 4), 12)
         model = tuple(map(float, (form.weight, form.positive, n, form.rows, sweeps)))
-        rounding, totals = _PRECISION * norm(self.b) ** 2 / (form.rows * width), np.zeros(3)
+        rounding, totals = _LEAST_RIDGE * norm(self.b) ** 2 / (form.rows * width), np.zeros(3)
         for floor in np.maximum(heat * 0.4 ** np.arange(passes), rounding):
             self.noise, before = max(self.noise, floor), totals[0]
             ridges, support = self._draw_ridges(), self.support
@@ -115,7 +122,7 @@ class Chain:
         ridges[support] = self.rng.chisquare(_TAIL + reals, len(sizes)) / (
             _TAIL * self.slab + sizes
         )
-        return np.maximum(ridges, _PRECISION)
+        return np.maximum(ridges, _LEAST_RIDGE)
 
     def _blocks(self, residual: Array) -> Iterator[tuple[Array, Sensing, Array]]:
         """Each block's columns, as numbers and as an operator, with their Gram matrix."""

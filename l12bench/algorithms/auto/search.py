@@ -36,6 +36,8 @@ def stepwise(fit: Fit) -> Fit:
     for _ in range(_MOST_STEPS):
         # The price is only an estimate of the change in evidence, and a rough one early on.
         least = max(fit.price + (_slack(fit) if fit.stands_clear else -_SLACK), 0)
+        if fit.count < 3:  # one huge term says nothing of the others' size
+            least = min(least, noise_ceiling(fit.form.n, fit.form.weight))
         worthy = np.flatnonzero(fit.gain > least)
         if (most := min(len(worthy), math.ceil((fit.spare - 1) / 8))) < 1:
             break
@@ -110,7 +112,7 @@ def _outliers(fit: Fit) -> tuple[int, ...]:
     form, known = fit.form, list(fit.form.faults.outliers)
     m, wish, spare = len(form.given.b), form.given.options.outliers, fit.spare + len(known)
     most = min(int(_MOST_OUTLIERS[wish] * m), spare // 2)
-    if not most or (fit.is_exact and not known):
+    if not most or ((fit.is_exact or fit.leaves_only_rounding) and not known):
         return ()
     squares = mean_squares(form.misfit(fit.x)[0] if known else fit.residual)
     if not known and squares.max() < 5 * math.log(m) * np.partition(squares, m // 2)[m // 2]:

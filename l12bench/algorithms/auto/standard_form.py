@@ -42,7 +42,7 @@ class Measurements(NamedTuple):
     def of(cls, A: Sensing, b: Array, options: Options) -> "Measurements":
         values = np.sort(b[:, 0])
         has_ties = bool(np.count_nonzero(values[1:] == values[:-1]))
-        if not has_ties or (distinct := distinct_rows(A, b)) is None:
+        if not has_ties or (distinct := distinct_rows(A, b, bool(options.intercept))) is None:
             return cls(A, b, options, has_ties)
         return cls(with_rows(A, distinct[0]), b[distinct[0]], options, has_ties, distinct[1])
 
@@ -91,6 +91,12 @@ class StandardForm:
         squares = np.abs(self.A.gram_rows(sample)) ** 2
         squares[np.arange(len(sample)), sample] = 0
         return bool(np.median(squares.max(axis=1)) > 0.1 + 3 * math.log(self.n) / self.rows)
+
+    def may_hide_an_offset(self) -> bool:
+        """Whether b has a clear mean that most columns lack. A fit may then have used a few."""
+        if norm(self.b.sum(axis=0)) < 3 * norm(self.b):
+            return False
+        return bool(np.median(np.abs(self.A.correlations(np.ones_like(self.b[:, :1]), np.inf))) < 3)
 
     def constant_columns(self) -> Array:
         """One of these explains an offset as well as an intercept, and is what the user expects."""

@@ -21,9 +21,9 @@ def outcomes(given: Measurements, start: Callable[[], Array] | None) -> Iterator
     if form.rows <= min(_FEWEST_ROWS, form.n):
         yield Outcome.of(interpolate(Fit(form, NO_COLUMNS)))
     best = search(Fit(form, start() if start else NO_COLUMNS))
-    yield Outcome.of(best, best.is_accepted())
+    yield Outcome.of(best, best.is_accepted() and not form.may_hide_an_offset())
     best = _or_with_faults_first(best, form)
-    yield Outcome.of(best, best.is_accepted())
+    yield Outcome.of(best, best.is_accepted() or not (best.count or best.gain.any()))
     if dependent := best.form.count_dependent_rows():
         form = StandardForm(given._replace(dependent=dependent), form.faults)
         best = _or_with_faults_first(search(Fit(form, NO_COLUMNS)), form)
