@@ -11,7 +11,8 @@ def discoveries(probability: Array, rate: float = FALSE_DISCOVERY_RATE) -> Array
     """The most columns of which at most the share `rate` is expected to be zero.
 
     A column must also be more likely nonzero than not. Otherwise, many certain columns would
-    pay for a few hopeless ones.
+    pay for a few hopeless ones. Nothing is kept unless the chance that all are zero is under a
+    tenth of `rate`, so that pure noise next to never gives a column.
 
     Parameters
     ----------
@@ -33,4 +34,5 @@ def discoveries(probability: Array, rate: float = FALSE_DISCOVERY_RATE) -> Array
     likely = np.flatnonzero(probability > 0.5)
     order = likely[np.argsort(-probability[likely], kind="stable")]
     expected = np.cumsum(1 - probability[order]) / np.arange(1, len(order) + 1)
-    return np.sort(order[expected <= rate])
+    kept = np.sort(order[expected <= rate])
+    return kept if np.prod(1 - probability[kept]) < rate / 10 else kept[:0]

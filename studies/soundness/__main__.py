@@ -109,8 +109,8 @@ def main() -> None:
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)} (default: all)")
-    # Auto was developed on seeds below 50,000.
-    parser.add_argument("--seed", type=int, default=100_000, help="the first")
+    # Auto was developed on lower seeds.
+    parser.add_argument("--seed", type=int, default=200_000, help="the first")
     options = parser.parse_args()
     for name in options.parts or parts:
         found = parts[name](options.seed)

@@ -123,12 +123,17 @@ class Contest:
         return Outcome(fit, scorer.best_answer(fit, favoured, others), posterior)
 
     def _pooled(self, chains: list[tuple[float, Proposal]]) -> Proposal:
-        """Where a chain ends is partly chance, so its evidence counts at a half."""
+        """By the evidence of where they ended, which is partly chance if columns are in doubt."""
         ends, means = zip(*chains, strict=True)
-        weights = np.exp((np.array(ends) - max(ends)) / 2)
+        in_doubt = means[0].probability @ (1 - means[0].probability)
+        weights = np.exp((np.array(ends) - max(ends)) / (2 + in_doubt / 2))
         pooled = scorer.averaged(means, weights)
-        apart = [mean_squares(self.form.A.dot_each(one.x - pooled.x)).sum() for one in means]
+        # A chain that strays into a rare mode stays there for far more than its share of a run.
+        strays = [one.variance.sum() + mean_squares(one.x - self.best.x).sum() for one in means]
+        x = scorer.averaged(means, weights / np.add(strays, 1e-300)).x
+        apart = [mean_squares(self.form.A.dot_each(one.x - x)).sum() for one in means]
         return pooled._replace(
+            x=x,
             freedom=pooled.freedom + np.average(apart, weights=weights) / pooled.noise,
             probability=np.average([one.probability for one in means], 0, weights),
         )

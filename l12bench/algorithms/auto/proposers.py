@@ -75,17 +75,19 @@ def lasso(form: StandardForm) -> Proposal:
     A, b = form.compressed[:2]
     least = score(form, best := zero(form))
     for x in lasso_path(A, b, form.positive):
-        # The count estimates the degrees of freedom. Without its standard error added, the best
-        # point of a path would often be one that nearly interpolates, by luck.
-        freedom = (count := np.count_nonzero(x) / b.shape[1]) + math.sqrt(count)
+        # The count estimates the degrees of freedom. Without a margin on it, the best point of a
+        # short path would often be one that nearly interpolates, by luck.
+        freedom = (count := np.count_nonzero(x) / b.shape[1]) + min(math.sqrt(count), 10)
         if (spare := form.rows - freedom) < _LEAST_SPARE * form.rows:
             break
         noise = norm(b - A.dot_each(x)) ** 2 / (spare * b.shape[1])
         # What it predicts worse than the noise allows is its error, if the columns are unrelated.
         variance = np.full(form.n, noise * freedom * form.rows / spare / form.n)
         proposal = Proposal("the Lasso", x, freedom, noise, variance)
-        if (latest := score(form, proposal)) < least:
-            best, least = proposal, latest
+        # Predictions barely change along the end of a path, where less shrinkage is better for x.
+        least = min(latest := score(form, proposal), least)
+        if latest <= least + _LEAST_SPARE * freedom / form.rows:
+            best = proposal
         elif latest > least + 0.5:  # well past the best
             break
     return best
