@@ -3,7 +3,7 @@ from l12bench.algorithms.auto.solver import Auto
 
 
 class Solver(LibrarySolver):
-    """Takes the cheapest route that A and b allow, and learns the noise and the sparsity.
+    """Compares several methods by one score, and learns the noise and the sparsity.
 
     This benchmark's own method, and the default of `l12bench.recover`: see docs/auto.md.
     """

@@ -1,4 +1,4 @@
-"""The figures of docs/auto.md, from the results of `make trust`."""
+"""The figures of docs/soundness.md, from the results of `make trust`."""
 
 import argparse
 import resource

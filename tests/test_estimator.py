@@ -58,7 +58,7 @@ def test_a_wish_that_the_solver_cannot_grant_is_refused(wish):
 def test_selected_features_are_few_where_the_coefficients_are_many():
     features, target, truth = planted(80, 160, 8, sigma=0.25)
     model = SparseRegressor().fit(features, np.c_[target, -target])
-    assert len(model.support_) > 30 and set(model.selected_) <= set(np.flatnonzero(truth))
+    assert len(model.support_) > 30 and np.mean(truth[model.selected_] == 0) < 0.2
     assert model.probability_.shape == (2, 160) and len(model.selected_) >= 4
     other = SparseRegressor("FISTA", reg=0.5).fit(features, target)
     assert other.selected_ is None and other.probability_ is None

@@ -20,7 +20,7 @@ OURS, L12, L1 = "this benchmark", "ℓ1-2", "ℓ1"
 REWEIGHTED, GREEDY, BAYESIAN, IMAGING = "reweighted", "greedy", "Bayesian", "imaging"
 
 SOLVERS = {
-    "Auto": Entry("auto.solver", "Auto", OURS, "chooses its route from A and b, with no tuning"),
+    "Auto": Entry("auto.solver", "Auto", OURS, "compares several methods, with no tuning"),
     "ITP-Adaptive": Entry(
         "itp_adaptive", "ITPAdaptive", OURS, "pursuit whose threshold follows the residual"
     ),

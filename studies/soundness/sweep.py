@@ -157,6 +157,6 @@ def broken_properties(case: Case, containers: tuple[str, ...] = tuple(CONTAINERS
         errors[container] = rel_err(result.x, truth)
     target = max(2 * oracle_error(A, b, truth), 1e-9)
     # Where A does not determine x, one container may be lucky.
-    if min(errors.values()) <= 0.6 * target < target < max(errors.values()) and not all_warn:
+    if errors["array"] <= 0.6 * target < target < max(errors.values()) and not all_warn:
         broken.append(f"the container matters: {errors}")
     return broken

@@ -130,4 +130,7 @@ class Fit:
         # Rows that depend on each other, and a missing part of x, both lean on the unused columns.
         expected = self.form.weight * (self.form.n - self.count)
         is_white = self.gain.sum() <= expected + 3 * math.sqrt(expected)
-        return bool(is_white and self.slab > _QUIET * self.noise and not self.is_coherent)
+        # An unused column near its price adds as much error as a dozen chosen ones do.
+        is_settled = 12 * np.count_nonzero(self.gain > self.price - 1) <= self.count
+        is_quiet = self.slab > _QUIET * self.noise
+        return bool(is_white and is_settled and is_quiet and not self.is_coherent)
