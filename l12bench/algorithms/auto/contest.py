@@ -43,8 +43,10 @@ class Contest:
     def run(self) -> Iterator[Outcome]:
         """Cheapest first, until a fit is accepted or two methods agree. None is the search."""
         first, sampled = self.best, 0
+        # These only lead to a support: near interpolation they understate their degrees of freedom.
+        leads = proposers.sparse_ep, proposers.noiseless_vamp
         general = [None, proposers.lasso]
-        bayesian = [proposers.sparse_vamp, proposers.sparse_ep, proposers.positive_vamp]
+        bayesian = [proposers.sparse_vamp, *leads, proposers.positive_vamp]
         # Where message passing's theory holds it is the quickest. Elsewhere it seldom settles.
         for proposer in general + bayesian if first.is_coherent else bayesian + general:
             if self.is_over or sampled > _SAMPLED_NONZEROS:
@@ -53,7 +55,7 @@ class Contest:
             if proposer is not None:
                 if (proposal := proposer(self.form)) is None:
                     continue
-                self.proposals[proposer] = proposal
+                self.proposals |= {} if proposer in leads else {proposer: proposal}
                 start = self._offer(Fit(self.form, proposal.strongest(self.form.rows), proposal.x))
                 if 2 * proposal.freedom > self.form.rows and not first.is_coherent:
                     continue  # near the limit of recovery, a chain is slow and seldom helps
@@ -103,8 +105,6 @@ class Contest:
         for proposer in () if is_sparse else (proposers.compressible, proposers.ridge, lasso):
             if proposer not in proposals and (proposal := proposer(form)):
                 proposals[proposer] = proposal
-        # EP only leads to a support: near interpolation, it understates its degrees of freedom.
-        proposals.pop(proposers.sparse_ep, None)
         if form.has_alike_columns():
             # Message passing can then settle on an x that predicts well and is far off, since
             # A hides the difference. It only shows how little the Lasso's estimate is worth.

@@ -38,6 +38,14 @@ def positive_vamp(form: StandardForm) -> Proposal | None:
     return None if form.positive or is_complex(form.b) else sparse_vamp(form, positive=True)
 
 
+def noiseless_vamp(form: StandardForm) -> Proposal | None:
+    """From 60 dB. Near the limit of recovery, the usual start can take signal for noise."""
+    A, b = form.compressed[:2]
+    prior = Prior.sparse(form.rows, form.n, _energy(form), form.positive)
+    beliefs = vamp(A, b, prior, snr=1e6, rows=form.rows)
+    return _settled(form, "VAMP", beliefs, _ROUNDS * A.can_factorise_often, has_spike=True)
+
+
 def compressible(form: StandardForm) -> Proposal | None:
     A, b = form.compressed[:2]
     prior = Prior.compressible(form.rows, form.n, _energy(form), form.positive)
