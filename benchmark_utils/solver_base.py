@@ -19,6 +19,7 @@ from l12bench.iteration import (
     is_trivial,
     side_by_side,
     small_step,
+    takes_all_sides,
 )
 from l12bench.linalg import Array
 from l12bench.operators import as_sensing
@@ -59,7 +60,8 @@ class SparseSolver(ReadableName, BaseSolver):
     def problems(self) -> list[Problem]:
         """One for each right-hand side. Call it while the clock runs."""
         A, b, lmbd, tol = map(self.given, ("A", "b", "lmbd", "tol"))
-        return column_problems(as_sensing(A), b, lmbd, tol, self.is_joint())
+        together = self.is_joint() or takes_all_sides(getattr(self, "algorithm", None), A)
+        return column_problems(as_sensing(A), b, lmbd, tol, together)
 
     def is_joint(self) -> bool:
         """Whether it takes all right-hand sides at once, on one support."""

@@ -33,7 +33,7 @@ def recover_image(A: Any, b: Any, shape: Any, *, real: bool = True, **settings: 
     real : bool
         Whether the picture is known to be real, even if A and b are complex.
     **settings
-        Passed to `recover`, with `progress` on. A solver that does not use the layout looks
+        Passed to `recover`. A solver that does not use the layout looks
         for sparse sym8 wavelet coefficients.
 
     Returns
@@ -83,7 +83,6 @@ def image_recovery(A: Any, b: Any, shape: Any, *, real: bool = True, **settings:
     basis, on_pixels = WaveletBasis(shape), as_sensing(data.A).as_operator()
     composed = on_coefficients(on_pixels, basis, shape)
     attach_layout(composed, Layout(shape, basis, real, on_pixels))
-    settings.setdefault("progress", True)
     result = recover(composed, data.b, **settings)
     channels = [basis.synthesise(x.real if real else x) for x in as_columns(result.x).T]
     result.signal = channels[0] if result.x.ndim == 1 else np.stack(channels, axis=-1)

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from l12bench.common.checks import InputError
-from l12bench.common.progress import count_iteration
+from l12bench.common.progress import count_iteration, has_time
 from l12bench.linalg import Array, norm, power_of_two
 from l12bench.operators import Sensing
+from l12bench.operators.layout import layout_of
 
 # Within 2^±20, products of a few scales stay far from overflow and from absolute tolerances.
 _ORDINARY_EXPONENT = 20
@@ -133,9 +134,11 @@ class Run:
     def is_over(self) -> bool:
         return self.converged or self._latest.gave_up
 
-    def finish(self, max_iter: int) -> None:
-        """Step until the algorithm has converged or used its budget."""
+    def finish(self, max_iter: int, in_time: bool = True) -> None:
+        """Step until the algorithm has converged or used its budget, of steps or `in_time`."""
         while not self.is_over and self.n_iter < max_iter:
+            if in_time and self.n_iter and not has_time():
+                return
             self.step()
 
     def result(self) -> dict[str, Any]:
@@ -154,7 +157,7 @@ class Run:
 def column_problems(
     A: Sensing, b: Array, lmbd: float | Array, tol: float, joint: bool | None = False
 ) -> list[Problem]:
-    """A problem for each column of b, sharing the work on A; or one for a `joint` solver."""
+    """A problem for each column of b, sharing the work on A; or one for all if `joint`."""
     A.start_sharing()
     if b.ndim == 1 or joint:
         return [Problem(A, b, float(np.max(lmbd)), tol)]
@@ -162,6 +165,11 @@ def column_problems(
     return [
         Problem(A, column, float(weight), tol) for column, weight in zip(b.T, weights, strict=True)
     ]
+
+
+def takes_all_sides(algorithm: Any, A: Any) -> bool:
+    """Whether it solves separate right-hand sides together. A picture's channels go one by one."""
+    return getattr(algorithm, "takes_all_sides", False) and layout_of(A) is None
 
 
 def side_by_side(results: list[dict[str, Any]]) -> dict[str, Any]:

@@ -84,9 +84,20 @@ def norm(vector: Array) -> float:
 def mean_squares(rows: Array) -> Array:
     """The mean of |·|² along each row."""
     if rows.shape[1] == 1:  # several times quicker
-        column = rows[:, 0]
-        return (column * column.conj()).real if is_complex(rows) else column * column
+        return squared(rows[:, 0])
     return np.vecdot(rows, rows).real / rows.shape[1]
+
+
+def squared(values: Array) -> Array:
+    """|·|² of each entry."""
+    return (values * values.conj()).real if is_complex(values) else values * values
+
+
+def column_dots(left: Array, right: Array) -> Array:
+    """The inner product of each column with its partner, the left one conjugated."""
+    if len(left) <= _UNTHREADED_LENGTH:
+        return np.vecdot(left.T, right.T)
+    return np.einsum("ij,ij->j", left.conj(), right)
 
 
 def neighbour_correlation(values: Array) -> float:

@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from l12bench.algorithms.auto.findings import Findings
+from l12bench.algorithms.auto.findings import Findings, FindingsBySide
+from l12bench.algorithms.base import Iterative
 from l12bench.common import clock
 from l12bench.common.checks import InputError, require_flag, require_integer, require_number
-from l12bench.common.progress import progress_of
+from l12bench.common.progress import progress_of, start_clock
 from l12bench.inputs.bases import in_basis
 from l12bench.inputs.data import check_data, check_signal
-from l12bench.iteration import Problem, column_problems, side_by_side
+from l12bench.iteration import Problem, column_problems, side_by_side, takes_all_sides
 from l12bench.linalg import Array, as_columns, norm, single_thread
 from l12bench.model.selection import discoveries
 from l12bench.operators import Sensing, as_sensing
@@ -61,7 +62,8 @@ def recover(
     tol: float = 1e-5,
     basis: Any = None,
     joint: bool = False,
-    progress: bool = False,
+    progress: bool = True,
+    time_limit: float | None = None,
     **parameters: Any,
 ) -> Recovery:
     """Recover a sparse x from b ≈ Ax.
@@ -90,7 +92,11 @@ def recover(
     joint : bool
         Whether several right-hand sides share one support. It needs Auto.
     progress : bool
-        Whether a long solve shows a progress bar, in a terminal.
+        Whether a solve that passes two seconds shows a progress bar, in a terminal.
+    time_limit : float, optional
+        Seconds, not counting the checks of the input or compilation. After them the solver
+        returns its best answer so far, with `stopped_early` set. Another library's solver, or a
+        file, cannot be stopped and refuses it, unless it has a parameter of this name.
     **parameters
         The solver's own. Auto has `intercept` and `outliers`, which True or False force on or
         off, and `positive`, which keeps x ≥ 0.
@@ -128,31 +134,47 @@ def recover(
     parameters = options | parameters | ({"joint": True} if joint else {})
     A, synthesise = in_basis(A, basis)
     known = built_in_name(name)
-    borrow = known is not None and SOLVERS[known].load().borrows and layout_of(A) is None
+    kind = SOLVERS[known].load() if known else None
+    borrow = kind is not None and kind.borrows and layout_of(A) is None
+    if time_limit is not None and kind is not None:
+        require_number("time_limit", time_limit)
     data = check_data(A, b, layout=layout_of(A), borrow=borrow)
     weight = data.lmbd(DEFAULT_REG if reg is None else reg, lmbd)
 
     sensing = as_sensing(data.A)
-    problems = column_problems(sensing, data.b, weight, tol, parameters.get("joint"))
+    together = parameters.get("joint") or takes_all_sides(kind, data.A)
+    problems = column_problems(sensing, data.b, weight, tol, together)
+    if time_limit is not None and not (kind and issubclass(kind, Iterative)):
+        parameters["time_limit"], time_limit = time_limit, None  # its own, or else refused
     run = _run_built_in if known else _run_file
-    with progress_of(known or name, shown=progress):
+    with progress_of(known or name, progress, time_limit) as watch:
         if callable(solver):
             name, results, seconds = _run_callable(solver, parameters, problems)
         else:
             name, results, seconds = run(known or name, parameters, problems, max_iter)
     result = _assemble(name, results, seconds, sensing, data.b, weight)
     result.signal = synthesise(result.x)
+    if watch.was_cut_short:
+        result = result._replace(converged=False)
+        result.stopped_early = True
+    _warn(result, name, max_iter, time_limit)
+    return result
 
+
+def _warn(result: Recovery, name: str, max_iter: int, time_limit: float | None) -> None:
     if doubts := result.doubts:
         rest = [f"and {len(doubts) - _MOST_WARNED} more, in the result's doubts"]
         lines = [*doubts[:_MOST_WARNED], *rest * (len(doubts) > _MOST_WARNED)]
-        warnings.warn("\n".join(lines), ReliabilityWarning, stacklevel=2)
-    if result.converged is not None and not result.converged:
+        warnings.warn("\n".join(lines), ReliabilityWarning, stacklevel=3)
+    message = f"{name} stopped before converging, after {result.n_iter} of {max_iter} iterations"
+    if result.stopped_early:
         message = (
-            f"{name} stopped before converging, after {result.n_iter} of {max_iter} iterations"
+            f"{name} stopped early, to keep to its time limit of {time_limit:g} s. x is its best "
+            "answer so far, and more time may give a better one."
         )
-        warnings.warn(message, ConvergenceWarning, stacklevel=2)
-    return result
+        result.doubts = (message, *doubts)
+    if result.converged is not None and not result.converged:
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
 
 
 _Ran = tuple[str, list[dict[str, Any]], float]  # the solver's name, its results, its seconds
@@ -169,6 +191,7 @@ def _run_built_in(
     algorithm = kind(**parameters)
     algorithm.check(problems[0].A.matrix)
     algorithm.warm_up(problems[0].A.matrix)
+    start_clock()
     start = clock.now()
     results = [algorithm.result(problem, max_iter) for problem in problems]
     return name, results, clock.now() - start
@@ -231,19 +254,10 @@ def _assemble(
 
 
 def _merged_findings(found: list[Findings | None], x: Array) -> dict[str, Any]:
-    if not any(found):
-        return {}
-    # Only a right-hand side with nothing to explain has none.
-    nothing = Findings("", 0.0, 0.0, np.zeros(len(x)))
-    each = [findings or nothing for findings in found]
-    if len(each) == 1:
-        return each[0]._asdict()
-    numbers: tuple[str, ...] = ("noise", "estimated_error", "intercept", "uncertainty")
-    numbers += ("probability",) * all(one.probability is not None for one in each)
-    return {name: np.array([getattr(one, name) for one in each]).T for name in numbers} | {
-        "method": ", ".join(dict.fromkeys(one.method for one in each if one.method)),
-        "outliers": np.unique(np.concatenate([one.outliers for one in each])),
-        "doubts": tuple(
-            f"right-hand side {k}: {doubt}" for k, one in enumerate(each, 1) for doubt in one.doubts
-        ),
-    }
+    if len(found) == 1 or not any(found):
+        return found[0]._asdict() if found[0] else {}
+    table = FindingsBySide(*x.shape, x.dtype)
+    for side, findings in enumerate(found):
+        if findings:  # only a right-hand side with nothing to explain has none
+            table.enter(side, findings)
+    return table.merged()._asdict()

@@ -46,7 +46,9 @@ class Recovery(_SevenFields):
     n_iter : int or None
         Its iterations. None, like `converged`, if a plugin does not say.
     converged : bool or None
-        Whether it ended by its own rule and not at `max_iter`.
+        Whether it ended by its own rule and not at `max_iter` or `time_limit`.
+    stopped_early : bool
+        Whether `time_limit` cut its work short.
     method : str
         The solver's name or, for Auto, the methods that gave the answer.
     noise : float or None
@@ -83,6 +85,7 @@ class Recovery(_SevenFields):
     outliers: Any = ()
     doubts: tuple[str, ...] = ()
     signal: Any = None
+    stopped_early: bool = False
 
     def _replace(self, **changes: Any) -> "Recovery":
         copy = super()._replace(**changes)

@@ -24,6 +24,7 @@ class Algorithm(ABC):
     tuning: ClassVar[str | tuple[str, tuple[Any, ...]] | None] = "lmbd"
     uses_layout: ClassVar[bool] = False
     borrows: ClassVar[bool] = False  # whether it takes A row-major or in single precision
+    takes_all_sides: ClassVar[bool] = False  # whether it gets all columns of b in one problem
 
     @property
     def minimises_f_tar(self) -> bool:

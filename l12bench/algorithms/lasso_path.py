@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 
 from l12bench.algorithms.fista import fista
+from l12bench.common.progress import has_time
 from l12bench.iteration import small_step
 from l12bench.linalg import Array
 from l12bench.operators import Sensing
@@ -34,6 +35,8 @@ def lasso_path(A: Sensing, b: Array, positive: bool = False) -> Iterator[Array]:
             for done, x in enumerate(islice(iterates, _STEPS)):
                 points[k], previous = x, points[k]
                 # The first steps are short because they lack momentum.
-                if done > 4 and small_step(x, previous, _TOLERANCE):
+                if (done > 4 and small_step(x, previous, _TOLERANCE)) or not has_time():
                     break
         yield np.array(points).T
+        if not has_time():
+            return

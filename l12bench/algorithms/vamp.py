@@ -9,6 +9,7 @@ import numpy as np
 
 from l12bench.algorithms.base import Iterative
 from l12bench.common.checks import require_number
+from l12bench.common.progress import has_time
 from l12bench.iteration import Iterate, Problem, small_step
 from l12bench.linalg import EPS, Array, as_columns, norm
 from l12bench.model.priors import FIRST_SNR, Belief, Prior
@@ -125,4 +126,6 @@ def settled_belief(beliefs: Iterator[Belief], rounds: int, power: float) -> Beli
             previous, idle = belief.mean, idle + 1
             if np.isfinite(previous).all() and (best is None or belief.held_out < best.held_out):
                 best, idle = belief, 0
+            if not has_time():
+                break
     return best

@@ -69,10 +69,8 @@ class Account:
     def warnings(self) -> list[str]:
         result = self.result
         stopped = f"{self.method()} stopped before converging; try a larger --max-iter"
-        return [
-            *result.doubts,
-            *[stopped] * (result.converged is not None and not result.converged),
-        ]
+        has_ended = result.converged is None or result.converged or result.stopped_early
+        return [*result.doubts, *[stopped] * (not has_ended)]
 
     def as_text(self, written: Written) -> str:
         lines = list(self._figures())
@@ -196,6 +194,7 @@ class Account:
             "seconds": result.seconds,
             "n_iter": result.n_iter,
             "converged": result.converged,
+            "stopped_early": result.stopped_early,
             "notes": problem.notes,
             "warnings": self.warnings(),
             "written": {name: str(path) for name, (path, _) in written.items()},

@@ -55,6 +55,12 @@ def add_solve_options(parser: ArgumentParser) -> None:
     add("--reg", type=float, help="the penalty's weight over max|A'b| (default: 1e-3)")
     add("--lmbd", type=float, help="the weight itself; wins over --reg")
     add("--max-iter", type=int, help="the most iterations (default: 800)")
+    add(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="stop after this long, with the best answer so far (default: no limit)",
+    )
     add("--tol", type=float, help="the relative step at which to stop (default: 1e-5)")
 
     add = parser.add_argument_group("writing").add_argument

@@ -82,10 +82,10 @@ def _check_image(problem: FileProblem, options: Namespace) -> None:
 
 
 def _recover(problem: FileProblem, solver: str, options: Namespace) -> Recovery:
-    keys = ("reg", "lmbd", "max_iter", "tol", "intercept", "outliers")
+    keys = ("reg", "lmbd", "max_iter", "tol", "time_limit", "intercept", "outliers")
     settings = {key: vars(options)[key] for key in keys if vars(options)[key] is not None}
     settings |= {key: True for key in ("joint", "positive") if vars(options)[key]}
-    settings |= {"solver": solver, "progress": True}
+    settings |= {"solver": solver}
     with warnings.catch_warnings():
         for category in (ConvergenceWarning, ReliabilityWarning):  # the account rewords them
             warnings.simplefilter("ignore", category)

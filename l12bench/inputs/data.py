@@ -78,7 +78,8 @@ def check_data(
     b = _read_only(b, dtype)
     with single_thread():
         A = _convert_matrix(A, dtype, b, borrow)
-        peaks = [_checked_lmbd_max(A, column) for column in as_columns(b).T]
+        peaks = _peaks_at_once(A, b) if borrow and b.ndim > 1 else None
+        peaks = peaks or [_checked_lmbd_max(A, column) for column in as_columns(b).T]
     lmbd_max = peaks[0] if b.ndim == 1 else np.array(peaks)
     if layout is not None:
         attach_layout(A, layout)
@@ -130,6 +131,16 @@ def _convert_matrix(A: Any, dtype: np.dtype[Any], b: Array, borrow: bool) -> Any
     if not as_columns(b)[:, 0].all():  # otherwise the product with b shows any bad entry
         require_finite("A", A)
     return A
+
+
+def _peaks_at_once(A: Any, b: Array) -> list[float] | None:
+    """‖Aᴴb‖∞ for each column, by one matrix product. None if any needs a closer look."""
+    with np.errstate(all="ignore"):
+        lengths = np.linalg.norm(b, axis=0)
+        peaks = np.abs(as_sensing(A).adjoint_each(b)).max(axis=0)
+        scales = np.array([lengths, peaks / lengths])
+    is_usual = ((scales > _SCALE_RANGE[0] ** 0.5) & (scales < _SCALE_RANGE[1] ** 0.5)).all()
+    return peaks.tolist() if is_usual else None
 
 
 def _checked_lmbd_max(A: Any, b: Array) -> float:

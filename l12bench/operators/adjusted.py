@@ -9,12 +9,12 @@ from l12bench.operators.base import Sensing
 from l12bench.operators.dense import DenseSensing
 
 
-class _View(Sensing):
+class View(Sensing):
     """Another form, changed. Its `matrix` is an operator, made only when it is asked for."""
 
     def __init__(self, base: Sensing) -> None:
         self.base, self.shape, self.dtype = base.twin(), base.shape, base.dtype
-        self.layout, self._shared = None, {}
+        self.layout, self._shared, self.holds_gram = None, {}, base.holds_gram
 
     def __getattr__(self, name: str) -> Any:
         if name != "matrix":
@@ -26,7 +26,7 @@ class _View(Sensing):
         return self.base.gram_limit
 
 
-class ScaledSensing(_View):
+class ScaledSensing(View):
     """Column j of `base`, divided by norms[j]."""
 
     def __init__(self, base: Sensing, norms: Array) -> None:
@@ -38,6 +38,14 @@ class ScaledSensing(_View):
 
     def adjoint(self, y: Array) -> Array:
         return self.base.adjoint(y) / self.norms
+
+    def dot_each(self, x: Array) -> Array:
+        if x.ndim == 1 or x.shape[1] == 1:
+            return super().dot_each(x)
+        return self.base.dot_each(x / self.norms[:, None])
+
+    def adjoint_each(self, y: Array) -> Array:
+        return (self.base.adjoint_each(y).T / self.norms).T
 
     def columns(self, indices: Array) -> Sensing:
         if self.is_stored_densely:
@@ -62,7 +70,7 @@ class ScaledSensing(_View):
         return self.base.gram_rows(indices) / self.norms / self.norms[indices, None]
 
 
-class CentredSensing(_View):
+class CentredSensing(View):
     """Each column of `base`, less its mean. A sparse `base` does not fill in."""
 
     def __init__(self, base: Sensing) -> None:

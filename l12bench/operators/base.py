@@ -3,6 +3,7 @@
 Each method here needs only products with A. A form that knows a better way overrides it.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
@@ -11,6 +12,8 @@ import numpy as np
 from scipy.linalg import get_lapack_funcs
 from scipy.sparse.linalg import LinearOperator
 
+from l12bench.common import clock
+from l12bench.common.progress import has_time, seconds_left
 from l12bench.linalg import (
     NO_COLUMNS,
     Array,
@@ -42,6 +45,7 @@ class Sensing(ABC):
 
     is_stored_densely = False
     is_quantised = False  # whether it has an 8-bit copy
+    holds_gram = False  # whether the inner products of all its columns are at hand
     faint_columns: Array = NO_COLUMNS  # that `standardised` has left short
 
     def __init__(self, matrix: Any) -> None:
@@ -64,6 +68,19 @@ class Sensing(ABC):
     def can_factorise_often(self) -> bool:
         """Whether a factorisation takes some hundredths of a second at most."""
         return self.is_stored_densely and self.factorisation_work <= 4 * _THREADED_WORK
+
+    def steps_in_time(self, most: int) -> int:
+        """How many pairs of products fit within the time limit: from 1 to `most`."""
+
+        def timed_pair() -> float:
+            start = clock.now()
+            self.dot(self.adjoint(self._probe()))
+            return clock.now() - start
+
+        if (left := seconds_left()) == math.inf:
+            return most
+        each = self.shared("seconds a step", timed_pair) if left > 0 else math.inf
+        return most if has_time(seconds=most * each) else max(int(left / each), 1)
 
     def start_sharing(self) -> None:
         """Let `shared` remember. Only a driver calls this, once its clock runs."""

@@ -9,6 +9,7 @@ from l12bench.linalg import Array, is_complex, matmul, matvec, norm, rmatvec, up
 from l12bench.operators.base import Sensing
 
 _BLOCK_ENTRIES = 2**16  # converted to double at a time, within the L2 cache
+_FEWEST_TOGETHER = 4  # vectors: for fewer, a matrix product spends its time on packing A
 _KEPT_SHARE = 1 / 16
 # Fewer entries gain nothing from a copy in single precision, and more would need much memory.
 _SINGLE_ENTRIES, _SINGLE_RANGE = (2**16, 2**26), (1e-12, 1e12)
@@ -40,6 +41,21 @@ class DenseSensing(Sensing):
 
     def adjoint(self, y: Array) -> Array:
         return rmatvec(self.matrix, y)
+
+    def dot_each(self, x: Array) -> Array:
+        return self._together(x, False) if self._takes_all(x) else super().dot_each(x)
+
+    def adjoint_each(self, y: Array) -> Array:
+        return self._together(y, True) if self._takes_all(y) else super().adjoint_each(y)
+
+    def _takes_all(self, vectors: Array) -> bool:
+        is_double = self.matrix.dtype == self.dtype and self.matrix.size
+        return bool(vectors.ndim == 2 and vectors.shape[1] >= _FEWEST_TOGETHER and is_double)
+
+    def _together(self, vectors: Array, adjoint: bool) -> Array:
+        if self.matrix.flags.f_contiguous or is_complex(self):
+            return matmul(self.matrix, vectors, adjoint=adjoint)
+        return matmul(self.matrix.T, vectors, adjoint=not adjoint)
 
     def column_norms(self) -> Array:
         return np.sqrt(np.vecdot(self.matrix.T, self.matrix.T).real)

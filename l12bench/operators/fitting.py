@@ -45,7 +45,8 @@ def least_squares(A: Sensing, support: Array, b: Array, start: Array | None = No
     block = A.columns(support)
     values, residual = np.zeros((len(support), b.shape[1]), b.dtype), b
     inverse: Array | None
-    if block.is_stored_densely or len(support) <= min(A.gram_limit // 8, DIRECT_COLUMNS):
+    has_cheap_gram = block.is_stored_densely or A.holds_gram
+    if has_cheap_gram or len(support) <= min(A.gram_limit // 8, DIRECT_COLUMNS):
         inverse, least_pivot = A.inverse_factor(support, block)
         if least_pivot < DEPENDENT:
             gram = A.gram(support)
@@ -57,7 +58,7 @@ def least_squares(A: Sensing, support: Array, b: Array, start: Array | None = No
     else:
         inverse, values = None, values if start is None else start[support]
         residual = b - block.dot_each(values)
-        solve, precision = partial(_solve_iteratively, block), _LSQR_TOLERANCE
+        solve, precision = partial(_solve_iteratively, block, A), _LSQR_TOLERANCE
     # A solve errs in proportion to the residual that it is given, so it is repeated until that
     # error is far below what is left.
     for _ in range(_REFINEMENTS):
@@ -79,6 +80,7 @@ def _solve_directly(block: Sensing, inverse: Array, b: Array) -> Array:
     return matmul(inverse, matmul(inverse, block.adjoint_each(b), adjoint=True))
 
 
-def _solve_iteratively(block: Sensing, b: Array) -> Array:
-    settings = {"atol": _LSQR_TOLERANCE, "btol": _LSQR_TOLERANCE, "iter_lim": _LSQR_STEPS}
+def _solve_iteratively(block: Sensing, A: Sensing, b: Array) -> Array:
+    steps = A.steps_in_time(_LSQR_STEPS * b.shape[1]) // b.shape[1] or 1
+    settings = {"atol": _LSQR_TOLERANCE, "btol": _LSQR_TOLERANCE, "iter_lim": steps}
     return np.array([lsqr(block.as_operator(), side, **settings)[0] for side in b.T]).T

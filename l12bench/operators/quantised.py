@@ -14,11 +14,13 @@ from l12bench.operators.quantised_kernels import (
     CODED_RANGE,
     OVERFLOW,
     bounded_screen,
+    coded_product,
     encode_columns,
     encode_rows,
     invert_cholesky,
     largest_cosine,
     scales_of,
+    screen,
     sign_words,
     small_gram,
     sparse_product,
@@ -34,7 +36,7 @@ _SMALL_GRAM = 96  # columns: up to here, BLAS spends most of its time on packing
 class QuantisedSensing(ScaledSensing):
     """The unit columns of a real array. Column j is about steps[j] · codes[j].
 
-    A code may end in spare zeros. The copy only guides: products are with the array itself.
+    A code may end in spare zeros. The copy only guides: `dot` and `adjoint` use the array itself.
     """
 
     is_quantised = True
@@ -48,6 +50,20 @@ class QuantisedSensing(ScaledSensing):
         if self._columns is None or 4 * np.count_nonzero(x) > len(x):
             return super().dot(x)
         return sparse_product(self._columns, np.array(x), self.norms)
+
+    def coded_dot(self, x: Array) -> Array:
+        """About A x, for each column of x, from the copy alone and in single precision."""
+        images = [coded_product(self.codes, self.steps, np.array(column)) for column in x.T]
+        return np.array(images)[:, : self.shape[0]].T
+
+    def coded_adjoint(self, y: Array) -> Array:
+        """The same for Aᵀ y."""
+        pulls = np.empty((y.shape[1], self.shape[1]), np.float32)
+        for column, pull in zip(y.T, pulls, strict=True):
+            padded = np.zeros(self.codes.shape[1], np.float32)
+            padded[: len(y)] = column
+            screen(self.codes, self.steps, padded, pull)
+        return pulls.T
 
     def gather(self, indices: Array) -> Array:
         if self._columns is None:
@@ -121,6 +137,7 @@ def warmed_toy(A: Array) -> QuantisedSensing:
     assert copy is not None
     copy.largest_overlap(pair, None)
     copy.correlations(copy.dot(copy.zeros())[:, None], 1.0)
+    copy.coded_dot(copy.coded_adjoint(np.zeros((8, 1), np.float32)))
     copy.inverse_factor(pair, copy.columns(pair))
     return copy
 

@@ -117,6 +117,21 @@ def sparse_product(columns: Array, x: Array, norms: Array) -> Array:
 
 
 @kernel()
+def coded_product(codes: Array, steps: Array, x: Array) -> Array:
+    """Σ steps[j] · codes[j] · x[j]. Four columns at a time save most loads and stores."""
+    image, last = np.zeros(codes.shape[1], np.float32), len(x) - 1
+    for j in range(0, len(x), 4):
+        k, p, q = min(j + 1, last), min(j + 2, last), min(j + 3, last)
+        a, b, c, d = codes[j], codes[k], codes[p], codes[q]
+        wa, wb = np.float32(x[j] * steps[j]), np.float32(x[k] * steps[k] * (k > j))
+        wc, wd = np.float32(x[p] * steps[p] * (p > k)), np.float32(x[q] * steps[q] * (q > p))
+        for i in range(len(image)):
+            first = wa * np.float32(a[i]) + wb * np.float32(b[i])
+            image[i] += first + wc * np.float32(c[i]) + wd * np.float32(d[i])
+    return image
+
+
+@kernel()
 def unit_columns(columns: Array, indices: Array, norms: Array) -> Array:
     """These rows of `columns` over their norms, in double precision."""
     block = np.empty((len(indices), columns.shape[1]))

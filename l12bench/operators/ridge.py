@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.sparse.linalg import LinearOperator, cg, lsqr
 
+from l12bench.common.progress import has_time
 from l12bench.linalg import EPS, Array, inner, matmul, mean_squares, norm, upper_gram
 from l12bench.operators import storage
 from l12bench.operators.base import Sensing
@@ -18,6 +19,7 @@ _CG_TOLERANCE, _CG_STEPS = 1e-3, 30
 _LEAST_TRACE = 1e-9  # keeps an estimated trace positive
 # A direction whose share of A and of b is under this, in squares, is rounding in the user's data.
 _NULL = 1e-9
+_WORK_A_SECOND = 1e10  # multiplications: a slow guess, as a factorisation cannot be interrupted
 _RANK_PROBES, _RANK_STEPS = 2, 100
 
 
@@ -45,9 +47,9 @@ class Compressed(NamedTuple):
 class _OrthogonalRows(DenseSensing):
     """UᴴA for the left singular vectors U of A's range, with a row of zeros if that is not all."""
 
-    def __init__(self, A: DenseSensing) -> None:
+    def __init__(self, A: Sensing) -> None:
         m, n = A.shape
-        gram = upper_gram(A.matrix, of_rows=m <= n)
+        gram = A.gram(np.arange(n)) if A.holds_gram else upper_gram(A.matrix, of_rows=m <= n)
         values, vectors = eigh(
             gram, lower=False, driver="evd", overwrite_a=True, check_finite=False
         )
@@ -82,12 +84,19 @@ def _factorised(A: Sensing) -> _OrthogonalRows | None:
     is_thin = isinstance(A, SparseSensing) and A.matrix.nnz < storage.SPARSE_SHARE * m * n
     # Unless its products are cheap, a mid-sized A is worth writing out.
     fits = A.is_stored_densely or m * n <= storage.SMALL_ENTRIES * (1 if is_thin else 4)
-    if not fits or A.factorisation_work > storage.FACTORISATION_WORK:
+    if not (A.holds_gram or (fits and A.factorisation_work <= storage.FACTORISATION_WORK)):
         return None
-    return A.shared(
-        "orthogonal rows",
-        lambda: _OrthogonalRows(A if isinstance(A, DenseSensing) else DenseSensing(A.entries())),
-    )
+
+    def factorise() -> _OrthogonalRows | None:
+        if A.holds_gram:
+            return _OrthogonalRows(A)
+        if not has_time(
+            "factorising", (A.factorisation_work + 4 * min(m, n) ** 3) / _WORK_A_SECOND
+        ):
+            return None
+        return _OrthogonalRows(A if isinstance(A, DenseSensing) else DenseSensing(A.entries()))
+
+    return A.shared("orthogonal rows", factorise)
 
 
 def orthogonal_rows(A: DenseSensing) -> tuple[Array, DenseSensing, Array]:
@@ -155,9 +164,8 @@ def _probed_rank(A: Sensing, b: Array) -> int:
     m, rng = A.shape[0], np.random.default_rng(0)
 
     def outside(y: Array) -> tuple[Array, bool]:
-        x, stop = lsqr(
-            A.as_operator(), y, atol=_NULL**0.75, btol=_NULL**0.5 / 2, iter_lim=_RANK_STEPS
-        )[:2]
+        limits = {"atol": _NULL**0.75, "btol": _NULL**0.5 / 2}
+        x, stop = lsqr(A.as_operator(), y, iter_lim=A.steps_in_time(_RANK_STEPS), **limits)[:2]
         return y - A.dot(x), stop != 7
 
     side = np.ascontiguousarray(b[:, 0])
@@ -201,7 +209,9 @@ def _iterative_ridge(A: Sensing, b: Array) -> RidgeSolver:
         system = LinearOperator((m, m), lambda y: A.dot(A.adjoint(y)) + ratio * y, dtype=b.dtype)
 
         def inverse(y: Array, start: Array | None = None) -> Array:
-            return cg(system, y, x0=start, rtol=_CG_TOLERANCE, maxiter=_CG_STEPS)[0]
+            return cg(system, y, x0=start, rtol=_CG_TOLERANCE, maxiter=A.steps_in_time(_CG_STEPS))[
+                0
+            ]
 
         solved = np.array([inverse(column) for column in (b - A.dot_each(centre)).T]).T / variance
         probed = inverse(probe, probed)

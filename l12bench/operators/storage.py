@@ -11,6 +11,7 @@ from l12bench.operators.base import Sensing
 from l12bench.operators.dense import DenseSensing
 from l12bench.operators.matrix_free import MatrixFreeSensing
 from l12bench.operators.sparse import SparseSensing
+from l12bench.operators.tall import TallSensing, is_very_tall
 
 SMALL_ENTRIES = 2**22  # 32 MiB: up to this, any A is best kept as an array
 FACTORISATION_WORK = 2**35  # m·n·min(m, n): an eigendecomposition then takes seconds
@@ -21,7 +22,10 @@ _SAMPLED_LINES = 5
 
 
 def suitably_stored(A: Sensing) -> Sensing:
-    """A as an array if it is small, as a sparse matrix if it is mostly zeros, or else as it is."""
+    """A as an array if it is small, as a sparse matrix if it is mostly zeros, or else as it is.
+
+    A large and very tall array gets its Gram matrix.
+    """
     return A.shared("stored", lambda: _restored(A)) or A
 
 
@@ -32,6 +36,8 @@ def _restored(A: Sensing) -> Sensing | None:
     elif not isinstance(A, SparseSensing):
         entries = _sparse_array(A.matrix) if isinstance(A, DenseSensing) else _read_by_combs(A)
         stored = None if entries is None else SparseSensing(entries)
+        if stored is None and isinstance(A, DenseSensing) and is_very_tall(A):
+            stored = TallSensing(A)
     if stored is not None:
         stored.start_sharing()
     return stored
@@ -68,6 +74,8 @@ def with_rows(A: Sensing, kept: Array) -> Sensing:
         return DenseSensing(np.asfortranarray(A.matrix[kept], A.dtype))
     if isinstance(A, SparseSensing):
         return SparseSensing(A.matrix[kept])
+    if isinstance(A, TallSensing):
+        return A.with_rows(kept)
 
     def adjoint(y: Array) -> Array:
         whole = np.zeros(A.shape[0], A.dtype)

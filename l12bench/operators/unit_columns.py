@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from l12bench.linalg import Array
+from l12bench.linalg import Array, inner, squared
 from l12bench.operators import DenseSensing, Sensing, SparseSensing, storage
 from l12bench.operators.adjusted import CentredSensing, ScaledSensing
+from l12bench.operators.tall import TallSensing
 
 # On a smaller A, NumPy has searched long before the compiled loops have been loaded.
 _QUANTISED_ENTRIES = 2**17
 _FAINT = 0.1  # of the usual column's length
 _NEGLIGIBLE = 1e-30  # products of a kernel's far tails are subnormal, and many times slower
 _PROBES = 32  # estimate a squared norm to a quarter
+_EVEN = 0.0275  # the relative variance of squared norms that is less than their probing would add
 
 
 def can_factorise(A: Any) -> bool:
@@ -46,6 +48,8 @@ def standardised(A: Sensing, centre: bool = False) -> tuple[Sensing, Array]:
 
             if (copy := quantised(A)) is not None:
                 return _with_faint_tails(copy, copy.norms)
+        if isinstance(A, TallSensing) and (whole := A.as_array_if_inexact(centre)):
+            return _with_faint_tails(*_with_unit_columns(whole, centre, True))
         return _with_faint_tails(*_with_unit_columns(A, centre, A.is_stored_densely))
 
     return A.shared(("standardised", centre), compute)
@@ -95,7 +99,7 @@ def _with_unit_columns(A: Sensing, centre: bool, as_array: bool) -> tuple[Sensin
         unit = DenseSensing(entries)
     else:
         view = CentredSensing(A) if centre else A
-        is_stored = A.is_stored_densely or isinstance(A, SparseSensing)
+        is_stored = A.is_stored_densely or A.holds_gram or isinstance(A, SparseSensing)
         norms = view.column_norms() if is_stored else _probed_norms(view)
         norms = np.where(norms > 0, norms, 1.0)
         unit = _divided(view, norms)
@@ -117,10 +121,17 @@ def scale_to_unit(entries: Array) -> Array:
 
 def _probed_norms(A: Sensing) -> Array:
     """From random products: exact norms would take m of them."""
-    rng, squares = np.random.default_rng(0), np.zeros(A.shape[1])
-    for _ in range(_PROBES):
-        squares += np.abs(A.adjoint(rng.choice([-1.0, 1.0], A.shape[0]).astype(A.dtype))) ** 2
-    squares /= _PROBES
-    # A spread that the probes alone explain means equal norms, which their mean gives better.
-    is_even = squares.std() <= 1.2 * math.sqrt(2 / _PROBES) * squares.mean() and squares.all()
-    return np.sqrt(np.full_like(squares, squares.mean()) if is_even else squares)
+    rng, (m, n) = np.random.default_rng(0), A.shape
+    squares, own = np.zeros(n), 0.0
+    for count in range(1, _PROBES + 1):
+        latest = squared(A.adjoint((2.0 * rng.integers(0, 2, m, np.int8) - 1).astype(A.dtype)))
+        squares += latest
+        own += inner(latest, latest)
+        # Two probes vary together only by as much as the squared norms vary. Among many columns,
+        # a few probes show them to be equal, and their mean then gives them best.
+        if pairs := count * (count - 1):
+            spread = (inner(squares, squares) - own) * n * count**2 / pairs
+            margin = 3 * math.sqrt(8 / (pairs * n)) * (count < _PROBES)
+            if squares.all() and spread < (1 + _EVEN - margin) * squares.sum() ** 2:
+                return np.full(n, math.sqrt(squares.mean() / count))
+    return np.sqrt(squares / _PROBES)

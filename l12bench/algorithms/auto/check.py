@@ -9,7 +9,7 @@ from l12bench.algorithms.auto.contest import Outcome
 from l12bench.algorithms.auto.doubts import doubts_of, excess_of_correlated_noise
 from l12bench.algorithms.auto.findings import Findings
 from l12bench.iteration import Iterate
-from l12bench.linalg import norm
+from l12bench.linalg import Array, norm
 
 
 def checked(outcome: Outcome, is_vector: bool) -> Iterate:
@@ -24,11 +24,10 @@ def checked(outcome: Outcome, is_vector: bool) -> Iterate:
     outliers = np.array(form.faults.outliers, np.intp)
     if form.given.place is not None:
         outliers = np.flatnonzero(np.isin(form.given.place, outliers))
-    # The variance given that a coefficient is not zero. The posterior's own would give most
-    # small nonzeros an interval that misses them.
-    probability = posterior.probability
-    variance = np.maximum(posterior.variance / np.maximum(probability, 1e-12), answer.variance)
-    uncertainty = np.sqrt(excess * np.maximum(variance, answer.noise)) / norms
+    probability, least = posterior.probability, np.maximum(answer.variance, answer.noise)
+    uncertainty = (
+        np.sqrt(excess * variance_if_nonzero(posterior.variance, probability, least)) / norms
+    )
     if is_vector:
         x, intercept = x[:, 0], intercept.item()
     else:
@@ -38,3 +37,8 @@ def checked(outcome: Outcome, is_vector: bool) -> Iterate:
     doubts = tuple(doubts_of(outcome, error, excess)) if final else ()
     found = answer.noise**0.5, error, uncertainty, intercept, outliers, doubts, probability
     return Iterate(x, at_target=False, final=final, findings=Findings(answer.method, *found))
+
+
+def variance_if_nonzero(variance: Array, probability: Array, least: Array) -> Array:
+    """The posterior's own variance would give most small nonzeros an interval that misses them."""
+    return np.maximum(variance / np.maximum(probability, 1e-12), least)

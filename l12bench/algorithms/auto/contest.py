@@ -11,6 +11,7 @@ from l12bench.algorithms.auto.sampler import Chain, can_resolve, can_sample
 from l12bench.algorithms.auto.scorer import Proposal
 from l12bench.algorithms.auto.search import stepwise
 from l12bench.algorithms.auto.standard_form import StandardForm
+from l12bench.common.progress import has_time
 from l12bench.linalg import mean_squares, norm
 
 MOST_TRIES = 5  # sets of faults, and rounds of burn-in
@@ -46,10 +47,10 @@ class Contest:
         # These only lead to a support: near interpolation they understate their degrees of freedom.
         leads = proposers.sparse_ep, proposers.noiseless_vamp
         general = [None, proposers.lasso]
-        bayesian = [proposers.sparse_vamp, *leads, proposers.positive_vamp]
+        bayesian = [proposers.amp, proposers.sparse_vamp, *leads, proposers.positive_vamp]
         # Where message passing's theory holds it is the quickest. Elsewhere it seldom settles.
         for proposer in general + bayesian if first.is_coherent else bayesian + general:
-            if self.is_over or sampled > _SAMPLED_NONZEROS:
+            if self.is_over or sampled > _SAMPLED_NONZEROS or not has_time("proposing"):
                 return
             start = first
             if proposer is not None:
@@ -59,7 +60,7 @@ class Contest:
                 start = self._offer(Fit(self.form, proposal.strongest(self.form.rows), proposal.x))
                 if 2 * proposal.freedom > self.form.rows and not first.is_coherent:
                     continue  # near the limit of recovery, a chain is slow and seldom helps
-            if not self.is_over and can_sample(start):
+            if not self.is_over and has_time("sampling") and can_sample(start):
                 self._sample(start)
                 sampled += start.count
             yield Outcome.of(self.best, final=False)
@@ -82,7 +83,7 @@ class Contest:
             if not (chain := Chain(fit, self.rng)).run(fit, passes=6, heat=heat):
                 return
             before, fit, heat = fit, self._offer(fit.on(chain.support)), 0.0
-            if self.is_over or not can_sample(fit):
+            if self.is_over or not (has_time() and can_sample(fit)):
                 return
             if abs(fit.evidence - before.evidence) < _RIVAL:
                 break
@@ -103,9 +104,9 @@ class Contest:
         fit, form, proposals, lasso = self.best, self.form, self.proposals, proposers.lasso
         is_sparse = self.is_over and fit.stands_clear and 10 * norm(fit.residual) < norm(form.b)
         for proposer in () if is_sparse else (proposers.compressible, proposers.ridge, lasso):
-            if proposer not in proposals and (proposal := proposer(form)):
+            if proposer not in proposals and has_time("proposing") and (proposal := proposer(form)):
                 proposals[proposer] = proposal
-        if form.has_alike_columns():
+        if proposals and form.has_alike_columns():
             # Message passing can then settle on an x that predicts well and is far off, since
             # A hides the difference. It only shows how little the Lasso's estimate is worth.
             doubted = [proposals.pop(p) for p in [*proposals] if p not in (lasso, proposers.ridge)]

@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from l12bench.algorithms.auto.contest import Outcome
 from l12bench.algorithms.auto.fit import Fit
+from l12bench.algorithms.auto.passing import Passed
 from l12bench.algorithms.auto.search import stepwise
-from l12bench.algorithms.auto.standard_form import Faults, Options, StandardForm
+from l12bench.algorithms.auto.standard_form import Faults, Measurements, Options, StandardForm
 from l12bench.linalg import NO_COLUMNS, Array, mean_squares, neighbour_correlation, norm
 from l12bench.model.evidence import ODDS_AGAINST, slab_of
+from l12bench.operators import Sensing
 from l12bench.operators.ridge import dense_gain
 
 DOUBTFUL_ERROR = 0.2  # estimates run up to 1.5 times low, and RelErr 0.3 must draw a warning
 _SIGNIFICANT = 4.0  # standard deviations: one sound answer in 30,000 fails such a test
+_HARMFUL = 0.2  # the product of the correlations in the noise and in a column: x varies 1.5 times
 
 
 def doubts_of(outcome: Outcome, error: float, excess: float) -> Iterator[str]:
@@ -32,29 +36,31 @@ def doubts_of(outcome: Outcome, error: float, excess: float) -> Iterator[str]:
         for cause, advice in (*_faults_of_noise(fit, excess), *_faults_of_columns(outcome, error)):
             yield f"{cause}, so x may be off by more than estimated. {advice}."
         if error > DOUBTFUL_ERROR:
-            limit = _limit(fit, answer.noise, error)
-            yield f"x may be off by about {error:.0%} of its length: {limit}."
+            share = math.sqrt(answer.noise * form.b.size) / norm(form.b)
+            yield large_error(form, error, share, fit.is_coherent)
 
 
-def _limit(fit: Fit, noise: float, error: float) -> str:
-    share = math.sqrt(noise * fit.form.b.size) / norm(fit.form.b)
-    if fit.is_coherent:
-        return (
+def large_error(form: StandardForm, error: float, share: float, is_coherent: bool) -> str:
+    """The warning for an `error` over `DOUBTFUL_ERROR`, when this share of b looks like noise."""
+    limit = (
+        f"{form.rows} independent measurements are too few for this many large entries, though "
+        "Ax may still predict well. Take more or, if x is sparse in a basis, give that"
+    )
+    if is_coherent:
+        limit = (
             "some columns of A are too alike to tell apart at this noise, though Ax may still "
             "predict well. Merge or drop such columns, or measure with less noise"
         )
-    if share > min(error, 0.4) or fit.form.rows >= fit.form.n:
-        advice = "More measurements, or less noise, would help"
-        return f"about {share:.0%} of b looks like noise. {advice}"
-    return (
-        f"{fit.form.rows} independent measurements are too few for this many large entries, though "
-        "Ax may still predict well. Take more or, if x is sparse in a basis, give that"
-    )
+    elif share > min(error, 0.4) or form.rows >= form.n:
+        limit = (
+            f"about {share:.0%} of b looks like noise. More measurements, or less noise, would help"
+        )
+    return f"x may be off by about {error:.0%} of its length: {limit}."
 
 
 def excess_of_correlated_noise(fit: Fit) -> float:
     """The variance of x over what white noise would give it, as in an autoregression."""
-    noise, level = neighbour_correlation(fit.residual), _SIGNIFICANT / math.sqrt(len(fit.residual))
+    noise, level = neighbour_correlation(fit.residual), least_correlation(len(fit.residual))
     if fit.leaves_only_rounding or not fit.count or noise + 1 / fit.free - 1 < level:
         return 1.0
     sample = fit.form.A.gather(fit.support[:: fit.count // 16 + 1]).T
@@ -63,7 +69,24 @@ def excess_of_correlated_noise(fit: Fit) -> float:
     noise += (1 / fit.free - 1) * np.mean([neighbour_correlation(vector) for vector in basis])
     # It matters only to columns that vary from row to row in a regular way too.
     both = min(noise * np.abs(columns).max(), 1 - 1 / len(fit.residual))
-    return (1 + both) / (1 - both) if noise > level and both > 0.2 else 1.0
+    return (1 + both) / (1 - both) if noise > level and both > _HARMFUL else 1.0
+
+
+def least_correlation(m: int) -> float:
+    """Between neighbouring residuals: one that is neither chance nor harmless."""
+    return max(_SIGNIFICANT / math.sqrt(m), _HARMFUL)
+
+
+def unevenness(squares: Array, spare: Any) -> Array:
+    """For each column of squared residuals, over 1 if their level differs between rows.
+
+    It is Bartlett's test on eight stretches, for differences both large and real. Each leaves
+    out its largest residual, which may be an outlier.
+    """
+    stretches = squares[len(squares) % 8 :].T.reshape(squares.shape[1], 8, -1)
+    levels = stretches.sum(axis=2) - stretches.max(axis=2) + 1e-300
+    spread = np.log(levels.sum(axis=1) / 8) - np.log(levels).sum(axis=1) / 8
+    return spread / (0.2 + 3 * _SIGNIFICANT**2 / spare)
 
 
 def _faults_of_noise(fit: Fit, excess: float) -> Iterator[tuple[str, str]]:
@@ -79,15 +102,10 @@ def _faults_of_noise(fit: Fit, excess: float) -> Iterator[tuple[str, str]]:
             "a smooth error that the model lacks, as a numerical derivative does",
             "Remove the drift, or add columns for what is missing",
         )
-    if fit.spare >= 32 and not fit.leaves_only_rounding:
-        # Bartlett's test on eight stretches of rows, for differences both large and real. Each
-        # leaves out its largest residual, which may be an outlier.
-        stretches = mean_squares(fit.residual)[len(fit.residual) % 8 :].reshape(8, -1)
-        levels = (stretches.sum(axis=1) - stretches.max(axis=1) + 1e-300).tolist()
-        unevenness = math.log(sum(levels) / 8) - sum(map(math.log, levels)) / 8
-        if unevenness > 0.2 + 3 * _SIGNIFICANT**2 / fit.spare:
-            cause = "the noise is not of one size: its level drifts from some rows to others"
-            yield cause, "Divide each row of A and b by its noise level"
+    is_testable = fit.spare >= 32 and not fit.leaves_only_rounding
+    if is_testable and unevenness(mean_squares(fit.residual)[:, None], fit.spare)[0] > 1:
+        cause = "the noise is not of one size: its level drifts from some rows to others"
+        yield cause, "Divide each row of A and b by its noise level"
 
 
 def _faults_of_columns(outcome: Outcome, error: float) -> Iterator[tuple[str, str]]:
@@ -118,7 +136,7 @@ def _faults_of_columns(outcome: Outcome, error: float) -> Iterator[tuple[str, st
             "determine: a tone lies off the grid, or b drifts, or it fills a whole band",
             "Use a finer grid, remove the drift, or fill any long gap",
         )
-    elif is_accepted or error > DOUBTFUL_ERROR:
+    elif is_accepted or error > DOUBTFUL_ERROR or _is_plainly_sparse(fit):
         return
     elif fit.overlap > 1 - 1e-9 or form.compressed.rank < min(2 * fit.count, form.n):
         cause = "some columns of A are too alike to tell apart: others span what the chosen ones do"
@@ -128,6 +146,19 @@ def _faults_of_columns(outcome: Outcome, error: float) -> Iterator[tuple[str, st
         if fit.evidence < dense + ODDS_AGAINST:
             cause = "a dense x explains b as well as these columns, which may fit it by chance"
             yield cause, "Take more measurements"
+
+
+def _is_plainly_sparse(fit: Fit) -> bool:
+    """Whether the tests of the rank and of a dense x are sure to pass. That spares a factorisation.
+
+    Unrelated columns have about full rank. By the law of Marchenko and Pastur, their singular
+    values favour a dense x by under min(m/n, 1) for each row.
+    """
+    form = fit.form
+    if not (isinstance(form.passed, Passed) and 4 * fit.count < form.rows and fit.overlap < 0.99):
+        return False
+    dense = form.weight * form.rows * min(form.rows / form.n, 1) * (form.rows <= form.n)
+    return fit.evidence > fit.on(NO_COLUMNS).evidence + dense + ODDS_AGAINST
 
 
 def _count_unseen_columns(fit: Fit) -> int:
@@ -156,25 +187,40 @@ def _leaks_between_tones(fit: Fit, is_accepted: bool) -> bool:
     sizes = np.log(fit.squares)  # in a clear fit, leakage shows by sizes that fall off smoothly
     if is_accepted and np.mean((sizes[close + 1] - sizes[close]) ** 2) > sizes.var():
         return False
-    # For tones, the sum of a column's two neighbours is the column times one fixed vector.
-    one, two = (fit.form.given.A.gather(np.arange(j, j + 3)).T for j in (n // 5, n // 3 + 1))
+    return holds_tones(fit.form.given.A)
+
+
+def holds_tones(A: Sensing) -> bool:
+    """For tones, the sum of a column's two neighbours is the column times one fixed vector."""
+    n = A.shape[1]
+    one, two = (A.gather(np.arange(j, j + 3)).T for j in (n // 5, n // 3 + 1))
     left, right = (one[0] + one[2]) * two[1], (two[0] + two[2]) * one[1]
     return norm(left - right) < 0.3 * norm(left) and one[1].real.min() < 0  # steps pass it too
 
 
 def _columns_that_sum_to_a_constant(fit: Fit) -> Array:
     """By a search for them, if b has an offset or a chosen column has a mean and only one sign."""
-    given, ones = fit.form.given, np.ones((len(fit.form.b), 1), fit.form.b.dtype)
-    if not fit.form.faults.offset:
-        likely = fit.support[np.abs(fit.block.adjoint(ones[:, 0])[: fit.count]) > 2.8]
-        if not likely.size or not any(
-            c.min() * c.max() >= 0 for c in fit.form.A.gather(likely).real.T
-        ):
+    form = fit.form
+    if not form.faults.offset:
+        sums = np.abs(fit.column_sums())
+        likely = np.flatnonzero(sums > 2.8)
+        # Where each column costs a product, those with the largest sums stand for the rest.
+        likely = fit.support[likely[np.argsort(-sums[likely])[: form.A.gram_limit // 16 + 1]]]
+        if not (likely.size and any(c.min() * c.max() >= 0 for c in form.A.gather(likely).real.T)):
             return NO_COLUMNS
+    return dummy_columns(form.given)
+
+
+def dummy_columns(given: Measurements) -> Array:
+    """Those that sum to a constant, if the model has another one."""
     ones = np.ones_like(given.b[:, :1])
     form = StandardForm(given._replace(b=ones, options=Options(False, False)), Faults())
     form.barred = form.constant_columns()
-    found = stepwise(Fit(form, NO_COLUMNS))
+    found = given.A.shared("sum to a constant", lambda: _exact_support(form))
     has_intercept = given.options.intercept is not False or form.barred.size
-    is_found = has_intercept and found.is_exact and found.spare > found.count
-    return found.support if is_found else NO_COLUMNS
+    return found if has_intercept else NO_COLUMNS
+
+
+def _exact_support(form: StandardForm) -> Array:
+    fit = stepwise(Fit(form, NO_COLUMNS))
+    return fit.support if fit.is_exact and fit.spare > fit.count else NO_COLUMNS

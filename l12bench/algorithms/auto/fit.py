@@ -11,7 +11,7 @@ from l12bench.model import evidence
 from l12bench.operators.fitting import least_squares, spans_range
 
 _MOST_MARGINAL = 0.15  # compressible and very noisy signals have a third of their terms marginal
-_QUIET = 3000.0  # a typical squared z-score; under it, a posterior mean beats least squares
+QUIET = 3000.0  # a typical squared z-score; under it, a posterior mean beats least squares
 _APART = 0.35  # a column with under this share of a random one's distance² from a span is like it
 _SINGULAR = 1e4  # a mean variance inflation, over that of unrelated columns
 
@@ -20,16 +20,17 @@ class Fit:
     """Least squares on a support, less any column that is dependent or has a wrong sign."""
 
     def __init__(self, form: StandardForm, support: Array, start: Array | None = None) -> None:
-        found = least_squares(form.A, np.sort(support), form.b, start)
+        A, b = form.short
+        found = least_squares(A, np.sort(support), b, start)
         while form.positive and (found.values < 0).any():
-            found = least_squares(
-                form.A, found.support[found.values.min(axis=1) >= 0], form.b, start
-            )
-        self.support, self.block, self.values, self.residual, self.inverse = found
+            found = least_squares(A, found.support[found.values.min(axis=1) >= 0], b, start)
+        self.support, self.block, self.values, self._short_residual, self.inverse = found
+        if A is form.A:
+            self.residual = found.residual
         self.form = form
         self.count, self.squares = len(self.support), mean_squares(self.values)
         self.spare = max(form.rows - self.count, 0)
-        length = norm(self.residual)
+        length = norm(found.residual)
         rounding = ROUNDING * math.hypot(form.length, norm(self.values))
         self.is_exact = length <= rounding
         self.noise = max(length, rounding, 1e-140) ** 2 / (max(self.spare, 1) * form.b.shape[1])
@@ -56,12 +57,24 @@ class Fit:
         return x
 
     @cached_property
+    def residual(self) -> Array:
+        """On the form's own rows, which costs a product if it was fitted on fewer."""
+        return self.form.b - self.form.A.dot_each(self.x)
+
+    def column_sums(self) -> Array:
+        """Of the chosen columns."""
+        form, ones = self.form, np.ones(len(self.form.b), self.form.b.dtype)
+        if form.A.holds_gram:
+            return form.A.adjoint(ones)[self.support]
+        return self.block.adjoint(ones)[: self.count]
+
+    @cached_property
     def gain(self) -> Array:
         """The log-likelihood that each unused column would bring, if unlike the rest."""
         form, unit = self.form, self.form.weight / (self.noise * self.free)
         if self.is_exact:
             return np.zeros(form.n)
-        pull = form.A.correlations(self.residual, math.sqrt(self.price / unit))
+        pull = form.short[0].correlations(self._short_residual, math.sqrt(self.price / unit))
         gain = unit * mean_squares(pull)
         gain[self.support] = gain[form.barred] = 0
         # Columns with much in common, such as zeros and ones, lie nearer the span than that.
@@ -101,7 +114,7 @@ class Fit:
         """The largest share of an unused column that lies in the support's span."""
         if self.is_exact and self.inverse is None and spans_range(self.form.A, self.support):
             return 1.0
-        return self.form.A.largest_overlap(self.support, self.inverse) if self.count else 0.0
+        return self.form.short[0].largest_overlap(self.support, self.inverse) if self.count else 0.0
 
     @cached_property
     def is_coherent(self) -> bool:
@@ -113,7 +126,7 @@ class Fit:
     @property
     def leaves_only_rounding(self) -> bool:
         """Whether the residual is no more than numbers stored with six digits would leave."""
-        return self.noise * self.residual.size < (3e-6 * self.form.length) ** 2
+        return self.noise * self.form.b.size < (3e-6 * self.form.length) ** 2
 
     @property
     def has_blind_spot(self) -> bool:
@@ -132,5 +145,5 @@ class Fit:
         is_white = self.gain.sum() <= expected + 3 * math.sqrt(expected)
         # An unused column near its price adds as much error as a dozen chosen ones do.
         is_settled = 12 * np.count_nonzero(self.gain > self.price - 1) <= self.count
-        is_quiet = self.slab > _QUIET * self.noise
+        is_quiet = self.slab > QUIET * self.noise
         return bool(is_white and is_settled and is_quiet and not self.is_coherent)

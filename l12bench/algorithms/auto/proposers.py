@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from l12bench.algorithms.auto.passing import passed
 from l12bench.algorithms.auto.scorer import Proposal, score
 from l12bench.algorithms.auto.standard_form import StandardForm
 from l12bench.algorithms.ep import ep
@@ -24,6 +25,11 @@ def zero(form: StandardForm) -> Proposal:
 
 def _energy(form: StandardForm) -> float:
     return norm(form.b) ** 2 / form.b.shape[1]
+
+
+def amp(form: StandardForm) -> Proposal | None:
+    found = passed(form)
+    return found.proposal(form) if found and found.estimates.is_settled[0] else None
 
 
 def sparse_vamp(form: StandardForm, positive: bool = False) -> Proposal | None:

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from l12bench.algorithms.auto.fit import QUIET
 from l12bench.common.compiled import kernel
-from l12bench.linalg import NO_COLUMNS, ROUNDING, Array, norm
+from l12bench.linalg import NO_COLUMNS, ROUNDING, Array, inner, norm
 from l12bench.model.evidence import price_of, slab_of
 from l12bench.operators.quantised import warmed_toy
 from l12bench.operators.quantised_kernels import screen
@@ -34,6 +35,13 @@ class Search:
     def __init__(self, A: Any, b: Array) -> None:
         self._A, self._b, self.x = A, b, np.zeros(A.shape[1])
         self.rounds, self._noise = search_pass(A.codes, A.steps, self.x, np.array(b))
+
+    @property
+    def looks_quiet(self) -> bool:
+        """Whether a fit on its support has a chance to be accepted."""
+        return self.rounds >= 0 and inner(self.x, self.x) > QUIET * self._noise * np.count_nonzero(
+            self.x
+        )
 
     def support(self) -> Array:
         """After passes from the exact residual. It is empty if the search fails."""

@@ -11,6 +11,7 @@ from numpy.random import default_rng
 from l12bench.algorithms.auto.fit import Fit
 from l12bench.algorithms.auto.scorer import Proposal, of_fit
 from l12bench.common import clock
+from l12bench.common.progress import has_time
 from l12bench.linalg import Array, is_complex, mean_squares, norm
 from l12bench.operators import Sensing
 
@@ -69,7 +70,7 @@ class Chain:
         return np.flatnonzero(self.x.any(axis=1))
 
     def run(self, near: Fit, passes: int, heat: float = 0.0) -> Proposal | None:
-        """The posterior from some passes over the blocks, or None if rounding has spoilt them.
+        """The posterior from some passes over the blocks, or None if rounding or time ends them.
 
         Columns in no block get their chances from `near`. `heat`, which falls from pass to pass,
         holds the noise's variance up, so that the chain can leave a poor support.
@@ -77,6 +78,8 @@ class Chain:
         form, (n, width), sweep = self.form, self.x.shape, compiled_sweep(is_complex(self.x))
         residual, blocks, rng = self.b - self.A.dot_each(self.x), [], self.rng
         for columns, part, gram in self._blocks(residual):
+            if not has_time():
+                return None
             total, firsts = np.zeros((2, len(columns), width), self.x.dtype)
             sums = total, np.zeros(len(columns)), firsts, np.zeros(len(columns))
             blocks.append((columns, part, gram, np.r_[False, np.diff(columns) == 1, False], sums))
@@ -88,6 +91,8 @@ class Chain:
             ridges, support = self._draw_ridges(), self.support
             count, runs = len(support), len(support) - np.count_nonzero(np.diff(support) == 1)
             for columns, part, gram, follows, sums in blocks:
+                if not has_time():
+                    return None
                 x, pull = self.x[columns], part.adjoint_each(residual).T.copy()
                 others = count - np.count_nonzero(x.any(axis=1))
                 state = int(others), int(runs), norm(residual) ** 2, float(floor)

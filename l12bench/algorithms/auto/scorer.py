@@ -27,8 +27,8 @@ class Proposal(NamedTuple):
     def strongest(self, rows: int) -> Array:
         """Its likely nonzeros, but no more than leave some rows to spare."""
         sizes, chances = mean_squares(self.x), self.probability
-        count = np.count_nonzero(sizes if chances is None else chances > 0.5)
-        return np.argsort(-sizes, kind="stable")[: min(count, int(0.9 * rows))]
+        count = min(np.count_nonzero(sizes if chances is None else chances > 0.5), int(0.9 * rows))
+        return np.argpartition(-sizes, max(count - 1, 0))[:count]
 
 
 def of_fit(fit: Fit) -> Proposal:
@@ -49,7 +49,7 @@ def score(form: StandardForm, proposal: Proposal) -> float:
 
     The residual is measured here, from x itself, so a run that diverged cannot win.
     """
-    A, b = form.compressed[:2]
+    A, b = form.short
     with np.errstate(all="ignore"):
         misfit, spare = norm(b - A.dot_each(proposal.x)), form.rows - proposal.freedom
     if not (misfit <= norm(b) and spare > 0):
@@ -100,10 +100,17 @@ def _trimmed(proposal: Proposal) -> Proposal:
     """With zeros for the unlikely coefficients that add nothing to it."""
     if proposal.probability is None:
         return proposal
-    squares = mean_squares(proposal.x)
-    order = np.argsort(squares)
-    allowance = _NEGLIGIBLE / 10 * min(proposal.variance.sum(), proposal.noise * proposal.freedom)
-    small = order[np.cumsum(squares[order]) <= allowance]
-    x = proposal.x.copy()
-    x[small[proposal.probability[small] < 0.5]] = 0
-    return proposal._replace(x=x)
+    squares, error = mean_squares(proposal.x)[:, None], proposal.variance.sum()
+    is_kept = is_needed(
+        squares, proposal.probability[:, None], error, proposal.noise * proposal.freedom
+    )
+    return proposal._replace(x=proposal.x * is_kept + 0.0)  # without −0
+
+
+def is_needed(squares: Array, probability: Array, error: Any, fitted_noise: Any) -> Array:
+    """Which entries are likely, or not among the least that add nothing to their column of x."""
+    rising = np.sort(squares, axis=0)
+    allowance = _NEGLIGIBLE / 10 * np.minimum(error, fitted_noise)
+    count = np.count_nonzero(np.cumsum(rising, axis=0) <= allowance, axis=0)
+    least = rising[np.minimum(count, len(rising) - 1), np.arange(rising.shape[1])]
+    return (probability >= 0.5) | ((squares >= least) & (count < len(rising)))

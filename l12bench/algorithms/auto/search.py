@@ -7,6 +7,7 @@ import numpy as np
 
 from l12bench.algorithms.auto.fit import Fit
 from l12bench.algorithms.auto.standard_form import Faults
+from l12bench.common.progress import has_time
 from l12bench.linalg import mean_squares, norm
 from l12bench.model.evidence import ODDS_AGAINST, noise_ceiling, outlier_count
 
@@ -19,7 +20,7 @@ def search(fit: Fit) -> Fit:
     """Add and drop columns, and revise the faults, until no step raises the evidence."""
     for _ in range(_MOST_STEPS):
         fit = stepwise(fit)
-        revised = with_revised_faults(fit)
+        revised = with_revised_faults(fit) if has_time() else fit
         if revised is fit:
             break
         revised = stepwise(revised)
@@ -68,7 +69,7 @@ def _slack(fit: Fit) -> float:
 
 def _batches(fit: Fit, count: int) -> Iterator[int]:
     """All, then fewer: alike columns all look worthy while out, and all look weak while in."""
-    while count > 0:
+    while count > 0 and (has_time("search") or not fit.count):
         yield count
         count = count // 3 + (count == 2) if count > fit.count // 50 else 0
 

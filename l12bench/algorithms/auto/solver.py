@@ -11,12 +11,14 @@ from typing import Any
 
 from l12bench.algorithms.auto.check import checked
 from l12bench.algorithms.auto.sampler import compiled_sweep
+from l12bench.algorithms.auto.sides import each_side
 from l12bench.algorithms.auto.standard_form import Measurements, Options
-from l12bench.algorithms.auto.strategy import outcomes
+from l12bench.algorithms.auto.strategy import Start, outcomes
 from l12bench.algorithms.base import Iterative
 from l12bench.common.checks import InputError, require_choice, require_flag
-from l12bench.iteration import Iterate, Problem, is_trivial
+from l12bench.iteration import Iterate, Problem, Run, is_trivial
 from l12bench.linalg import as_columns, is_complex, single_thread
+from l12bench.operators import DenseSensing
 from l12bench.operators.layout import layout_of
 from l12bench.operators.storage import suitably_stored
 from l12bench.operators.unit_columns import can_quantise, standardised
@@ -44,6 +46,7 @@ class Auto(Iterative):
 
         put the problem in a standard form: unit columns, and rows that each count
         fit ← stepwise regression on the Bayesian evidence
+        if the columns are unrelated, x ← AMP's, and if that is conclusive, go to the check
         until a fit is accepted, or two methods agree:
             propose x by VAMP, the Lasso or EP, and start a search and a Gibbs sampler from it
         x ← the accepted fit, or the proposals averaged by generalised cross-validation
@@ -65,6 +68,7 @@ class Auto(Iterative):
     uses_layout = True
     borrows = True
     always_runs = True
+    takes_all_sides = True
 
     @property
     def _options(self) -> Options:
@@ -91,22 +95,34 @@ class Auto(Iterative):
         if layout_of(A) is None:
             compiled_sweep(is_complex(A))
 
+    def result(self, problem: Problem, max_iter: int) -> dict[str, Any]:
+        run = Run(self.iterate, problem, self.always_runs)
+        # But for a picture, it minds the time itself, so as to end with a checked answer.
+        run.finish(max_iter, in_time=problem.A.layout is not None)
+        return run.result()
+
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
-        A, b, _, _ = problem
+        A, b, lmbd, _ = problem
+        if b.ndim > 1 and not self.joint:
+            return each_side(problem, self._options, self._iterate_on_one_support)
         if A.layout is not None and b.ndim == 1:
-            yield from (
-                () if is_trivial(b, problem.lmbd) else _module("image").recover_picture(problem)
-            )
-            return
-        A, first = suitably_stored(A), None
-        if can_quantise(A.matrix) and b.ndim == 1 and problem.lmbd and not self.intercept:
+            return iter(()) if is_trivial(b, lmbd) else _module("image").recover_picture(problem)
+        return self._iterate_on_one_support(problem, Start())
+
+    def _iterate_on_one_support(self, problem: Problem, start: Start) -> Iterator[Iterate]:
+        A, b = suitably_stored(problem.A), problem.b
+        is_plain = b.ndim == 1 and problem.lmbd and not (self.intercept or start.passed)
+        if is_plain and isinstance(A, DenseSensing) and can_quantise(A.matrix):
             unit, norms = standardised(A)
-            first = _module("quantised_search").Search(unit, b) if unit.is_quantised else None
-            if first and first.rounds >= 0:
-                yield Iterate(first.x / norms, at_target=False)
-        steps = outcomes(Measurements.of(A, as_columns(b), self._options), first and first.support)
+            if unit.is_quantised:
+                first = _module("quantised_search").Search(unit, b)
+                if first.rounds >= 0:
+                    yield Iterate(first.x / norms, at_target=False)
+                start = Start(first.support, first.looks_quiet)
+        steps = outcomes(Measurements.of(A, as_columns(b), self._options), start)
         for k in count():
-            with nullcontext() if A.gains_from_threads and (k or not first) else single_thread():
+            gains = A.gains_from_threads and (k or not start.looks_quiet)
+            with nullcontext() if gains else single_thread():
                 answer = checked(next(steps), is_vector=b.ndim == 1)
             yield answer
             if answer.final:

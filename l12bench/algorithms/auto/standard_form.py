@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from l12bench.operators import DenseSensing, Sensing
 from l12bench.operators.ridge import Compressed, compress, whitened
 from l12bench.operators.storage import distinct_rows, with_rows
 from l12bench.operators.unit_columns import standardised
+
+_LEAST_SHORT_NOISE = 1e-5  # of b: below it, the rounding in a Gram matrix would show
 
 
 class Options(NamedTuple):
@@ -66,11 +68,21 @@ class StandardForm:
         self.rows, self.n = max(len(b) - faults.offset - given.dependent, 1), A.shape[1]
         # Half the real numbers in a row of x: the log-likelihood of a squared z-score of 1.
         self.weight = b.shape[1] * (1.0 if is_complex(b) else 0.5)
+        self.passed: Any = "not yet"  # what AMP has made of it
 
     @cached_property
     def compressed(self) -> Compressed:
         """The same problem in as few rows as hold it. It may cost a factorisation."""
         return compress(self.A, self.b)
+
+    @cached_property
+    def short(self) -> tuple[Sensing, Array]:
+        """A and b; or n + 1 rows with the same ‖Ax − b‖, if A's Gram matrix gives those well."""
+        if self.A.holds_gram:
+            A, b, rank, _ = self.compressed
+            if rank == self.n and norm(b[-1]) > _LEAST_SHORT_NOISE * self.length:
+                return A, b
+        return self.A, self.b
 
     def count_dependent_rows(self) -> int:
         """Those that are combinations of the others, in b as in A."""
@@ -101,7 +113,8 @@ class StandardForm:
     def constant_columns(self) -> Array:
         """One of these explains an offset as well as an intercept, and is what the user expects."""
         constant = np.full(len(self.b), len(self.b) ** -0.5, self.b.dtype)
-        return np.flatnonzero(np.abs(self.A.adjoint(constant)) > 1 - 1e-6)
+        along = self.A.shared("along a constant", lambda: self.A.adjoint(constant))
+        return np.flatnonzero(np.abs(along) > 1 - 1e-6)
 
     def misfit(self, x: Array) -> tuple[Array, Array]:
         """b − Ax − offset on all rows, outliers included; and the offset."""

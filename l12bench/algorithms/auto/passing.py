@@ -1,0 +1,125 @@
+"""AMP as a proposer. Where its theory holds, its answer needs no second opinion."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import gammainc
+
+from l12bench.algorithms.auto.scorer import Proposal
+from l12bench.algorithms.auto.standard_form import StandardForm
+from l12bench.algorithms.mixture_amp import Estimates, mixture_amp
+from l12bench.linalg import Array, column_dots, norm, squared
+from l12bench.operators import Sensing
+from l12bench.operators.rough import Rough, rough
+
+METHOD = "AMP"
+_FEWEST_LINES = 64  # rows or columns: with fewer, the noise that AMP sees is not normal
+_MOST_OVERLAP = 1.3  # times that of independent entries, on average over all pairs of columns
+_MOST_COSINE = 0.33  # squared, with a typical column's nearest: a correlation of 0.5 passes
+_SAMPLED_ROWS, _SAMPLED_COLUMNS = 8000, 9  # in all sampled columns together; and the most of those
+# Up to this RelErr AMP is as accurate as the sampler. Beyond it, it is so only with many rows.
+_SURE_ERROR, _MANY_ROWS = 0.3, 1000
+_CHANCE_RUNS = 0.01  # that scattered nonzeros are taken for runs, in any right-hand side
+
+
+class Unrelated(NamedTuple):
+    """A's columns, found to be as unlike each other as random ones."""
+
+    A: Rough
+    is_orthogonal: bool
+    lengths: Any  # that centring has left them, if they were centred; else None
+    along: Any  # Aᴴ1/√m before that
+
+
+def unrelated_columns(form: StandardForm, sides: int = 1) -> Unrelated | None:
+    """From a few products. Columns that only share a mean, as zeros and ones do, are centred."""
+    A, is_whole = form.short[0], form.short[0] is form.A
+    if min(form.rows, form.n) < _FEWEST_LINES or A.faint_columns.size:
+        return None
+    key = "unrelated", form.rows, sides > 1
+    return A.shared(key, lambda: _unrelated(A, form.rows, sides, is_whole))
+
+
+def _unrelated(exact: Sensing, rows: int, sides: int, has_own_rows: bool) -> Unrelated | None:
+    A, (m, n), lengths, along = rough(exact, sides), exact.shape, None, None
+    if has_own_rows:
+        sums = A.adjoint(np.full((m, 1), m**-0.5, A.dtype))
+        # AMP diverges along a singular vector that stands out of the others.
+        if squared(sums).sum() > 2 * (1 + math.sqrt(n / m)) ** 2:
+            if (centred := A.centred(sums)) is None:
+                return None
+            (A, lengths), along = centred, sums
+    overlap, is_orthogonal = A.mean_overlap(rows)
+    if not overlap < _MOST_OVERLAP:
+        return None
+    count = min(_SAMPLED_ROWS // rows + 1, _SAMPLED_COLUMNS)
+    sample = np.linspace(0, n - 1, count + 2, dtype=np.intp)[1:-1]
+    cosines = squared(A.adjoint(exact.gather(sample).astype(A.dtype)))
+    own = cosines[sample, np.arange(count)] + 1e-30
+    cosines[sample, np.arange(count)] = 0
+    if np.median(cosines.max(axis=0) / own) > max(_MOST_COSINE, 0.1 + 3 * math.log(n) / rows):
+        return None
+    return Unrelated(A, is_orthogonal, lengths, along)
+
+
+def estimates(columns: Unrelated, b: Array, rows: int) -> Estimates:
+    """AMP on each column of b, which has unit length."""
+    if columns.lengths is None:
+        return mixture_amp(columns.A, b, rows, columns.is_orthogonal)
+    mean = b.mean(axis=0)
+    scale = np.sqrt(np.maximum(1 - len(b) * squared(mean), 1e-24))
+    found = mixture_amp(columns.A, (b - mean) / scale, rows - 1, columns.is_orthogonal)
+    units = scale / columns.lengths
+    x, variance, noise = found.x * units, found.variance * units**2, found.noise * scale**2
+    # The mean of b is one more measurement, unless it is so far off that b has an offset.
+    pull = variance * columns.along
+    miss = mean * math.sqrt(len(b)) - column_dots(columns.along, x)
+    spread = column_dots(columns.along, pull).real + noise
+    x += pull * np.where(squared(miss) < 16 * spread, miss / spread, 0)
+    return found._replace(x=x, variance=variance, noise=noise, freedom=found.freedom + 1)
+
+
+def is_conclusive(found: Estimates, rows: int, sides: int = 1) -> Array:
+    """For each of these, out of so many right-hand sides, whether more work is unlikely to help."""
+    chances = found.probability
+    error = found.variance.sum(axis=0)
+    is_sure = error < _SURE_ERROR**2 * (error + column_dots(found.x, found.x).real)
+    # The sampler gains from nonzeros that come in runs. Scattered ones meet by Poisson's law.
+    pairs, expected = (
+        column_dots(chances[1:], chances[:-1]),
+        chances.sum(axis=0) ** 2 / len(chances),
+    )
+    is_scattered = gammainc(np.maximum(pairs, 1e-9), expected) > _CHANCE_RUNS / sides
+    is_scattered |= pairs < 1 + 1.1 * expected
+    # Near the limit of recovery, other methods sometimes get further on a small problem.
+    has_room = found.freedom < rows * (0.75 if rows >= _MANY_ROWS else 0.5)
+    return found.is_settled & has_room & is_scattered & (is_sure | (rows * sides >= _MANY_ROWS))
+
+
+class Passed(NamedTuple):
+    """AMP's estimate for one right-hand side of unit length, and the verdict on it."""
+
+    estimates: Estimates
+    is_conclusive: bool
+
+    def proposal(self, form: StandardForm) -> Proposal | None:
+        """None if it has diverged."""
+        x, variance, chances, _, _, freedom, noise, _ = self.estimates
+        if not (np.isfinite(variance.sum() + x.sum()) and noise[0] > 0):
+            return None
+        square = norm(form.b) ** 2
+        x, variance = x.astype(form.b.dtype) * norm(form.b), variance[:, 0].astype(float) * square
+        chances = chances[:, 0].astype(float)
+        return Proposal(METHOD, x, freedom[0], noise[0] * square, variance, chances)
+
+
+def passed(form: StandardForm) -> Passed | None:
+    """None where AMP does not apply."""
+    if isinstance(form.passed, str):
+        b, form.passed = form.short[1], None
+        applies = b.shape[1] == 1 and not form.positive and b.any()
+        if applies and (columns := unrelated_columns(form)):
+            found = estimates(columns, b / norm(b), form.rows)
+            form.passed = Passed(found, bool(is_conclusive(found, form.rows)[0]))
+    return form.passed

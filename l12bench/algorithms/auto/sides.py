@@ -1,0 +1,175 @@
+"""Separate right-hand sides: AMP moves them together, and only the unusual ones go on alone."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext
+from functools import partial
+
+import numpy as np
+
+from l12bench.algorithms.auto import doubts, passing
+from l12bench.algorithms.auto.check import variance_if_nonzero
+from l12bench.algorithms.auto.findings import FindingsBySide
+from l12bench.algorithms.auto.scorer import is_needed
+from l12bench.algorithms.auto.standard_form import Faults, Measurements, Options, StandardForm
+from l12bench.algorithms.auto.strategy import Start
+from l12bench.algorithms.mixture_amp import Estimates
+from l12bench.iteration import Iterate, Problem, Run
+from l12bench.linalg import Array, column_dots, is_complex, norm, single_thread, squared
+from l12bench.model.evidence import ODDS_AGAINST
+from l12bench.operators.storage import suitably_stored
+
+_FEWEST_SIDES = 8  # fewer gain little from matrix products
+_ENTRIES_AT_ONCE, _FEWEST_AT_ONCE = 2**16, 32  # of x: AMP's arrays then stay in the cache
+# AMP's residual stands in for that of least squares, so a test is repeated on the latter from
+# this share of its threshold on.
+_NEAR = 0.75
+_CLEAR_OFFSET = 5.0  # a t-statistic
+_LEAST_NORM = 0.5  # of the usual column's: a shorter one may hide a nonzero
+
+
+def each_side(
+    problem: Problem, options: Options, solve: Callable[[Problem, Start], Iterator[Iterate]]
+) -> Iterator[Iterate]:
+    """Yield x with a column for each column of b. `solve` takes one of them to its end."""
+    A, b, lmbd, tol = problem
+    batch = _Batch(problem, options)
+    if b.shape[1] >= _FEWEST_SIDES and not options.positive:
+        batch.pass_messages()
+    runs, length = {}, norm(b) or 1.0
+    for side, start in batch.left.items():
+        alone = Problem(A, b[:, side], lmbd * (norm(b[:, side]) / length), tol)
+        runs[side] = Run(partial(solve, start=start), alone, always=True)
+    if batch.x.any():
+        yield Iterate(batch.x, at_target=False, final=not runs, findings=batch.table.merged())
+    while runs:  # in step, so that each has its share of a time limit
+        for side, run in list(runs.items()):
+            run.step()
+            result = (runs.pop(side) if run.is_over else run).result()
+            batch.x[:, side] = result["x"]
+            if "findings" in result:
+                batch.table.enter(side, result["findings"])
+        yield Iterate(batch.x, at_target=False, final=not runs, findings=batch.table.merged())
+
+
+class _Batch:
+    """The answers so far, and in `left` the right-hand sides that have yet to be solved alone."""
+
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.A, self.b, self.options = suitably_stored(problem.A), problem.b, options
+        shape = self.A.shape[1], self.b.shape[1]
+        self.x, self.table = (
+            np.zeros(shape, self.b.dtype, "F"),
+            FindingsBySide(*shape, self.b.dtype),
+        )
+        self.left = dict.fromkeys(range(shape[1]), Start())
+
+    def pass_messages(self) -> None:
+        """On all that need no rows left out, and then on those with an offset, after centring."""
+        values = np.sort(self.b, axis=0)
+        with np.errstate(all="ignore"):
+            squares = column_dots(self.b, self.b).real
+        is_usual = (squares > 1e-200) & (squares < 1e200) & (values[1:] != values[:-1]).all(axis=0)
+        sides = np.flatnonzero(is_usual)
+        for offset in (
+            (False, True) if self.options.intercept is None else (self.options.intercept,)
+        ):
+            if len(sides) < _FEWEST_SIDES:
+                return
+            form = StandardForm(
+                Measurements(self.A, self.b[:, sides], self.options), Faults(offset)
+            )
+            if not (columns := passing.unrelated_columns(form, len(sides))):
+                return
+            is_plain, shifted = _has_plain_columns(form), []
+            step = max(_ENTRIES_AT_ONCE // form.n, _FEWEST_AT_ONCE)
+            for first in range(0, len(sides), step):
+                part = slice(first, first + step)
+                lengths = np.linalg.norm(form.b[:, part], axis=0)
+                with nullcontext() if self.A.gains_from_threads else single_thread():
+                    found = passing.estimates(columns, form.short[1][:, part] / lengths, form.rows)
+                    shifted.append(self._enter(form, part, sides[part], found, lengths, is_plain))
+            sides = (
+                sides[np.concatenate(shifted)] if not form.constant_columns().size else sides[:0]
+            )
+
+    def _enter(
+        self,
+        form: StandardForm,
+        part: slice,
+        sides: Array,
+        found: Estimates,
+        lengths: Array,
+        is_plain: bool,
+    ) -> Array:
+        """Keep the answers that the final check would pass. Returns which have an offset."""
+        table, units = self.table, lengths / form.norms[:, None]
+        is_conclusive = passing.is_conclusive(found, form.rows, self.b.shape[1])
+        with np.errstate(all="ignore"):
+            spread, fitted_noise = found.variance.sum(axis=0), found.noise * found.freedom
+            x = (
+                found.x
+                * is_needed(squared(found.x), found.probability, spread, fitted_noise)
+                * units
+            )
+            misfit = self.b[:, sides] - self.A.dot_each(x)
+            offsets = misfit.mean(axis=0)
+            residual = (misfit - offsets * form.faults.offset) / lengths
+            is_sound = column_dots(residual, residual).real < 1  # as the scorer demands
+            spread = np.sqrt(column_dots(found.variance, units * units))
+            errors = spread / np.hypot(spread, np.sqrt(column_dots(x, x).real))
+            shift = np.abs(offsets / lengths) * np.sqrt(len(misfit) / found.noise)
+            shift /= np.maximum(1 - found.freedom / form.rows, 0.1) ** 0.5
+            is_done = is_sound & is_conclusive & is_plain
+            is_done &= _is_unremarkable(form, found, residual, shift, errors)
+            variance = variance_if_nonzero(found.variance, found.probability, found.noise)
+        self.x[:, sides] = np.where(is_sound, x + 0.0, 0)
+        table.noise[sides], table.estimated_error[sides] = np.sqrt(found.noise) * lengths, errors
+        table.uncertainty[:, sides] = np.sqrt(variance) * units
+        table.probability[:, sides] = found.probability
+        table.intercept[sides] = offsets * form.faults.offset
+        for k, side in enumerate(sides.tolist()):
+            table.methods[side], table.doubts[side] = passing.METHOD, ()
+            if not is_done[k]:
+                passed = passing.Passed(found.of(slice(k, k + 1)), bool(is_conclusive[k]))
+                self.left[side] = Start(passed=(form.faults, passed))
+                continue
+            del self.left[side]
+            if errors[k] > doubts.DOUBTFUL_ERROR:
+                share = math.sqrt(found.noise[k] * len(misfit))
+                table.doubts[side] = (doubts.large_error(form, errors[k], share, False),)
+        return ~is_done & (shift > _CLEAR_OFFSET)
+
+
+def _has_plain_columns(form: StandardForm) -> bool:
+    """Whether the final check would find no fault with A, on any support that is not in runs."""
+    A, n = form.short[0], form.n
+    if not A.is_stored_densely or n > 512 + 4 * form.b.shape[1]:
+        return False  # checking each right-hand side costs less than all pairs of columns do
+    if form.norms.min() < _LEAST_NORM * np.median(form.norms) or not A.column_norms().all():
+        return False
+    if A.nearest(np.arange(n))[0].max() > 0.5 or doubts.holds_tones(form.given.A):
+        return False
+    return not doubts.dummy_columns(form.given).size
+
+
+def _is_unremarkable(
+    form: StandardForm, found: Estimates, residual: Array, shift: Array, errors: Array
+) -> Array:
+    """Whether each residual is far from showing an offset, an outlier, a drift or a chance fit."""
+    m, half = len(residual), 1.0 if is_complex(residual) else 0.5
+    squares, counts = squared(residual), np.count_nonzero(found.probability > 0.5, axis=0)
+    power = squares.mean(axis=0)
+    is_fine = (counts > 0) & ((3 * found.freedom < form.rows) | (errors > doubts.DOUBTFUL_ERROR))
+    is_fine &= column_dots(
+        residual[1:], residual[:-1]
+    ).real < _NEAR * m * power * doubts.least_correlation(m)
+    is_fine &= doubts.unevenness(squares, form.rows - counts) < _NEAR
+    if form.given.options.outliers is not False:  # what one must gain, in `outlier_count`
+        is_fine &= half * squares.max(axis=0) < _NEAR * power * (
+            math.log(max(m, form.n)) + ODDS_AGAINST + 2
+        )
+    if form.given.options.intercept is None:
+        gain = half * shift**2 / (2 * ODDS_AGAINST)
+        is_fine &= gain > 1 / _NEAR if form.faults.offset else gain < _NEAR
+    return is_fine
