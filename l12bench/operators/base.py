@@ -21,6 +21,7 @@ from l12bench.linalg import (
     is_complex,
     largest_eigenvalue,
     norm,
+    squared,
     upper_gram,
 )
 from l12bench.operators.layout import layout_of
@@ -30,6 +31,7 @@ T = TypeVar("T")
 _THREADED_WORK = 2**28  # m·n·min(m, n)
 _GRAM_ENTRIES = 2**25  # 256 MiB: the most inner products between columns that are held at once
 _GRAM_PRODUCTS = 2048  # the most columns whose inner products are found by a product each
+_SHADOWED_COLUMNS = 1024  # their Gram matrix costs as much as a few fits do
 
 
 def _each(product: Callable[[Array], Array], vectors: Array) -> Array:
@@ -211,6 +213,26 @@ class Sensing(ABC):
         cosines, rare = self.nearest(indices[::step])[0], len(indices[::step]) // 50 + 1
         # Among thousands of sparse columns, chance makes a few pairs alike, though not twins.
         return float(cosines.max() if cosines.max() > 0.9 else np.partition(cosines, -rare)[-rare])
+
+    def shadows(self, indices: Array, squares: Array) -> Array:
+        """For each of these unit columns, the most of `squares` that it gets from an earlier one.
+
+        That is the earlier one's entry times their squared cosine. Columns for which it would
+        cost too much get 0.
+        """
+        count = min(len(indices), _SHADOWED_COLUMNS) * (self.is_stored_densely or self.holds_gram)
+        shadows = np.zeros(len(indices))
+        if count:
+            cosines = np.tril(squared(self.gram(indices[:count])), -1)
+            shadows[:count] = (cosines * squares[:count]).max(axis=1)
+        return shadows
+
+    def clusters(self, indices: Array) -> tuple[Array, Array] | None:
+        """Labels for these columns and for the rows, such that no two clusters share a row.
+
+        None unless the form knows where its zeros are.
+        """
+        return None
 
     def correlations(self, y: Array, level: float) -> Array:
         """Aᴴy, for the columns of y. Entries under `level` in size may be approximate."""

@@ -8,22 +8,26 @@ from scipy.linalg import get_lapack_funcs
 from scipy.sparse.linalg import lsqr
 
 from l12bench.linalg import EPS, Array, matmul, norm
+from l12bench.operators.banded import BandedFactor, banded_factor
 from l12bench.operators.base import Sensing
+from l12bench.operators.sparse import SparseSensing
 
 DEPENDENT = 1e-13  # the squared sine below which a column adds nothing to those before it
 DIRECT_COLUMNS = 512  # beyond them, only a dense block's Gram matrix is quicker than LSQR
+_BANDED_COLUMNS = 150  # fewer sparse columns are factorised sooner as a dense matrix
 _LSQR_TOLERANCE, _LSQR_STEPS = 1e-4, 200
 _REFINEMENTS = 8
 
 
 class Solution(NamedTuple):
-    """`inverse` is R⁻¹ for the Gram matrix RᴴR of `support`, if that was factorised."""
+    """`inverse` is R⁻¹ for the Gram matrix RᴴR of `support`, if that was factorised densely."""
 
     support: Array
     block: Sensing  # those columns
     values: Array
     residual: Array
     inverse: Array | None
+    inflation: Array | None  # the diagonal of the Gram matrix's inverse, if it was factorised
 
 
 def least_squares(A: Sensing, support: Array, b: Array, start: Array | None = None) -> Solution:
@@ -41,12 +45,18 @@ def least_squares(A: Sensing, support: Array, b: Array, start: Array | None = No
         A whole x, from which an iterative solve begins.
     """
     if not support.size:
-        return Solution(support, A, b[:0], b, None)
+        return Solution(support, A, b[:0], b, None, None)
     block = A.columns(support)
     values, residual = np.zeros((len(support), b.shape[1]), b.dtype), b
-    inverse: Array | None
+    inverse = inflation = None
     has_cheap_gram = block.is_stored_densely or A.holds_gram
-    if has_cheap_gram or len(support) <= min(A.gram_limit // 8, DIRECT_COLUMNS):
+    is_long = isinstance(block, SparseSensing) and len(support) > _BANDED_COLUMNS
+    if is_long and (factor := banded_factor(block.matrix)):
+        if (dependent := factor.dependent()).size:
+            return least_squares(A, np.delete(support, dependent), b, start)
+        solve, inflation = partial(_solve_banded, block, factor), factor.inverse_diagonal()
+        precision = 1e3 * EPS * inflation.sum()
+    elif has_cheap_gram or len(support) <= min(A.gram_limit // 8, DIRECT_COLUMNS):
         inverse, least_pivot = A.inverse_factor(support, block)
         if least_pivot < DEPENDENT:
             gram = A.gram(support)
@@ -54,9 +64,10 @@ def least_squares(A: Sensing, support: Array, b: Array, start: Array | None = No
             kept = np.sort(order[: min(rank, len(support) - 1)] - 1)
             return least_squares(A, support[kept], b, start)
         solve = partial(_solve_directly, block, inverse)
-        precision = EPS * len(support) * norm(inverse) ** 2
+        inflation = np.vecdot(inverse, inverse).real
+        precision = EPS * len(support) * inflation.sum()
     else:
-        inverse, values = None, values if start is None else start[support]
+        values = values if start is None else start[support]
         residual = b - block.dot_each(values)
         solve, precision = partial(_solve_iteratively, block, A), _LSQR_TOLERANCE
     # A solve errs in proportion to the residual that it is given, so it is repeated until that
@@ -66,7 +77,7 @@ def least_squares(A: Sensing, support: Array, b: Array, start: Array | None = No
         residual = b - block.dot_each(values)
         if norm(residual) >= min(1e3 * precision, 0.5) * before:
             break
-    return Solution(support, block, values, residual, inverse)
+    return Solution(support, block, values, residual, inverse, inflation)
 
 
 def spans_range(A: Sensing, support: Array) -> bool:
@@ -78,6 +89,10 @@ def spans_range(A: Sensing, support: Array) -> bool:
 
 def _solve_directly(block: Sensing, inverse: Array, b: Array) -> Array:
     return matmul(inverse, matmul(inverse, block.adjoint_each(b), adjoint=True))
+
+
+def _solve_banded(block: Sensing, factor: BandedFactor, b: Array) -> Array:
+    return factor.solve(block.adjoint_each(b))
 
 
 def _solve_iteratively(block: Sensing, A: Sensing, b: Array) -> Array:

@@ -84,6 +84,7 @@ def _factorised(A: Sensing) -> _OrthogonalRows | None:
     is_thin = isinstance(A, SparseSensing) and A.matrix.nnz < storage.SPARSE_SHARE * m * n
     # Unless its products are cheap, a mid-sized A is worth writing out.
     fits = A.is_stored_densely or m * n <= storage.SMALL_ENTRIES * (1 if is_thin else 4)
+    fits &= not (isinstance(A, SparseSensing) and is_thin and A.is_banded)
     if not (A.holds_gram or (fits and A.factorisation_work <= storage.FACTORISATION_WORK)):
         return None
 

@@ -1,15 +1,20 @@
 """A held as a SciPy sparse matrix."""
 
+import math
 import sys
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import norm
 
-from l12bench.linalg import Array
+from l12bench.linalg import Array, squared
 from l12bench.operators.base import Sensing
 
 _PAIRS_AT_ONCE = 2**21  # of columns that share a row: about 100 MiB of work space
+_BAND_SHARE = 1 / 16  # of the rows: a support then falls into many clusters
 
 
 class SparseSensing(Sensing):
@@ -22,6 +27,16 @@ class SparseSensing(Sensing):
 
     def adjoint(self, y: Array) -> Array:
         return (self._transpose @ y.conj()).conj()
+
+    @cached_property
+    def is_banded(self) -> bool:
+        """Whether a typical column lies within a short stretch of rows, as a convolution's does."""
+        matrix = self.matrix
+        starts = matrix.indptr[:-1][np.diff(matrix.indptr) > 1]
+        if not starts.size:
+            return False
+        ends = (f.reduceat(matrix.indices, starts) for f in (np.maximum, np.minimum))
+        return bool(np.median(next(ends) - next(ends)) < _BAND_SHARE * self.shape[0])
 
     def column_norms(self) -> Array:
         return norm(self.matrix, axis=0)
@@ -46,6 +61,23 @@ class SparseSensing(Sensing):
     def _sparse_gram_rows(self, indices: Array) -> Any:
         by_rows = self.shared("by rows", self.matrix.tocsr)
         return self.matrix[:, indices].T.conj() @ by_rows
+
+    def shadows(self, indices: Array, squares: Array) -> Array:
+        overlaps = self.matrix.nnz**2 / (self.shape[1] ** 2 * self.shape[0])  # of a typical pair
+        block = self.matrix[:, indices[: int(math.sqrt(4 * _PAIRS_AT_ONCE / min(overlaps, 1)))]]
+        pairs, shadows = (block.T.conj() @ block).tocoo(), np.zeros(len(indices))
+        cast = squared(pairs.data) * squares[pairs.col] * (pairs.col < pairs.row)
+        np.maximum.at(shadows, pairs.row, cast)
+        return shadows
+
+    def clusters(self, indices: Array) -> tuple[Array, Array] | None:
+        entries, k = self.matrix[:, indices].tocoo(), len(indices)
+        size = k + self.shape[0]
+        links = coo_array(
+            (np.ones(entries.nnz, bool), (entries.col, k + entries.row)), (size, size)
+        )
+        labels = connected_components(links, directed=False)[1]
+        return labels[:k], labels[k:]
 
     def nearest(self, indices: Array) -> tuple[Array, Array]:
         n, stored = self.shape[1], self.matrix.nnz

@@ -1,5 +1,6 @@
 """The container that suits A's entries, whichever one the user gave."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from l12bench.operators.tall import TallSensing, is_very_tall
 SMALL_ENTRIES = 2**22  # 32 MiB: up to this, any A is best kept as an array
 FACTORISATION_WORK = 2**35  # m·n·min(m, n): an eigendecomposition then takes seconds
 SPARSE_SHARE = 0.05  # with more nonzeros, dense products are the quicker
+_LEAST_BANDED_ENTRIES = 2**19  # from here on a banded A is quicker as a sparse matrix
 _ROUNDING = 1e-14  # of the largest entry: what an FFT leaves where there should be zeros
 _LONGEST_PERIOD = 512  # of the combs that read an operator's entries, at two products a step
 _SAMPLED_LINES = 5
@@ -33,6 +35,10 @@ def _restored(A: Sensing) -> Sensing | None:
     stored: Sensing | None = None
     if A.shape[0] * A.shape[1] <= SMALL_ENTRIES:
         stored = None if isinstance(A, DenseSensing) else DenseSensing(A.entries())
+        if math.prod(A.shape) > _LEAST_BANDED_ENTRIES:
+            entries = _sparse_array((stored or A).matrix)
+            if entries is not None and (thin := SparseSensing(entries)).is_banded:
+                stored = thin
     elif not isinstance(A, SparseSensing):
         entries = _sparse_array(A.matrix) if isinstance(A, DenseSensing) else _read_by_combs(A)
         stored = None if entries is None else SparseSensing(entries)

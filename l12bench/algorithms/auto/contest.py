@@ -9,13 +9,14 @@ from l12bench.algorithms.auto import proposers, scorer
 from l12bench.algorithms.auto.fit import Fit
 from l12bench.algorithms.auto.sampler import Chain, can_resolve, can_sample
 from l12bench.algorithms.auto.scorer import Proposal
-from l12bench.algorithms.auto.search import stepwise
+from l12bench.algorithms.auto.search import crossed, stepwise
 from l12bench.algorithms.auto.standard_form import StandardForm
 from l12bench.common.progress import has_time
 from l12bench.linalg import mean_squares, norm
 
 MOST_TRIES = 5  # sets of faults, and rounds of burn-in
 _SAMPLED_NONZEROS = 2000  # the budget of all chains together: some seconds
+_LOCAL_CHAINS = 3  # the budget where a chain costs in proportion to its nonzeros
 _RIVAL = 8.0  # log evidence: supports of one chain differ by this much, and a tenth a column
 
 
@@ -49,8 +50,15 @@ class Contest:
         general = [None, proposers.lasso]
         bayesian = [proposers.amp, proposers.sparse_vamp, *leads, proposers.positive_vamp]
         # Where message passing's theory holds it is the quickest. Elsewhere it seldom settles.
-        for proposer in general + bayesian if first.is_coherent else bayesian + general:
-            if self.is_over or sampled > _SAMPLED_NONZEROS or not has_time("proposing"):
+        order = general + bayesian if first.is_coherent else bayesian + general
+        budget = _SAMPLED_NONZEROS
+        if first.is_coherent and crossed(first, first):  # each chain mends places of the last one
+            order, budget = (
+                [None] * MOST_TRIES + order[1:],
+                max(budget, _LOCAL_CHAINS * first.count),
+            )
+        for proposer in order:
+            if self.is_over or sampled > budget or not has_time("proposing"):
                 return
             start = first
             if proposer is not None:
@@ -68,8 +76,9 @@ class Contest:
     def _offer(self, start: Fit) -> Fit:
         """Search from here, keep the end if it is the best so far, and return it."""
         end = stepwise(start)
-        if end.evidence > self.best.evidence + 1e-6:
-            self.best, self.is_over = end, end.is_accepted(rank_is_known=True)
+        for fit in (end, crossed(self.best, end)):
+            if fit and fit.evidence > self.best.evidence + 1e-6:
+                self.best, self.is_over = fit, fit.is_accepted(rank_is_known=True)
         return end
 
     def _is_rival(self, evidence: float) -> bool:
@@ -87,6 +96,7 @@ class Contest:
                 return
             if abs(fit.evidence - before.evidence) < _RIVAL:
                 break
+        fit = self.best if crossed(fit, fit) else fit
         if not self._is_rival(fit.evidence) or not (chain := Chain(fit, self.rng)).run(fit, 2):
             return
         if not (mean := chain.run(fit, passes=16)):
@@ -106,7 +116,7 @@ class Contest:
         for proposer in () if is_sparse else (proposers.compressible, proposers.ridge, lasso):
             if proposer not in proposals and has_time("proposing") and (proposal := proposer(form)):
                 proposals[proposer] = proposal
-        if proposals and form.has_alike_columns():
+        if proposals and form.has_alike_columns:
             # Message passing can then settle on an x that predicts well and is far off, since
             # A hides the difference. It only shows how little the Lasso's estimate is worth.
             doubted = [proposals.pop(p) for p in [*proposals] if p not in (lasso, proposers.ridge)]

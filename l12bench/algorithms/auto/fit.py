@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,8 @@ class Fit:
         found = least_squares(A, np.sort(support), b, start)
         while form.positive and (found.values < 0).any():
             found = least_squares(A, found.support[found.values.min(axis=1) >= 0], b, start)
-        self.support, self.block, self.values, self._short_residual, self.inverse = found
+        self.support, self.block, self.values, self._short_residual, self.inverse = found[:5]
+        self.is_factorised = found.inflation is not None
         if A is form.A:
             self.residual = found.residual
         self.form = form
@@ -36,9 +38,9 @@ class Fit:
         self.noise = max(length, rounding, 1e-140) ** 2 / (max(self.spare, 1) * form.b.shape[1])
         self.free = max(self.spare, 1) / form.rows  # of an unrelated column, off the support's span
         # Each value's variance over the noise's.
-        self.inflation = np.full(self.count, 1 / self.free)
-        if self.inverse is not None:
-            self.inflation = np.vecdot(self.inverse, self.inverse).real
+        self.inflation: Any = found.inflation
+        if found.inflation is None:
+            self.inflation = np.full(self.count, 1 / self.free)
         self.strength = self.squares / self.inflation * (form.weight / self.noise)
         self.slab = evidence.slab_of(self.squares, self.noise)
         self.price = evidence.price_of(self.count, self.slab / self.noise, form.n, form.weight)
@@ -112,7 +114,7 @@ class Fit:
     @cached_property
     def overlap(self) -> float:
         """The largest share of an unused column that lies in the support's span."""
-        if self.is_exact and self.inverse is None and spans_range(self.form.A, self.support):
+        if self.is_exact and not self.is_factorised and spans_range(self.form.A, self.support):
             return 1.0
         return self.form.short[0].largest_overlap(self.support, self.inverse) if self.count else 0.0
 
@@ -138,7 +140,7 @@ class Fit:
         """Whether no other support is worth looking for, or averaging over."""
         if not (self.stands_clear and self.count):
             return self.stands_clear
-        if self.is_exact and rank_is_known and self.inverse is not None:
+        if self.is_exact and rank_is_known and self.is_factorised:
             return self.overlap < 1 - 1e-9
         # Rows that depend on each other, and a missing part of x, both lean on the unused columns.
         expected = self.form.weight * (self.form.n - self.count)

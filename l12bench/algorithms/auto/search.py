@@ -8,12 +8,13 @@ import numpy as np
 from l12bench.algorithms.auto.fit import Fit
 from l12bench.algorithms.auto.standard_form import Faults
 from l12bench.common.progress import has_time
-from l12bench.linalg import mean_squares, norm
+from l12bench.linalg import Array, mean_squares, norm
 from l12bench.model.evidence import ODDS_AGAINST, noise_ceiling, outlier_count
 
 _MOST_STEPS = 30  # a search that needs more is on columns that only sampling tells apart
 _MOST_OUTLIERS = {None: 1 / 8, True: 1 / 4, False: 0.0}  # over m
 _SLACK = 1.5  # in log evidence: a column this near its price is about as good in as out
+_ECHO = 0.5  # a column that owes this share of its gain to another waits for the next step
 
 
 def search(fit: Fit) -> Fit:
@@ -39,15 +40,28 @@ def stepwise(fit: Fit) -> Fit:
         least = max(fit.price + (_slack(fit) if fit.stands_clear else -_SLACK), 0)
         if fit.count < 3:  # one huge term says nothing of the others' size
             least = min(least, noise_ceiling(fit.form.n, fit.form.weight))
-        worthy = np.flatnonzero(fit.gain > least)
-        if (most := min(len(worthy), math.ceil((fit.spare - 1) / 8))) < 1:
+        order = _worth_adding(fit, least)
+        if (most := min(len(order), math.ceil((fit.spare - 1) / 8))) < 1:
             break
-        order = worthy[np.argsort(-fit.gain[worthy], kind="stable")]
         steps = (_pruned(fit.on(np.append(fit.support, order[:k]))) for k in _batches(fit, most))
         if (better := next((step for step in steps if _is_better(step, fit)), None)) is None:
             break
         fit = better
     return fit
+
+
+def _worth_adding(fit: Fit, least: float) -> Array:
+    """The columns that gain more than `least`, best first, but for echoes of a better one."""
+    worthy = np.flatnonzero(fit.gain > least)
+    order = worthy[np.argsort(-fit.gain[worthy], kind="stable")]
+    if (
+        len(order) < 2
+        or fit.stands_clear
+        and fit.form.A.is_quantised
+        or not fit.form.has_alike_columns
+    ):
+        return order
+    return order[fit.form.short[0].shadows(order, fit.gain[order]) < _ECHO * fit.gain[order]]
 
 
 def _pruned(fit: Fit) -> Fit:
@@ -77,6 +91,24 @@ def _batches(fit: Fit, count: int) -> Iterator[int]:
 def _is_better(step: Fit, fit: Fit) -> bool:
     """On thousands of terms that fade into the noise, a search would otherwise creep for ever."""
     return step.evidence > fit.evidence + 1e-6 + (0 if step.stands_clear else 0.005 * fit.count)
+
+
+def crossed(one: Fit, other: Fit) -> Fit | None:
+    """The better of two fits in each cluster of columns; None if all columns hang together.
+
+    On a long trace, each search goes wrong in a few places, and seldom in the same ones.
+    """
+    form, columns = one.form, np.union1d(one.support, other.support)
+    if not (found := form.A.clusters(columns)) or np.bincount(
+        found[0], minlength=1
+    ).max() > 0.5 * len(columns):
+        return None
+    (labels, rows), count, costs = found, len(columns) + len(form.b), []
+    members = [np.isin(columns, fit.support) for fit in (one, other)]
+    for fit, is_member in zip((one, other), members, strict=True):
+        misfits = np.bincount(rows, mean_squares(fit.residual), count) * (form.weight / one.noise)
+        costs.append(misfits + one.price * np.bincount(labels, is_member, count))
+    return one.on(columns[np.where((costs[1] < costs[0])[labels], members[1], members[0])])
 
 
 def interpolate(fit: Fit) -> Fit:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from l12bench.linalg import NO_COLUMNS, Array, is_complex, norm
+from l12bench.linalg import NO_COLUMNS, Array, is_complex, norm, squared
 from l12bench.operators import DenseSensing, Sensing
 from l12bench.operators.ridge import Compressed, compress, whitened
 from l12bench.operators.storage import distinct_rows, with_rows
@@ -97,10 +97,11 @@ class StandardForm:
             Measurements(A, even[1], Options(False, False, self.positive)), Faults()
         )
 
+    @cached_property
     def has_alike_columns(self) -> bool:
         """Whether a typical column overlaps with some other by more than chance allows."""
         sample = np.linspace(0, self.n - 1, min(self.n, 9), dtype=np.intp)
-        squares = np.abs(self.A.gram_rows(sample)) ** 2
+        squares = self.A.shared("sampled cosines", lambda: squared(self.A.gram_rows(sample)))
         squares[np.arange(len(sample)), sample] = 0
         return bool(np.median(squares.max(axis=1)) > 0.1 + 3 * math.log(self.n) / self.rows)
 
