@@ -155,6 +155,14 @@ def cholesky(gram: Array) -> Array | None:
     return None if info else factor
 
 
+def inverse_cholesky(gram: Array) -> tuple[Array, float]:
+    """R⁻¹ for gram = RᴴR, and the least pivot: 0 if it is not positive definite."""
+    if (factor := cholesky(gram)) is None:
+        return gram, 0.0
+    least = float(factor.diagonal().real.min()) ** 2
+    return lapack.get_lapack_funcs("trtri", [factor])(factor, overwrite_c=True)[0], least
+
+
 def safe_cholesky(gram: Array, min_rcond: float = SAFE_RCOND) -> Array | None:
     """As `cholesky`, but also None when the matrix is too badly conditioned to trust."""
     factor = cholesky(gram)

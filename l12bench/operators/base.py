@@ -9,7 +9,6 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs
 from scipy.sparse.linalg import LinearOperator
 
 from l12bench.common import clock
@@ -17,7 +16,7 @@ from l12bench.common.progress import has_time, seconds_left
 from l12bench.linalg import (
     NO_COLUMNS,
     Array,
-    cholesky,
+    inverse_cholesky,
     is_complex,
     largest_eigenvalue,
     norm,
@@ -169,10 +168,7 @@ class Sensing(ABC):
         `block` is `columns(indices)`.
         """
         gram = upper_gram(block.matrix) if block.is_stored_densely else self.gram(indices)
-        if (factor := cholesky(gram)) is None:
-            return gram, 0.0
-        least = float(factor.diagonal().real.min()) ** 2
-        return get_lapack_funcs("trtri", [factor])(factor, overwrite_c=True)[0], least
+        return inverse_cholesky(gram)
 
     def gram_rows(self, indices: Array) -> Array:
         """The inner products of these columns with all columns, a row for each."""

@@ -6,19 +6,20 @@ from itertools import pairwise
 
 import numpy as np
 
-from l12bench.linalg import Array, blas_threads
+from l12bench.linalg import Array, blas_threads, inverse_cholesky, norm, single_thread, upper_gram
 from l12bench.operators import as_sensing
 from l12bench.operators.adjusted import ScaledSensing
 from l12bench.operators.base import Sensing
 from l12bench.operators.quantised_kernels import (
     CODED_RANGE,
     OVERFLOW,
-    bounded_screen,
+    bounded,
     coded_product,
     encode_columns,
     encode_rows,
     invert_cholesky,
     largest_cosine,
+    row_dots,
     scales_of,
     screen,
     sign_words,
@@ -29,7 +30,8 @@ from l12bench.operators.quantised_kernels import (
 
 # A row-major A's peaks are guessed from some rows. With normal entries, few guesses are low.
 _SAMPLED_ROWS, _HEADROOM, _BATCH = 128, 2.1, 64
-_ENTRIES_A_THREAD = 2**20  # fewer take less time than a thread does to start
+# Fewer take less time than a thread does to start.
+_ENTRIES_A_THREAD, _CODES_A_THREAD = 2**20, 2**22
 _SMALL_GRAM = 96  # columns: up to here, BLAS spends most of its time on packing them
 
 
@@ -62,8 +64,19 @@ class QuantisedSensing(ScaledSensing):
         for column, pull in zip(y.T, pulls, strict=True):
             padded = np.zeros(self.codes.shape[1], np.float32)
             padded[: len(y)] = column
-            screen(self.codes, self.steps, padded, pull)
+            self.screen(padded, pull)
         return pulls.T
+
+    def screen(self, y: Array, pull: Array) -> None:
+        """Write about Aᵀ y into `pull`. Both are in single precision, and y is padded as a code."""
+        codes, steps = self.codes, self.steps
+        if codes.size < 2 * _CODES_A_THREAD:
+            return screen(codes, steps, y, pull)
+        _in_parts(
+            lambda i, j: screen(codes[i:j], steps[i:j], y, pull[i:j]),
+            len(codes),
+            codes.size // _CODES_A_THREAD,
+        )
 
     def gather(self, indices: Array) -> Array:
         if self._columns is None:
@@ -73,18 +86,42 @@ class QuantisedSensing(ScaledSensing):
     def correlations(self, y: Array, level: float) -> Array:
         if y.shape[1] > 1:
             return self.adjoint_each(y)
-        found, unsure = bounded_screen(self.codes, self.steps, np.array(y[:, 0]), level)
+        return self.bounded_adjoint(np.array(y[:, 0]), level)[:, None]
+
+    def bounded_adjoint(self, y: Array, level: float) -> Array:
+        """`correlations`, for one vector."""
+        single, pull = np.zeros(self.codes.shape[1], np.float32), np.empty(len(self.codes), "f")
+        single[: len(y)] = y / (length := norm(y) or 1.0)
+        self.screen(single, pull)
+        found, unsure = bounded(pull, self.steps, length, len(y), level)
         if 12 * len(unsure) > len(found):
-            return self.adjoint_each(y)
+            return self.adjoint(y)
         if unsure.size:
-            found[unsure] = self.columns(unsure).adjoint(y[:, 0])
-        return found[:, None]
+            found[unsure] = row_dots(y[None], self.gather(unsure).T)[0]
+        return found
+
+    @staticmethod
+    def lower_gram(columns: Array) -> Array:
+        """The lower triangle of the inner products between the rows of `columns`."""
+        if len(columns) <= _SMALL_GRAM:
+            return small_gram(columns)
+        with single_thread():
+            return upper_gram(columns.T).T
+
+    @staticmethod
+    def inverse_of_factor(lower: Array) -> tuple[Array, float]:
+        """L⁻¹ for the Gram matrix LLᵀ, which it may overwrite; and the least pivot."""
+        if len(lower) <= _SMALL_GRAM:
+            return lower, invert_cholesky(lower)
+        with single_thread():
+            inverse, least = inverse_cholesky(lower.T)
+        return inverse.T, least
 
     def inverse_factor(self, indices: Array, block: Sensing) -> tuple[Array, float]:
         if len(indices) > _SMALL_GRAM:
             return super().inverse_factor(indices, block)
-        lower = small_gram(block.matrix.T)
-        return lower.T, invert_cholesky(lower)
+        lower, least = self.inverse_of_factor(self.lower_gram(block.matrix.T))
+        return lower.T, least
 
     def largest_overlap(self, indices: Array, inverse: Array | None) -> float:
         signs = self.shared("signs", lambda: sign_words(self.codes.view(np.int32)))
@@ -138,6 +175,7 @@ def warmed_toy(A: Array) -> QuantisedSensing:
     copy.largest_overlap(pair, None)
     copy.correlations(copy.dot(copy.zeros())[:, None], 1.0)
     copy.coded_dot(copy.coded_adjoint(np.zeros((8, 1), np.float32)))
+    row_dots(np.ones((1, 8)), np.ones((1, 8)))
     copy.inverse_factor(pair, copy.columns(pair))
     return copy
 

@@ -209,22 +209,27 @@ def sign_words(words: Array) -> Array:
 
 
 @kernel()
-def bounded_screen(codes: Array, steps: Array, y: Array, level: float) -> tuple[Array, Array]:
-    """Each unit column's correlation with y, and the columns for which it may be over `level`."""
-    single, pull = np.zeros(codes.shape[1], np.float32), np.empty(len(codes), np.float32)
-    square = 1e-300
-    for value in y:
-        square += value * value
-    length = math.sqrt(square)
-    for i in range(len(y)):
-        single[i] = y[i] / length
-    screen(codes, steps, single, pull)
+def bounded(pull: Array, steps: Array, length: float, m: int, level: float) -> tuple[Array, Array]:
+    """From the `screen` of y / length: its correlations, and those that may be over `level`."""
     # A code is off by at most half a step an entry, and y by its own rounding to 16 bits.
-    found, unsure, count = np.empty(len(codes)), np.empty(len(codes), np.intp), 0
-    for j in range(len(codes)):
+    found, unsure, count = np.empty(len(pull)), np.empty(len(pull), np.intp), 0
+    for j in range(len(pull)):
         found[j], unsure[count] = pull[j] * length, j
-        count += abs(pull[j]) + 0.6 * math.sqrt(len(y)) * steps[j] > level / length
+        count += abs(pull[j]) + 0.6 * math.sqrt(m) * steps[j] > level / length
     return found, unsure[:count]
+
+
+@kernel()
+def row_dots(left: Array, right: Array) -> Array:
+    """left rightᵀ, for so few rows that BLAS would spend its time on threads and packing."""
+    dots = np.empty((len(left), len(right)))
+    for q in range(len(right)):
+        for p in range(len(left)):
+            u, v, dot = left[p], right[q], 0.0
+            for i in range(len(u)):
+                dot += u[i] * v[i]
+            dots[p, q] = dot
+    return dots
 
 
 @kernel()

@@ -3,6 +3,7 @@
 import os
 import sys
 import tracemalloc
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -10,6 +11,7 @@ import pytest
 from helpers import ROOT, command, planted, rel_err
 
 from l12bench import InputError, recover
+from l12bench.algorithms.auto import quantised_refit
 from l12bench.inputs.data import check_data
 from l12bench.operators import as_sensing
 from l12bench.operators.quantised import quantised
@@ -179,3 +181,56 @@ def test_the_signs_of_the_copy_show_a_twin(sign):
     A[:, 300] = sign * A[:, 9] + 0.3 * A[:, 300]
     overlap = quantised(as_sensing(A)).largest_overlap(np.array([4, 9]), None)
     assert overlap == pytest.approx(np.corrcoef(A[:, 9], A[:, 300])[0, 1] ** 2, abs=0.01)
+
+
+def easy(seed, sigma=1e-3):
+    rng = np.random.default_rng(seed)
+    A, truth = rng.standard_normal((300, 600)) / 300**0.5, np.zeros(600)
+    truth[rng.choice(600, 24, replace=False)] = rng.standard_normal(24)
+    return rng, A, truth, sigma * rng.standard_normal(300)
+
+
+def with_column(A, truth, column):
+    A[:, truth.argmax()] = column
+    return A
+
+
+ROWS = np.arange(300)
+# Each makes A and b from A, the truth and white noise, with something that the check looks for.
+FAULTS = {
+    "none": lambda A, x, e: (A, A @ x + e),
+    "no noise": lambda A, x, e: (A, A @ x),
+    "more noise": lambda A, x, e: (A, A @ x + 12 * e),
+    "offset": lambda A, x, e: (A, A @ x + e + 2e-4),
+    "outlier": lambda A, x, e: (A, A @ x + e + 0.004 * (ROWS == 9)),
+    "drift": lambda A, x, e: (A, A @ x + e + 0.15 * np.roll(e, 1)),
+    "uneven noise": lambda A, x, e: (A, A @ x + e * (1 + 1.9 * (ROWS > 150))),
+    "clipped": lambda A, x, e: (A, np.minimum(A @ x + e, np.sort(A @ x)[-2])),
+    "twin": lambda A, x, e: (B := with_column(A, x, A[:, 0] + 0.5 * A[:, x.argmax()]), B @ x + e),
+    "one sign": lambda A, x, e: (B := with_column(A, x, 0.3 * (ROWS < 9)), B @ x + e),
+    "empty columns": lambda A, x, e: (B := A * ((np.arange(600) % 9 > 0) | (x != 0)), B @ x + e),
+    "one run": lambda A, x, e: (A, A[:, :24] @ np.sort(x[x != 0]) + e),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_the_compiled_end_answers_as_the_general_search_and_check_do(fault, monkeypatch):
+    answers, answer = [], quantised_refit._answer
+
+    def withheld(*arguments):
+        answers[-1] = answer(*arguments)
+
+    monkeypatch.setattr(quantised_refit, "_answer", withheld)
+    for seed in range(12):
+        answers.append(None)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            general = recover(*FAULTS[fault](*easy(seed)[1:]))
+        if compiled := answers[-1]:
+            assert not (general.doubts or general.intercept or general.outliers.size)
+            np.testing.assert_allclose(compiled.x, general.x, atol=1e-12)
+            for name in ("noise", "estimated_error", "uncertainty", "probability"):
+                ours = getattr(compiled.findings, name)
+                np.testing.assert_allclose(ours, getattr(general, name), rtol=1e-3, atol=1e-9)
+    count = sum(map(bool, answers))
+    assert count >= 9 if fault in ("none", "no noise") else count < 12

@@ -86,7 +86,12 @@ def unevenness(squares: Array, spare: Any) -> Array:
     stretches = squares[len(squares) % 8 :].T.reshape(squares.shape[1], 8, -1)
     levels = stretches.sum(axis=2) - stretches.max(axis=2) + 1e-300
     spread = np.log(levels.sum(axis=1) / 8) - np.log(levels).sum(axis=1) / 8
-    return spread / (0.2 + 3 * _SIGNIFICANT**2 / spare)
+    return spread / most_unevenness(spare)
+
+
+def most_unevenness(spare: Any) -> Any:
+    """The log of the stretches' mean level over their geometric mean."""
+    return 0.2 + 3 * _SIGNIFICANT**2 / spare
 
 
 def _faults_of_noise(fit: Fit, excess: float) -> Iterator[tuple[str, str]]:

@@ -11,9 +11,9 @@ from l12bench.linalg import ROUNDING, Array, mean_squares, norm
 from l12bench.model import evidence
 from l12bench.operators.fitting import least_squares, spans_range
 
-_MOST_MARGINAL = 0.15  # compressible and very noisy signals have a third of their terms marginal
+MOST_MARGINAL = 0.15  # compressible and very noisy signals have a third of their terms marginal
 QUIET = 3000.0  # a typical squared z-score; under it, a posterior mean beats least squares
-_APART = 0.35  # a column with under this share of a random one's distance² from a span is like it
+APART = 0.35  # a column with under this share of a random one's distance² from a span is like it
 _SINGULAR = 1e4  # a mean variance inflation, over that of unrelated columns
 
 
@@ -93,7 +93,7 @@ class Fit:
         ceiling = evidence.noise_ceiling(self.form.n, self.form.weight)
         marginal = np.count_nonzero(self.strength < 4 * ceiling)  # twice it, in amplitude
         # A wrong fit of many columns has few near the noise too, so it is allowed fewer still.
-        return bool(marginal <= _MOST_MARGINAL * min(5 * self.free - 1.75, 1) * self.count)
+        return bool(marginal <= MOST_MARGINAL * min(5 * self.free - 1.75, 1) * self.count)
 
     @cached_property
     def evidence(self) -> float:
@@ -122,8 +122,8 @@ class Fit:
     def is_coherent(self) -> bool:
         """Whether its columns are more like each other, or like others, than by chance."""
         chance = min((self.count + 2 * math.log(self.form.n)) / self.form.rows, 0.5)
-        is_crowded = self.inflation.sum() * self.free * _APART > self.count
-        return bool(is_crowded or self.overlap > 1 - _APART * (1 - chance))
+        is_crowded = self.inflation.sum() * self.free * APART > self.count
+        return bool(is_crowded or self.overlap > 1 - APART * (1 - chance))
 
     @property
     def leaves_only_rounding(self) -> bool:

@@ -1,22 +1,22 @@
 """A greedy search for the support, compiled, on the 8-bit copy of a large real A."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from l12bench.algorithms.auto.fit import QUIET
+from l12bench.algorithms.auto.quantised_refit import warm_refit
 from l12bench.common.compiled import kernel
-from l12bench.linalg import NO_COLUMNS, ROUNDING, Array, inner, norm
-from l12bench.model.evidence import price_of, slab_of
+from l12bench.linalg import NO_COLUMNS, Array, norm
 from l12bench.operators.quantised import warmed_toy
-from l12bench.operators.quantised_kernels import screen
 
 _ADMIT, _PRUNE = 3.1, 1.7  # ITP-Adaptive's thresholds, in standard deviations
-# Rounding to 8 bits is worth about 0.8% of b, so each pass ends near there, and the next starts
-# from an exact residual. One such pass is usual; without noise, least squares follows the second.
+_KEEP = 4.0  # in the same units: about what the evidence asks of a column
+# Rounding to 8 bits is worth about 0.8% of b, so the search ends near there.
 _FLOOR = 0.0115
-_CG_STEPS = 3
+_CG_STEPS, _MOST_ROUNDS = 3, 30
+_GOING, _DONE, _FULL = range(3)
 _warmed: set[tuple[Any, ...]] = set()
 
 
@@ -25,37 +25,33 @@ def warm_up(A: Array) -> None:
     kind = A.dtype, A.flags.f_contiguous, A.flags.writeable
     if kind not in _warmed:
         copy = warmed_toy(A)
-        search_pass(copy.codes, copy.steps, np.zeros(copy.shape[1]), np.ones(copy.shape[0]))
+        search(copy, np.ones(8))
+        _strong_terms(np.ones(8), np.ones(8, np.float32))
+        warm_refit()
         _warmed.add(kind)
 
 
-class Search:
-    """On the unit columns of a `QuantisedSensing`. Its first pass runs at once, for a rough `x`."""
+class Search(NamedTuple):
+    """Where the search has ended, on the unit columns of a `QuantisedSensing`."""
 
-    def __init__(self, A: Any, b: Array) -> None:
-        self._A, self._b, self.x = A, b, np.zeros(A.shape[1])
-        self.rounds, self._noise = search_pass(A.codes, A.steps, self.x, np.array(b))
+    x: Array
+    support: Array  # without the terms that least squares would prune; empty if it has failed
+    looks_quiet: bool  # whether a fit on its support has a chance to be accepted
 
-    @property
-    def looks_quiet(self) -> bool:
-        """Whether a fit on its support has a chance to be accepted."""
-        return self.rounds >= 0 and inner(self.x, self.x) > QUIET * self._noise * np.count_nonzero(
-            self.x
-        )
 
-    def support(self) -> Array:
-        """After passes from the exact residual. It is empty if the search fails."""
-        A, b, (m, n) = self._A, self._b, self._A.shape
-        for k in range(2):
-            if self.rounds < 2 * k or norm(left := b - A.dot(self.x)) <= ROUNDING * norm(b):
-                break
-            self.rounds, self._noise = search_pass(A.codes, A.steps, self.x, left)
-        # Without what least squares would prune, which spares it a second factorisation. The
-        # search has fitted some of the noise, and more than its count of columns shows.
-        support = self.x.nonzero()[0] if self.rounds >= 0 else NO_COLUMNS
-        squares, noise = self.x[support] ** 2, 1.2 * self._noise / (1 - len(support) / m) ** 2
-        price = price_of(len(support), slab_of(squares, noise) / (noise or 1.0), n, 0.5)
-        return support[squares > 2 * price * noise]
+def search(A: Any, b: Array) -> Search:
+    """Admit, refit and prune, until the residual looks like noise or is `_FLOOR` of b."""
+    (m, n), length, codes, steps = A.shape, norm(b), A.codes, A.steps
+    x, pull, residual = np.zeros(n), np.empty(n, np.float32), np.zeros(codes.shape[1], np.float32)
+    residual[:m] = b / length
+    for _ in range(_MOST_ROUNDS):
+        A.screen(residual, pull)
+        if (state := _round(codes, steps, pull, x, residual)) == _DONE:
+            support, snr = _strong_terms(x, residual)
+            return Search(x * length, support, snr > QUIET)
+        if state == _FULL:
+            break
+    return Search(x, NO_COLUMNS, False)
 
 
 @kernel()
@@ -115,63 +111,51 @@ def _cut(pull: Array, x: Array, threshold: float, fewest: int, most: int) -> flo
 
 
 @kernel()
-def _rounds(codes: Array, steps: Array, x: Array, residual: Array) -> int:
-    """Admit, refit and prune, in place. Returns the rounds taken, or −1 if the support is full.
-
-    It ends when the residual looks like noise, or has fallen to `_FLOOR` of its length, below
-    which the rounding of the codes would show. x and the residual are in units of that length.
-    """
-    n, m = codes.shape
-    ceiling = math.sqrt(2 * math.log(n + 1))  # noise is unlikely to give any column this z-score
-    pull, support = np.empty(n, np.float32), np.empty(n, np.intp)
-    for done in range(30):
-        square, size = 0.0, 0
-        for i in range(m):
-            square += residual[i] * residual[i]
-        for j in range(n):
-            size += x[j] != 0
-        if square < _FLOOR * _FLOOR:
-            return done
-        noise, room = math.sqrt(square / m), 1 - size / m
-        screen(codes, steps, residual, pull)
-        loud = significant = marginal = 0
-        for j in range(n):
-            strength = abs(x[j]) * room
-            loud += (abs(pull[j]) > (ceiling + 0.5) * noise) & (x[j] == 0)
-            significant += strength > ceiling * noise
-            marginal += (strength > ceiling * noise) & (strength < 2 * ceiling * noise)
-        is_clear = marginal < 0.25 * (1 - 1.5 * significant / m) * significant
-        if is_clear and not loud:
-            return done
-        cut = _cut(pull, x, _ADMIT * noise, 0 if is_clear else min(m, n) // 24 + 1, m // 8 + 1)
-        size = 0
-        for j in range(n):
-            if x[j] != 0 and abs(x[j]) * room < _PRUNE * noise:
-                weight, code, x[j] = np.float32(x[j] * steps[j]), codes[j], 0
-                for i in range(m):
-                    residual[i] += weight * np.float32(code[i])
-            elif x[j] != 0 or abs(pull[j]) > cut:
-                support[size], size = j, size + 1
-        if 2 * size > m:  # from here on, message passing is the quicker way
-            break
-        _refit(codes, steps, support[:size], pull, x, residual)
-    return -1
+def _square(vector: Array) -> float:
+    total = 1e-30
+    for i in range(len(vector)):
+        total += vector[i] * vector[i]
+    return total
 
 
 @kernel()
-def search_pass(codes: Array, steps: Array, x: Array, residual: Array) -> tuple[int, float]:
-    """Rounds from x and its exact residual. Updates x; returns the rounds and the noise left."""
-    square, left = 0.0, np.zeros(codes.shape[1], np.float32)
-    for i in range(len(residual)):
-        square += residual[i] * residual[i]
-    length = math.sqrt(square)
-    for i in range(len(residual)):
-        left[i] = residual[i] / length
+def _round(codes: Array, steps: Array, pull: Array, x: Array, residual: Array) -> int:
+    """In place, from the residual's correlations `pull`, for a b of unit length."""
+    (n, m), size = codes.shape, np.count_nonzero(x)
+    ceiling = math.sqrt(2 * math.log(n + 1))  # noise is unlikely to give any column this z-score
+    noise, room = math.sqrt(_square(residual) / m), 1 - size / m
+    loud = significant = marginal = 0
+    for j in range(n):
+        strength = abs(x[j]) * room
+        loud += (abs(pull[j]) > (ceiling + 0.5) * noise) & (x[j] == 0)
+        significant += strength > ceiling * noise
+        marginal += (strength > ceiling * noise) & (strength < 2 * ceiling * noise)
+    is_clear = marginal < 0.25 * (1 - 1.5 * significant / m) * significant
+    if is_clear and not loud:
+        return _DONE
+    cut = _cut(pull, x, _ADMIT * noise, 0 if is_clear else min(m, n) // 24 + 1, m // 8 + 1)
+    support, size = np.empty(n, np.intp), 0
+    for j in range(n):
+        if x[j] != 0 and abs(x[j]) * room < _PRUNE * noise:
+            weight, code, x[j] = np.float32(x[j] * steps[j]), codes[j], 0
+            for i in range(m):
+                residual[i] += weight * np.float32(code[i])
+        elif x[j] != 0 or abs(pull[j]) > cut:
+            support[size], size = j, size + 1
+    if 2 * size > m:  # from here on, message passing is the quicker way
+        return _FULL
+    _refit(codes, steps, support[:size], pull, x, residual)
+    return _DONE if _square(residual) < _FLOOR * _FLOOR else _GOING
+
+
+@kernel()
+def _strong_terms(x: Array, residual: Array) -> tuple[Array, float]:
+    """x's likely nonzeros, and the mean square of all of them over the noise's variance."""
+    m, size, count = len(residual), max(np.count_nonzero(x), 1), 0
+    noise, support = _square(residual) / m, np.empty(len(x), np.intp)
+    # The search has fitted some of the noise, and more than its count of columns shows.
+    least = _KEEP**2 * noise / (1 - size / m) ** 2
     for j in range(len(x)):
-        x[j] /= length
-    rounds, share = _rounds(codes, steps, x, left), 0.0
-    for j in range(len(x)):
-        x[j] *= length
-    for i in range(len(residual)):
-        share += left[i] * left[i]
-    return rounds, share * square / len(residual)
+        support[count] = j
+        count += x[j] * x[j] > least
+    return support[:count], _square(x) / size / noise

@@ -13,7 +13,7 @@ from l12bench.model.evidence import ODDS_AGAINST, noise_ceiling, outlier_count
 
 _MOST_STEPS = 30  # a search that needs more is on columns that only sampling tells apart
 _MOST_OUTLIERS = {None: 1 / 8, True: 1 / 4, False: 0.0}  # over m
-_SLACK = 1.5  # in log evidence: a column this near its price is about as good in as out
+SLACK = 1.5  # in log evidence: a column this near its price is about as good in as out
 _ECHO = 0.5  # a column that owes this share of its gain to another waits for the next step
 
 
@@ -37,7 +37,7 @@ def stepwise(fit: Fit) -> Fit:
     fit = _pruned(fit)
     for _ in range(_MOST_STEPS):
         # The price is only an estimate of the change in evidence, and a rough one early on.
-        least = max(fit.price + (_slack(fit) if fit.stands_clear else -_SLACK), 0)
+        least = max(fit.price + (_slack(fit) if fit.stands_clear else -SLACK), 0)
         if fit.count < 3:  # one huge term says nothing of the others' size
             least = min(least, noise_ceiling(fit.form.n, fit.form.weight))
         order = _worth_adding(fit, least)
@@ -78,7 +78,7 @@ def _pruned(fit: Fit) -> Fit:
 
 def _slack(fit: Fit) -> float:
     """Where the search takes a few products, a refit for a marginal column costs too much."""
-    return _SLACK * fit.form.A.is_quantised
+    return SLACK * fit.form.A.is_quantised
 
 
 def _batches(fit: Fit, count: int) -> Iterator[int]:

@@ -115,10 +115,15 @@ class Auto(Iterative):
         if is_plain and isinstance(A, DenseSensing) and can_quantise(A.matrix):
             unit, norms = standardised(A)
             if unit.is_quantised:
-                first = _module("quantised_search").Search(unit, b)
-                if first.rounds >= 0:
-                    yield Iterate(first.x / norms, at_target=False)
-                start = Start(first.support, first.looks_quiet)
+                x, support, looks_quiet = _module("quantised_search").search(unit, b)
+                if support.size:
+                    yield Iterate(x / norms, at_target=False)
+                if looks_quiet and not (self.positive or self.outliers):
+                    support, answer = _module("quantised_refit").refit(unit, b, support)
+                    if answer:
+                        yield answer
+                        return
+                start = Start(support, looks_quiet)
         steps = outcomes(Measurements.of(A, as_columns(b), self._options), start)
         for k in count():
             gains = A.gains_from_threads and (k or not start.looks_quiet)

@@ -43,10 +43,10 @@ class Measurements(NamedTuple):
     @classmethod
     def of(cls, A: Sensing, b: Array, options: Options) -> "Measurements":
         values = np.sort(b[:, 0])
-        has_ties = bool(np.count_nonzero(values[1:] == values[:-1]))
-        if not has_ties or (distinct := distinct_rows(A, b, bool(options.intercept))) is None:
-            return cls(A, b, options, has_ties)
-        return cls(with_rows(A, distinct[0]), b[distinct[0]], options, has_ties, distinct[1])
+        ties = bool(np.count_nonzero(values[1:] == values[:-1]))
+        if not ties or (distinct := distinct_rows(A, b, bool(options.intercept))) is None:
+            return cls(A, b, options, ties)
+        return cls(with_rows(A, distinct[0]), b[distinct[0]], options, ties, distinct[1])
 
 
 class StandardForm:

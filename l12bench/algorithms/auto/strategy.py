@@ -1,7 +1,7 @@
 """Auto's steps, from the cheapest on, and where it stops. See docs/auto.md."""
 
 import math
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ _SMALL_ENTRIES = 2**20  # on a larger A, a search takes longer than AMP does
 class Start(NamedTuple):
     """What is known of a problem before Auto's first step."""
 
-    support: Callable[[], Array] | None = None  # of the search on an 8-bit copy
+    support: Array = NO_COLUMNS  # of the search on an 8-bit copy
     looks_quiet: bool = False  # whether that search left little noise
     passed: tuple[Faults, Passed] | None = None  # from AMP on many right-hand sides at once
 
@@ -40,11 +40,11 @@ def outcomes(given: Measurements, start: Start) -> Iterator[Outcome]:
     if start.passed:
         first = form if form.faults == start.passed[0] else StandardForm(given, start.passed[0])
         first.passed = start.passed[1]
-    is_small = A.is_stored_densely and not start.support and math.prod(A.shape) <= _SMALL_ENTRIES
+    is_small = A.is_stored_densely and not A.is_quantised and math.prod(A.shape) <= _SMALL_ENTRIES
     searches_first = (is_small or start.looks_quiet) and not start.passed
     if not searches_first:
         lead = yield from _by_amp(first)
-    best = search(lead or Fit(form, start.support() if start.support else NO_COLUMNS))
+    best = search(lead or Fit(form, start.support))
     yield Outcome.of(best, best.is_accepted() and not form.may_hide_an_offset())
     best = _or_with_faults_first(best, form)
     yield Outcome.of(best, best.is_accepted() or not (best.count or best.gain.any()))
