@@ -58,7 +58,7 @@ def amp_and_libraries(rng: Any, A: Any, x: Array, decibels: float) -> Case:
     b, sigma = noisy(rng, A, x, decibels)
     rivals = {"EM-AMP": solved(A, b, "EM-AMP", tol=1e-3)}
     if isinstance(A, LinearOperator):
-        return Case(A, b, x, rivals | {"SPGL1": solved(A, b, "SPGL1", sigma=sigma, tol=1e-3)})
+        return Case(A, b, x, rivals | {"SPGL1": solved(A, b, "SPGL1", noise=sigma, tol=1e-3)})
     lmbd = 2 * sigma * norm(A[:, 0])
     peers = {name: solved(A, b, name, lmbd=lmbd, tol=1e-3) for name in ("celer", "skglm")}
     return Case(A, b, x, rivals | peers)
@@ -161,9 +161,9 @@ CASES: dict[str, Callable[[Any], Case]] = {
 
 
 def timed(call: Callable[[], Any], truth: Array) -> tuple[float, float]:
-    """Seconds and RelErr. A call of under a second is repeated, and its quickest time counts."""
+    """Seconds and RelErr. The quickest of up to three calls counts, so compilation does not."""
     times: list[float] = []
-    while sum(times) < 1 and len(times) < 3:
+    while sum(times) < 10 and len(times) < 3:
         time.sleep(_PAUSE)
         start = time.perf_counter()
         x = call()

@@ -1,5 +1,6 @@
 """The Lasso's path, by FISTA from each solution to the next."""
 
+import math
 from collections.abc import Iterator
 from itertools import islice
 
@@ -13,6 +14,8 @@ from l12bench.operators import Sensing
 
 _SHARES = np.geomspace(0.7, 1e-4, 20)  # λ over λ_max
 _STEPS, _TOLERANCE = 75, 1e-4  # at each λ: the next one carries on from there
+_SCREENED_ENTRIES, _SCREENINGS = 2**20, 3  # of A; and the most working sets at each λ
+_NEAR = 0.95  # of λ: a column whose correlation is over this may enter soon
 
 
 def lasso_path(A: Sensing, b: Array, positive: bool = False) -> Iterator[Array]:
@@ -31,12 +34,34 @@ def lasso_path(A: Sensing, b: Array, positive: bool = False) -> Iterator[Array]:
     peaks, points = np.abs(A.adjoint_each(b)).max(axis=0), [A.zeros() for _ in sides]
     for share in _SHARES:
         for k, side in enumerate(sides):
-            iterates = fista(A, side, share * peaks[k], step, points[k], positive=positive)
-            for done, x in enumerate(islice(iterates, _STEPS)):
-                points[k], previous = x, points[k]
-                # The first steps are short because they lack momentum.
-                if (done > 4 and small_step(x, previous, _TOLERANCE)) or not has_time():
-                    break
+            points[k] = _solve(A, side, share * peaks[k], step, points[k], positive)
         yield np.array(points).T
         if not has_time():
             return
+
+
+def _solve(A: Sensing, b: Array, lmbd: float, step: float, x: Array, positive: bool) -> Array:
+    """On a large array, FISTA moves only the columns that are in use or close to it."""
+    if A.is_stored_densely and math.prod(A.shape) >= _SCREENED_ENTRIES:
+        is_open = np.zeros(len(x), bool)
+        for _ in range(_SCREENINGS):
+            pull = np.abs(A.adjoint(b - A.dot(x)))
+            if is_open.any() and not (pull[~is_open] > lmbd).any():
+                return x
+            is_open |= (x != 0) | (pull > _NEAR * lmbd)
+            if not 0 < 3 * len(columns := np.flatnonzero(is_open)) < len(x):
+                break
+            part = A.columns(columns)
+            x = A.embed(columns, _steps(part, b, lmbd, part.step_size(0.99), x[columns], positive))
+        else:
+            return x
+    return _steps(A, b, lmbd, step, x, positive)
+
+
+def _steps(A: Sensing, b: Array, lmbd: float, step: float, x: Array, positive: bool) -> Array:
+    for done, latest in enumerate(islice(fista(A, b, lmbd, step, x, positive=positive), _STEPS)):
+        x, previous = latest, x
+        # The first steps are short because they lack momentum.
+        if (done > 4 and small_step(x, previous, _TOLERANCE)) or not has_time():
+            break
+    return x

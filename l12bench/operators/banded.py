@@ -1,5 +1,6 @@
 """Least squares on sparse columns that each overlap only a few others, as a convolution's do."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy.linalg import cho_solve_banded, get_lapack_funcs
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from l12bench.common import clock
-from l12bench.linalg import Array
+from l12bench.linalg import Array, is_complex
 
 _WIDEST = 200  # diagonals: with more, LSQR is quicker
 _RIDGE = 1e-13  # lets the factorisation pass over dependent columns, and so find them all at once
@@ -31,13 +32,19 @@ class BandedFactor(NamedTuple):
         return solution
 
     def inverse_diagonal(self) -> Array:
-        with clock.paused():
-            from l12bench.operators.banded_kernel import inverse_diagonal
-
-            inverse_diagonal(np.ones((1, 1), self.lower.dtype))
-        diagonal = np.empty(len(self.order))
-        diagonal[self.order] = inverse_diagonal(np.ascontiguousarray(self.lower.T))
+        diagonal, rows = np.empty(len(self.order)), np.ascontiguousarray(self.lower.T)
+        diagonal[self.order] = compiled_inverse_diagonal(is_complex(rows))(rows)
         return diagonal
+
+
+@cache
+def compiled_inverse_diagonal(of_complex: bool) -> Any:
+    """The kernel, compiled or loaded on first use, and off the clock."""
+    with clock.paused():
+        from l12bench.operators.banded_kernel import inverse_diagonal
+
+        inverse_diagonal(np.ones((1, 1), complex if of_complex else float))
+    return inverse_diagonal
 
 
 def banded_factor(block: Any) -> BandedFactor | None:

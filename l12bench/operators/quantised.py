@@ -125,7 +125,9 @@ class QuantisedSensing(ScaledSensing):
 
     def largest_overlap(self, indices: Array, inverse: Array | None) -> float:
         signs = self.shared("signs", lambda: sign_words(self.codes.view(np.int32)))
-        return largest_cosine(self.codes, self.steps, signs, indices) ** 2
+        cosine = largest_cosine(self.codes, self.steps, signs, indices)
+        # Rounding would make near twins look equal.
+        return cosine**2 if cosine < 0.99 else super().largest_overlap(indices, inverse)
 
 
 def quantised(base: Sensing) -> QuantisedSensing | None:

@@ -6,14 +6,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csc_array
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import norm
 
 from l12bench.linalg import Array, squared
 from l12bench.operators.base import Sensing
 
 _PAIRS_AT_ONCE = 2**21  # of columns that share a row: about 100 MiB of work space
+_KEPT_ENTRIES, _BLOCK_COLUMNS = 2**23, 2**9  # of A, and of a block that only a sampler asks for
 _BAND_SHARE = 1 / 16  # of the rows: a support then falls into many clusters
 
 
@@ -39,7 +39,15 @@ class SparseSensing(Sensing):
         return bool(np.median(next(ends) - next(ends)) < _BAND_SHARE * self.shape[0])
 
     def column_norms(self) -> Array:
-        return norm(self.matrix, axis=0)
+        squares = self.matrix.copy()
+        squares.data = squared(squares.data)
+        return np.sqrt(np.ones(self.shape[0]) @ squares)
+
+    def divided(self, norms: Array) -> "SparseSensing":
+        """Each column over its entry of `norms`."""
+        A = self.matrix.tocsc()
+        data = A.data * np.repeat(1 / norms, np.diff(A.indptr))
+        return SparseSensing(csc_array((data, A.indices, A.indptr), self.shape))
 
     def gather(self, indices: Array) -> Array:
         return self.matrix[:, indices].toarray(order="F")
@@ -52,15 +60,26 @@ class SparseSensing(Sensing):
         return sys.maxsize
 
     def gram(self, indices: Array) -> Array:
+        if self._keeps_gram(len(indices) > _BLOCK_COLUMNS):
+            return self._whole_gram()[indices][:, indices].toarray()
         block = self.matrix[:, indices]
         return (block.T.conj() @ block).toarray()
+
+    def _keeps_gram(self, is_block: bool) -> bool:
+        """A sampler asks for each part of a banded A's Gram matrix many times."""
+        is_thin = self.matrix.nnz < _KEPT_ENTRIES and self._shared is not None and self.is_banded
+        return is_thin and (is_block or "sparse Gram" in (self._shared or ()))
 
     def gram_rows(self, indices: Array) -> Array:
         return self._sparse_gram_rows(indices).toarray()
 
     def _sparse_gram_rows(self, indices: Array) -> Any:
-        by_rows = self.shared("by rows", self.matrix.tocsr)
-        return self.matrix[:, indices].T.conj() @ by_rows
+        if self._keeps_gram(False):
+            return self._whole_gram()[indices]
+        return self.matrix[:, indices].T.conj() @ self.shared("by rows", self.matrix.tocsr)
+
+    def _whole_gram(self) -> Any:
+        return self.shared("sparse Gram", lambda: self._transpose.conj() @ self.matrix.tocsr())
 
     def shadows(self, indices: Array, squares: Array) -> Array:
         overlaps = self.matrix.nnz**2 / (self.shape[1] ** 2 * self.shape[0])  # of a typical pair

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from l12bench.linalg import Array, inner, squared
 from l12bench.operators import DenseSensing, Sensing, SparseSensing, storage
@@ -80,7 +79,7 @@ def _divided(A: Sensing, norms: Array) -> Sensing:
     """Each column over its norm, in the same form."""
     divided: Sensing = ScaledSensing(A, norms)
     if isinstance(A, SparseSensing):
-        divided = SparseSensing(sparse.csc_array(A.matrix @ sparse.diags_array(1 / norms)))
+        divided = A.divided(norms)
     elif type(A) is DenseSensing and can_factorise(A.matrix):
         divided = DenseSensing(A.matrix / norms)
     divided.start_sharing()

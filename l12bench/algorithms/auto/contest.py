@@ -41,6 +41,8 @@ class Contest:
         self.proposals: dict[Callable[[StandardForm], Proposal | None], Proposal] = {}
         self.chains: list[tuple[float, Proposal]] = []  # with the evidence of where each ended
         self.is_over = start.is_accepted(rank_is_known=True)
+        # Whether the support falls into clusters, so that each chain mends places of the last one.
+        self.is_local = not self.is_over and start.is_coherent and bool(crossed(start, start))
 
     def run(self) -> Iterator[Outcome]:
         """Cheapest first, until a fit is accepted or two methods agree. None is the search."""
@@ -52,11 +54,9 @@ class Contest:
         # Where message passing's theory holds it is the quickest. Elsewhere it seldom settles.
         order = general + bayesian if first.is_coherent else bayesian + general
         budget = _SAMPLED_NONZEROS
-        if first.is_coherent and crossed(first, first):  # each chain mends places of the last one
-            order, budget = (
-                [None] * MOST_TRIES + order[1:],
-                max(budget, _LOCAL_CHAINS * first.count),
-            )
+        if self.is_local:
+            order = [None] * MOST_TRIES + order[1:]
+            budget = max(budget, _LOCAL_CHAINS * first.count)
         for proposer in order:
             if self.is_over or sampled > budget or not has_time("proposing"):
                 return
@@ -112,7 +112,9 @@ class Contest:
     def outcome(self) -> Outcome:
         """The scorer's answer. Unless x is clearly sparse, dense priors take part as well."""
         fit, form, proposals, lasso = self.best, self.form, self.proposals, proposers.lasso
-        is_sparse = self.is_over and fit.stands_clear and 10 * norm(fit.residual) < norm(form.b)
+        # Among many clusters, two chains seldom agree on all.
+        is_settled = self.is_over or (self.is_local and len(self.chains) > 1)
+        is_sparse = is_settled and fit.stands_clear and 10 * norm(fit.residual) < norm(form.b)
         for proposer in () if is_sparse else (proposers.compressible, proposers.ridge, lasso):
             if proposer not in proposals and has_time("proposing") and (proposal := proposer(form)):
                 proposals[proposer] = proposal
@@ -123,7 +125,10 @@ class Contest:
             if lasso in proposals:
                 proposals[lasso] = scorer.widened(form, proposals[lasso], doubted)
         others = [proposers.zero(form), *proposals.values()]
-        if (chains := [c for c in self.chains if self._is_rival(c[0])]) and can_resolve(fit):
+        chains = [chain for chain in self.chains if self._is_rival(chain[0])]
+        if self.is_local:  # earlier ones still have the mistakes that were mended since
+            chains = [chain for chain in chains if chain[0] > chains[-1][0] - _RIVAL]
+        if chains and can_resolve(fit):
             posterior, is_sound = self._pooled(chains), True
         else:
             sparse = [scorer.of_fit(fit), *(one for one in others if one.probability is not None)]

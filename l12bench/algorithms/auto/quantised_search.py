@@ -15,7 +15,8 @@ _ADMIT, _PRUNE = 3.1, 1.7  # ITP-Adaptive's thresholds, in standard deviations
 _KEEP = 4.0  # in the same units: about what the evidence asks of a column
 # Rounding to 8 bits is worth about 0.8% of b, so the search ends near there.
 _FLOOR = 0.0115
-_CG_STEPS, _MOST_ROUNDS = 3, 30
+_STALLED = 0.8  # of the squared residual: a round that leaves more is fitting noise
+_CG_STEPS = 3
 _GOING, _DONE, _FULL = range(3)
 _warmed: set[tuple[Any, ...]] = set()
 
@@ -44,14 +45,14 @@ def search(A: Any, b: Array) -> Search:
     (m, n), length, codes, steps = A.shape, norm(b), A.codes, A.steps
     x, pull, residual = np.zeros(n), np.empty(n, np.float32), np.zeros(codes.shape[1], np.float32)
     residual[:m] = b / length
-    for _ in range(_MOST_ROUNDS):
+    state, square = _GOING, 1.0
+    while state == _GOING:
         A.screen(residual, pull)
-        if (state := _round(codes, steps, pull, x, residual)) == _DONE:
-            support, snr = _strong_terms(x, residual)
-            return Search(x * length, support, snr > QUIET)
-        if state == _FULL:
-            break
-    return Search(x, NO_COLUMNS, False)
+        state, square = _round(codes, steps, pull, x, residual, square)
+    if state == _FULL:
+        return Search(x, NO_COLUMNS, False)
+    support, snr = _strong_terms(x, residual)
+    return Search(x * length, support, snr > QUIET)
 
 
 @kernel()
@@ -119,11 +120,13 @@ def _square(vector: Array) -> float:
 
 
 @kernel()
-def _round(codes: Array, steps: Array, pull: Array, x: Array, residual: Array) -> int:
-    """In place, from the residual's correlations `pull`, for a b of unit length."""
+def _round(
+    codes: Array, steps: Array, pull: Array, x: Array, residual: Array, before: float
+) -> tuple[int, float]:
+    """In place, for a unit b. `pull` is the residual's screen, and `before` its square."""
     (n, m), size = codes.shape, np.count_nonzero(x)
     ceiling = math.sqrt(2 * math.log(n + 1))  # noise is unlikely to give any column this z-score
-    noise, room = math.sqrt(_square(residual) / m), 1 - size / m
+    noise, room = math.sqrt(before / m), 1 - size / m
     loud = significant = marginal = 0
     for j in range(n):
         strength = abs(x[j]) * room
@@ -132,7 +135,7 @@ def _round(codes: Array, steps: Array, pull: Array, x: Array, residual: Array) -
         marginal += (strength > ceiling * noise) & (strength < 2 * ceiling * noise)
     is_clear = marginal < 0.25 * (1 - 1.5 * significant / m) * significant
     if is_clear and not loud:
-        return _DONE
+        return _DONE, before
     cut = _cut(pull, x, _ADMIT * noise, 0 if is_clear else min(m, n) // 24 + 1, m // 8 + 1)
     support, size = np.empty(n, np.intp), 0
     for j in range(n):
@@ -143,9 +146,11 @@ def _round(codes: Array, steps: Array, pull: Array, x: Array, residual: Array) -
         elif x[j] != 0 or abs(pull[j]) > cut:
             support[size], size = j, size + 1
     if 2 * size > m:  # from here on, message passing is the quicker way
-        return _FULL
+        return _FULL, before
     _refit(codes, steps, support[:size], pull, x, residual)
-    return _DONE if _square(residual) < _FLOOR * _FLOOR else _GOING
+    square = _square(residual)
+    goes_on = _FLOOR * _FLOOR < square < (0.98 if is_clear else _STALLED) * before
+    return _GOING if goes_on else _DONE, square
 
 
 @kernel()

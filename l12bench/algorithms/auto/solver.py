@@ -19,6 +19,7 @@ from l12bench.common.checks import InputError, require_choice, require_flag
 from l12bench.iteration import Iterate, Problem, Run, is_trivial
 from l12bench.linalg import as_columns, is_complex, single_thread
 from l12bench.operators import DenseSensing
+from l12bench.operators.banded import compiled_inverse_diagonal
 from l12bench.operators.layout import layout_of
 from l12bench.operators.storage import suitably_stored
 from l12bench.operators.unit_columns import can_quantise, standardised
@@ -94,6 +95,7 @@ class Auto(Iterative):
         self.warm_up(A)
         if layout_of(A) is None:
             compiled_sweep(is_complex(A))
+            compiled_inverse_diagonal(is_complex(A))
 
     def result(self, problem: Problem, max_iter: int) -> dict[str, Any]:
         run = Run(self.iterate, problem, self.always_runs)
