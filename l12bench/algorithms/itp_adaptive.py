@@ -1,27 +1,20 @@
-"""ITP-Adaptive. Its two stages are in `adaptive`."""
+"""ITP-Adaptive. Its stages are in `adaptive`."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
-import numpy as np
-
-from l12bench.algorithms.adaptive.descent import descend
+from l12bench.algorithms.adaptive.descent import descend, until_settled
+from l12bench.algorithms.adaptive.minima import is_coherent, lowest_minimum
 from l12bench.algorithms.adaptive.search import (
     Settings,
-    has_twin,
     search_support,
     significant_refit,
 )
-from l12bench.algorithms.adaptive.workspace import Point, Workspace, prepare
+from l12bench.algorithms.adaptive.workspace import point_at, prepare
 from l12bench.algorithms.base import Iterative
 from l12bench.common.checks import require_flag, require_integer, require_number
-from l12bench.iteration import Iterate, Problem, small_step
-from l12bench.linalg import Array
-from l12bench.penalty import l12_objective
-
-_ROUNDS = 300  # for each of two descents, so that both fit the default budget
+from l12bench.iteration import Iterate, Problem
 
 
 @dataclass(frozen=True)
@@ -47,7 +40,8 @@ class ITPAdaptive(Iterative):
         prune  the j with |x_j|·‖a_j‖·(1 − |T|/m) < prune·ν
         refit  x_T = A_T⁺b
 
-    A descent on F_tar follows and, on coherent columns, a second from zero.
+    A descent on F_tar follows. On coherent columns there is a second from the Lasso's solution,
+    and then trials of other directions x/‖x‖, each kept if it leads to a lower minimum.
     See docs/itp-adaptive.md.
 
     References
@@ -76,32 +70,18 @@ class ITPAdaptive(Iterative):
         workspace = prepare(problem)
         settings = Settings(self.admit, self.prune, self.growth, self.patience)
         found = yield from search_support(workspace, settings)
-        is_doubtful = found is not None and has_twin(workspace, found.x)
-        if not (self.debias or is_doubtful):
+        if is_coherent(workspace, found):
+            x = yield from lowest_minimum(workspace, found)
+            if not self.debias:
+                yield from descend(workspace, point_at(workspace, x), is_coherent=True)
+                return
+        elif not self.debias:
             yield from descend(workspace, found)
             return
-        if found is None or is_doubtful:
-            x = yield from _lowest_end(workspace, [found, None] if is_doubtful else [None])
+        elif found is None:
+            for current in until_settled(descend(workspace, None), problem.tol):
+                yield current
+            x = current.x
         else:
             x = found.x
-        yield Iterate(significant_refit(workspace, x) if self.debias else x, final=True)
-
-
-def _lowest_end(
-    workspace: Workspace, starts: list[Point | None]
-) -> Generator[Iterate, None, Array]:
-    """Descend from each start in turn, and return the end with the lowest F_tar."""
-    A, b, lmbd, tol = workspace.problem
-    best, lowest = None, np.inf
-    for start in starts:
-        x = A.zeros()
-        for current in islice(descend(workspace, start), _ROUNDS if len(starts) > 1 else None):
-            previous, x = x, current.x
-            if current.final or (current.at_target and small_step(x, previous, tol)):
-                break
-            yield current._replace(x=x if best is None else best, at_target=False)
-        value = l12_objective(b - A.dot(x), x, lmbd)
-        if best is None or value < (1 - tol) * lowest:
-            best, lowest = x, value
-    assert best is not None
-    return best
+        yield Iterate(significant_refit(workspace, x), final=True)

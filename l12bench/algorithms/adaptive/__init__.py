@@ -1,1 +1,1 @@
-"""The two stages of ITP-Adaptive: the search for a support, and the descent to a critical point."""
+"""The stages of ITP-Adaptive: the search for a support, the descent, and the choice of minimum."""

@@ -1,7 +1,7 @@
-"""The compiled loops of ITP-Adaptive.
+"""The compiled loops of ITP-Adaptive's search and coordinate descent.
 
-On small problems a round in NumPy is mostly call overhead and copies of columns. All
-kernels are in this one module because numba's cache misses edits in other files. Their
+On small problems a round in NumPy is mostly call overhead and copies of columns. Kernels
+that call each other share a module, because numba's cache misses edits in other files. Their
 signatures are fixed, so that nothing is ever compiled while the clock runs.
 `columns` is Aᵀ: row j is column j of a real A.
 """

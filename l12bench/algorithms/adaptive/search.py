@@ -14,7 +14,6 @@ from l12bench.linalg import EPS, Array, norm
 
 # Shares of m: the least that a round admits, the largest support, and what a retreat keeps.
 _MIN_GROWTH, _FULL, _RETREAT = 1 / 24, 0.7, 0.3
-_TWIN_COSINE = 0.9  # random columns stay far below it, from about 16 rows on
 _LOSS_MARGIN = 2.0
 
 
@@ -112,13 +111,3 @@ def significant_refit(workspace: Workspace, x: Array) -> Array:
             break
         support, (x, residual) = kept, fit
     return x
-
-
-def has_twin(workspace: Workspace, x: Array) -> bool:
-    """Whether another column is close to x's strongest. Greedy choices are then unreliable."""
-    A, norms = workspace.problem.A, workspace.norms
-    strongest = np.argmax(np.abs(x) * norms)
-    column = A.dot(A.embed(np.array([strongest]), np.ones(1)))
-    cosines = np.abs(A.adjoint(column)) / (norms * (norm(column) or 1.0))
-    cosines[strongest] = 0
-    return bool(cosines.max() > _TWIN_COSINE)

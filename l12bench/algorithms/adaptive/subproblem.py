@@ -1,9 +1,12 @@
 """One round of the descent: lower F on a working set of columns."""
 
+from typing import Protocol
+
 import numpy as np
 
 from l12bench.algorithms.adaptive.kernels import admit_columns, coordinate_descent
 from l12bench.algorithms.adaptive.newton import newton_descent
+from l12bench.algorithms.adaptive.pool import Pool, fits_a_pool
 from l12bench.algorithms.adaptive.refit import DenseColumns
 from l12bench.algorithms.adaptive.workspace import Point, Workspace
 from l12bench.algorithms.fista import momentum_weights
@@ -16,6 +19,11 @@ _SWEEPS, _CONTINUATION_PRECISION = 30, 0.05
 # Up to this support, Newton steps cost little beside Python's overhead.
 _SMALL_SUPPORT = 400
 _FIRST_STEPS, _STEP_GROWTH, _MOST_STEPS = 4, 1.4, 300
+
+
+class Subproblem(Protocol):
+    def solve(self, point: Point, lmbd: float, concave: bool) -> tuple[Array, Array]:
+        """A lower x and its residual. Without `concave`, the penalty is ‖x‖₁ alone."""
 
 
 def _working_set(point: Point, norms: Array, lmbd: float, growth: float) -> Array:
@@ -61,6 +69,21 @@ def _newton_budget(x: Array, previous: Array, m: int, at_target: bool) -> int:
         return size and 20 + size // 2
     settled = np.count_nonzero(np.sign(x) != np.sign(previous)) <= 0.02 * size
     return 3 if at_target and settled else 0
+
+
+class PivotSubproblem:
+    """For a real, coherent A: exact pivots, or `fallback` where the support is too large."""
+
+    def __init__(self, workspace: Workspace, fallback: Subproblem) -> None:
+        self._workspace, self._fallback = workspace, fallback
+
+    def solve(self, point: Point, lmbd: float, concave: bool) -> tuple[Array, Array]:
+        A, b, _, tol = self._workspace.problem
+        if not fits_a_pool(A, point.x):
+            return self._fallback.solve(point, lmbd, concave)
+        pool = Pool(self._workspace, point, lmbd, point.correlation)
+        x = pool.signal(pool.descend(0.1 * tol) if concave else pool.lasso())
+        return x, b - A.dot(x)
 
 
 class ProximalSubproblem:

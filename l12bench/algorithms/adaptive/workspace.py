@@ -1,4 +1,4 @@
-"""What the two stages share, all of it computed while the clock runs."""
+"""What the stages share, all of it computed while the clock runs."""
 
 from typing import NamedTuple
 
@@ -32,3 +32,9 @@ def prepare(problem: Problem) -> Workspace:
     if isinstance(A, DenseSensing):
         return Workspace(problem, correlation, norms, DenseColumns(A, b, correlation))
     return Workspace(problem, correlation, norms, ImplicitColumns(A, b))
+
+
+def point_at(workspace: Workspace, x: Array) -> Point:
+    A, b, _, _ = workspace.problem
+    residual = b - A.dot(x)
+    return Point(x, residual, A.adjoint(residual))

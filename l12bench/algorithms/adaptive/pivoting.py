@@ -1,0 +1,185 @@
+"""A compiled active-set method for F on a few real columns, given their Gram matrix.
+
+Coordinate descent crawls between columns that are nearly parallel. A pivot moves the whole
+coefficient at once, whatever their angle. `factor` is the upper Cholesky factor of the Gram
+matrix of the columns `active`, in its top left corner.
+"""
+
+import math
+
+import numpy as np
+from numba import types
+
+from l12bench.common.compiled import kernel
+from l12bench.linalg import Array
+
+_MATRIX = types.Array(types.float64, 2, "C")
+_VECTOR = types.Array(types.float64, 1, "C")
+_INDICES = types.Array(types.intp, 1, "C")
+_REAL, _COUNT = types.float64, types.intp
+
+_RIDGE = 1e-13  # makes dependent columns give a long step along their null space
+_ROUNDING = 1e-9  # over λ: a column that violates optimality by less could enter and leave for ever
+# A trial is given up when a turn of the tilt gains under this share of what it has to make up.
+_HOPELESS = 0.1
+LASSO_ALONE = 2.0  # a precision that every turn meets, so that the tilt never follows x
+
+
+@kernel(_VECTOR, _REAL, _VECTOR)
+def _subtract(target: Array, weight: float, row: Array) -> None:
+    for i in range(len(target)):
+        target[i] -= weight * row[i]
+
+
+@kernel(_MATRIX, _VECTOR, _COUNT)
+def _solve_lower(factor: Array, vector: Array, size: int) -> None:
+    for p in range(size):
+        vector[p] /= factor[p, p]
+        _subtract(vector[p + 1 : size], vector[p], factor[p, p + 1 : size])
+
+
+@kernel(_MATRIX, _VECTOR, _COUNT)
+def _solve_upper(factor: Array, vector: Array, size: int) -> None:
+    for p in range(size - 1, -1, -1):
+        row, known, total = factor[p, p + 1 : size], vector[p + 1 : size], vector[p]
+        for i in range(len(row)):
+            total -= row[i] * known[i]
+        vector[p] = total / factor[p, p]
+
+
+@kernel(_MATRIX, _MATRIX, _INDICES, _COUNT, _VECTOR)
+def _append(gram: Array, factor: Array, active: Array, size: int, scratch: Array) -> None:
+    """Extend the factor by the column active[size]."""
+    row = gram[active[size]]
+    for p in range(size):
+        scratch[p] = row[active[p]]
+    _solve_lower(factor, scratch, size)
+    square = row[active[size]]
+    ridge = _RIDGE * square
+    for p in range(size):
+        factor[p, size] = scratch[p]
+        square -= scratch[p] * scratch[p]
+    factor[size, size] = math.sqrt(max(square, 0.0) + ridge)
+
+
+@kernel(_MATRIX, _INDICES, _COUNT, _COUNT)
+def _remove(factor: Array, active: Array, size: int, place: int) -> None:
+    """Delete a column, and restore the triangle by Givens rotations."""
+    for p in range(size):
+        row = factor[p, max(place, p - 1) : size]
+        for i in range(len(row) - 1):
+            row[i] = row[i + 1]
+    for p in range(place, size - 1):
+        active[p] = active[p + 1]
+        upper, lower = factor[p, p : size - 1], factor[p + 1, p : size - 1]
+        length = math.sqrt(upper[0] * upper[0] + lower[0] * lower[0])
+        cosine, sine = upper[0] / length, lower[0] / length
+        for i in range(len(upper)):
+            above, below = upper[i], lower[i]
+            upper[i], lower[i] = cosine * above + sine * below, cosine * below - sine * above
+
+
+@kernel(_MATRIX, _VECTOR, _VECTOR, _INDICES, _COUNT, _VECTOR)
+def _correlate(
+    gram: Array, correlation: Array, x: Array, active: Array, size: int, left: Array
+) -> None:
+    """Write Aᵀ(b − Ax) in `left`. Four rows at a time: this is most of a pivot's cost."""
+    for j in range(len(left)):
+        left[j] = correlation[j]
+    for p in range(size % 4):
+        _subtract(left, x[active[p]], gram[active[p]])
+    for p in range(size % 4, size, 4):
+        j0, j1, j2, j3 = active[p], active[p + 1], active[p + 2], active[p + 3]
+        x0, x1, x2, x3 = x[j0], x[j1], x[j2], x[j3]
+        for j in range(len(left)):
+            left[j] -= x0 * gram[j0, j] + x1 * gram[j1, j] + x2 * gram[j2, j] + x3 * gram[j3, j]
+
+
+@kernel(
+    *(_MATRIX, _VECTOR, _REAL, _VECTOR, _MATRIX, _INDICES, _COUNT, _COUNT),
+    *(_VECTOR, _REAL, _REAL, _COUNT),
+)
+def pivot(
+    gram: Array,
+    correlation: Array,
+    lmbd: float,
+    x: Array,
+    factor: Array,
+    active: Array,
+    size: int,
+    factored: int,
+    tilt: Array,
+    precision: float,
+    to_beat: float,
+    max_steps: int,
+) -> tuple[int, float, int]:
+    """Solve the Lasso with the term −λ⟨tilt, x⟩, then let the tilt follow x/‖x‖ until it rests.
+
+    `correlation` is Aᵀb. The support of x is active[:size], of which `factor` covers the first
+    `factored`; all three are updated in place, and so is `tilt`. A turn of under `precision` is
+    rest. It ends early if `to_beat` is out of reach.
+
+    Returns the size of the support, F − ½‖b‖² (infinite if the steps ran out), and the steps taken.
+    """
+    width = len(x)
+    signs, scale, target, left = np.empty(width), np.empty(width), np.empty(width), np.empty(width)
+    for j in range(width):
+        signs[j], scale[j] = np.sign(x[j]), 1 / math.sqrt(gram[j, j])
+    for p in range(factored, size):
+        _append(gram, factor, active, p, target)
+    bound = lmbd * (1 + _ROUNDING)
+    is_following, steps = False, 0
+    while steps < max_steps:
+        steps += 1
+        # Move to the minimum for these signs, or as far as the first entry that reaches zero.
+        for p in range(size):
+            j = active[p]
+            target[p] = correlation[j] - lmbd * (signs[j] - tilt[j]) + _RIDGE * gram[j, j] * x[j]
+        _solve_lower(factor, target, size)
+        _solve_upper(factor, target, size)
+        length, leaving = 1.0, -1
+        for p in range(size):
+            j = active[p]
+            if target[p] * signs[j] < 0 and x[j] / (x[j] - target[p]) < length:
+                length, leaving = x[j] / (x[j] - target[p]), p
+        for p in range(size):
+            j = active[p]
+            x[j] = signs[j] * max(signs[j] * (x[j] + length * (target[p] - x[j])), 0.0)
+        if leaving >= 0:
+            x[active[leaving]] = signs[active[leaving]] = 0.0
+            _remove(factor, active, size, leaving)
+            size -= 1
+            continue
+
+        _correlate(gram, correlation, x, active, size, left)
+        square = 0.0
+        for p in range(size):
+            square += x[active[p]] * x[active[p]]
+        radius = math.sqrt(square)
+        value, turn = -lmbd * radius, 0.0
+        for p in range(size):
+            j = active[p]
+            value += lmbd * abs(x[j]) - 0.5 * x[j] * (correlation[j] + left[j])
+        entering, worst = -1, 0.0
+        for j in range(width):
+            excess = (abs(left[j] + lmbd * tilt[j]) - bound) * scale[j]
+            if excess > worst and signs[j] == 0:
+                entering, worst = j, excess
+            gap = x[j] - radius * tilt[j]
+            turn += gap * gap
+
+        if entering >= 0 and size < len(active):
+            active[size] = entering
+            signs[entering] = np.sign(left[entering] + lmbd * tilt[entering])
+            _append(gram, factor, active, size, target)
+            size += 1
+        elif turn <= precision * precision * square or (
+            0.5 * lmbd * turn < _HOPELESS * radius * (value - to_beat)
+        ):
+            return size, value, steps
+        else:
+            is_following = True
+        if is_following and radius > 0:
+            for j in range(width):
+                tilt[j] = x[j] / radius
+    return size, np.inf, steps
