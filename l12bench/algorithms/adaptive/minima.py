@@ -9,6 +9,7 @@ from l12bench.algorithms.adaptive.descent import descend, until_settled
 from l12bench.algorithms.adaptive.pool import Pool, fits_a_pool
 from l12bench.algorithms.adaptive.tilts import NEIGHBOUR_COSINE, Move, tilts
 from l12bench.algorithms.adaptive.workspace import Point, Workspace, point_at
+from l12bench.common.progress import has_time
 from l12bench.iteration import Iterate
 from l12bench.linalg import Array, matvec, norm
 from l12bench.operators import Sensing
@@ -97,7 +98,8 @@ def _try_tilts(pool: Pool, least_gain: float, pivots: int) -> Array | None:
     face = first = pool.descend(_PRECISION)
     tried: set[Move] = set()
     moves = tilts(pool, face) if face.size and np.isfinite(face.value) else iter(())
-    while pool.steps < pivots and (following := next(moves, None)):
+    # Trials yield no iterate, so the run cannot mind the time for them.
+    while pool.steps < pivots and has_time() and (following := next(moves, None)):
         move, tilt = following
         if move not in tried:
             tried.add(move)

@@ -18,6 +18,8 @@ _FEWEST_NEW_COLUMNS = 20
 _SWEEPS, _CONTINUATION_PRECISION = 30, 0.05
 # Up to this support, Newton steps cost little beside Python's overhead.
 _SMALL_SUPPORT = 400
+# Past this support, pivots on a dense factor cost more than products with a sparse or fast A.
+_MOST_PIVOTED = 500
 _FIRST_STEPS, _STEP_GROWTH, _MOST_STEPS = 4, 1.4, 300
 
 
@@ -79,7 +81,8 @@ class PivotSubproblem:
 
     def solve(self, point: Point, lmbd: float, concave: bool) -> tuple[Array, Array]:
         A, b, _, tol = self._workspace.problem
-        if not fits_a_pool(A, point.x):
+        is_cheap = A.is_stored_densely or np.count_nonzero(point.x) <= _MOST_PIVOTED
+        if not (is_cheap and fits_a_pool(A, point.x)):
             return self._fallback.solve(point, lmbd, concave)
         pool = Pool(self._workspace, point, lmbd, point.correlation)
         x = pool.signal(pool.descend(0.1 * tol) if concave else pool.lasso())
