@@ -56,6 +56,8 @@ soundness: $(INSTALLED)
 
 speed: $(SPEED)
 	$(BIN)/python -m studies.speed_figures outputs
+	$(BIN)/python -m studies.hard_problems
+	$(BIN)/python -m studies.lowest_minimum
 
 tune: outputs/tuning.parquet
 	$(BIN)/python -m studies.rank_settings $<

@@ -170,7 +170,7 @@ def _warn(result: Recovery, name: str, max_iter: int, time_limit: float | None) 
     if result.stopped_early:
         message = (
             f"{name} stopped early, to keep to its time limit of {time_limit:g} s. x is its best "
-            "answer so far, and more time may give a better one."
+            "answer so far, and may be off by far more than estimated."
         )
         result.doubts = (message, *doubts)
     if result.converged is not None and not result.converged:
@@ -256,7 +256,7 @@ def _assemble(
 def _merged_findings(found: list[Findings | None], x: Array) -> dict[str, Any]:
     if len(found) == 1 or not any(found):
         return found[0]._asdict() if found[0] else {}
-    table = FindingsBySide(*x.shape, x.dtype)
+    table = FindingsBySide(len(x), len(found), x.dtype)
     for side, findings in enumerate(found):
         if findings:  # only a right-hand side with nothing to explain has none
             table.enter(side, findings)

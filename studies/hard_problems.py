@@ -82,7 +82,8 @@ def batched_amp(A: Array, b: Array) -> Array:
         moves = ((x - previous) ** 2).sum(axis=0) > _BATCHED_TOLERANCE**2 * (x * x).sum(axis=0)
         if not moves.any():
             break
-        sides, b, x, z, rate, slab = (each[..., moves] for each in (sides, b, x, z, rate, slab))
+        sides, rate, slab = sides[moves], rate[moves], slab[moves]
+        b, x, z = b[:, moves], x[:, moves], z[:, moves]
     return found
 
 

@@ -124,7 +124,7 @@ def _round(
     codes: Array, steps: Array, pull: Array, x: Array, residual: Array, before: float
 ) -> tuple[int, float]:
     """In place, for a unit b. `pull` is the residual's screen, and `before` its square."""
-    (n, m), size = codes.shape, np.count_nonzero(x)
+    (n, m), size = codes.shape, int(np.count_nonzero(x))
     ceiling = math.sqrt(2 * math.log(n + 1))  # noise is unlikely to give any column this z-score
     noise, room = math.sqrt(before / m), 1 - size / m
     loud = significant = marginal = 0

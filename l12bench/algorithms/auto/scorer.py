@@ -27,7 +27,8 @@ class Proposal(NamedTuple):
     def strongest(self, rows: int) -> Array:
         """Its likely nonzeros, but no more than leave some rows to spare."""
         sizes, chances = mean_squares(self.x), self.probability
-        count = min(np.count_nonzero(sizes if chances is None else chances > 0.5), int(0.9 * rows))
+        likely = int(np.count_nonzero(sizes if chances is None else chances > 0.5))
+        count = min(likely, int(0.9 * rows))
         return np.argpartition(-sizes, max(count - 1, 0))[:count]
 
 

@@ -14,6 +14,7 @@ from l12bench.algorithms.auto.scorer import is_needed
 from l12bench.algorithms.auto.standard_form import Faults, Measurements, Options, StandardForm
 from l12bench.algorithms.auto.strategy import Start
 from l12bench.algorithms.mixture_amp import Estimates
+from l12bench.common.progress import has_time
 from l12bench.iteration import Iterate, Problem, Run
 from l12bench.linalg import Array, column_dots, is_complex, norm, single_thread, squared
 from l12bench.model.evidence import ODDS_AGAINST
@@ -29,21 +30,25 @@ _LEAST_NORM = 0.5  # of the usual column's: a shorter one may hide a nonzero
 
 
 def each_side(
-    problem: Problem, options: Options, solve: Callable[[Problem, Start], Iterator[Iterate]]
+    problem: Problem, options: Options, solve: Callable[..., Iterator[Iterate]]
 ) -> Iterator[Iterate]:
-    """Yield x with a column for each column of b. `solve` takes one of them to its end."""
+    """Yield x with a column for each column of b. `solve(problem, start)` takes one of them."""
     A, b, lmbd, tol = problem
     batch = _Batch(problem, options)
     if b.shape[1] >= _FEWEST_SIDES and not options.positive:
         batch.pass_messages()
     runs, length = {}, norm(b) or 1.0
     for side, start in batch.left.items():
-        alone = Problem(A, b[:, side], lmbd * (norm(b[:, side]) / length), tol)
-        runs[side] = Run(partial(solve, start=start), alone, always=True)
+        if not start.passed or has_time():
+            alone = Problem(A, b[:, side], lmbd * (norm(b[:, side]) / length), tol)
+            runs[side] = Run(partial(solve, start=start), alone, always=True)
     if batch.x.any():
         yield Iterate(batch.x, at_target=False, final=not runs, findings=batch.table.merged())
     while runs:  # in step, so that each has its share of a time limit
         for side, run in list(runs.items()):
+            if batch.left[side].passed and not has_time():  # it has an answer already
+                del runs[side]
+                continue
             run.step()
             result = (runs.pop(side) if run.is_over else run).result()
             batch.x[:, side] = result["x"]
