@@ -105,8 +105,11 @@ class _Passing:
     def __init__(self, A: Rough, rows: int, is_orthogonal: bool, k: int) -> None:
         self.A, self.rows, self.is_orthogonal = A, rows, is_orthogonal
         x, seen = (np.zeros((A.shape[1], k), A.dtype, order="F") for _ in range(2))
-        chances = np.zeros_like(x.real), np.zeros_like(x.real)
-        self.found = Estimates(x, *chances, seen, *np.zeros((3, k)), np.zeros(k, bool))
+        variance, probability = np.zeros_like(x.real), np.zeros_like(x.real)
+        blur, freedom, noise = np.zeros((3, k))
+        self.found = Estimates(
+            x, variance, probability, seen, blur, freedom, noise, np.zeros(k, bool)
+        )
 
     def run(self, state: _State, prior: Mixture) -> tuple[_State, Mixture]:
         """Returns the right-hand sides that have settled, ready for another round."""

@@ -156,7 +156,7 @@ def _round(
 @kernel()
 def _strong_terms(x: Array, residual: Array) -> tuple[Array, float]:
     """x's likely nonzeros, and the mean square of all of them over the noise's variance."""
-    m, size, count = len(residual), max(np.count_nonzero(x), 1), 0
+    m, size, count = len(residual), max(int(np.count_nonzero(x)), 1), 0
     noise, support = _square(residual) / m, np.empty(len(x), np.intp)
     # The search has fitted some of the noise, and more than its count of columns shows.
     least = _KEEP**2 * noise / (1 - size / m) ** 2
