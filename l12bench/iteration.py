@@ -11,6 +11,7 @@ from l12bench.common.progress import count_iteration, has_time
 from l12bench.linalg import Array, norm, power_of_two
 from l12bench.operators import Sensing
 from l12bench.operators.layout import layout_of
+from l12bench.operators.told import Told
 
 # Within 2^±20, products of a few scales stay far from overflow and from absolute tolerances.
 _ORDINARY_EXPONENT = 20
@@ -27,11 +28,28 @@ class Problem(NamedTuple):
     @property
     def b_unit(self) -> float:
         """What the user's b was divided by: a parameter in b's units must be too."""
-        return getattr(self, "_b_unit", 1.0)
+        return getattr(self, "_units", Units()).b
+
+    @property
+    def x_unit(self) -> float:
+        """What the user's x was divided by."""
+        return getattr(self, "_units", Units()).x
+
+    @property
+    def told(self) -> Told:
+        """What the user knows of the noise and of x, for this b and in its units."""
+        return getattr(self, "_told", self.A.told)
+
+    def of_side(self, side: int, lmbd: float) -> "Problem":
+        """The problem of one column of b."""
+        problem = _DerivedProblem(self.A, self.b[:, side], lmbd, self.tol)
+        problem._units, problem._told = Units(self.x_unit, self.b_unit), self.told.of_side(side)
+        return problem
 
 
-class _ScaledProblem(Problem):
-    _b_unit: float
+class _DerivedProblem(Problem):
+    _units: "Units"
+    _told: Told
 
 
 class Iterate(NamedTuple):
@@ -79,9 +97,11 @@ def at_ordinary_scale(problem: Problem) -> tuple[Problem, Units]:
     gain = power_of_two(float(np.abs(A.adjoint_each(b)).max()))
     if abs(math.log2(gain)) > _ORDINARY_EXPONENT / 2:
         A, A_unit = A.scaled(1 / gain), gain
-    scaled = _ScaledProblem(A, b, lmbd / b_unit / A_unit, tol)
-    scaled._b_unit = b_unit
-    return scaled, Units(b_unit / A_unit, b_unit)
+    scaled = _DerivedProblem(A, b, lmbd / b_unit / A_unit, tol)
+    units = Units(b_unit / A_unit, b_unit)
+    scaled._units = Units(problem.x_unit * units.x, problem.b_unit * units.b)
+    scaled._told = problem.told.in_units(*units)
+    return scaled, units
 
 
 class Run:
@@ -161,10 +181,8 @@ def column_problems(
     A.start_sharing()
     if b.ndim == 1 or joint:
         return [Problem(A, b, float(np.max(lmbd)), tol)]
-    weights = np.broadcast_to(lmbd, b.shape[1])
-    return [
-        Problem(A, column, float(weight), tol) for column, weight in zip(b.T, weights, strict=True)
-    ]
+    whole, weights = Problem(A, b, 0.0, tol), np.broadcast_to(lmbd, b.shape[1])
+    return [whole.of_side(side, float(weight)) for side, weight in enumerate(weights)]
 
 
 def takes_all_sides(algorithm: Any, A: Any) -> bool:

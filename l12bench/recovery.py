@@ -20,6 +20,7 @@ from l12bench.linalg import Array, as_columns, norm, single_thread
 from l12bench.model.selection import discoveries
 from l12bench.operators import Sensing, as_sensing
 from l12bench.operators.layout import layout_of
+from l12bench.operators.told import Told
 from l12bench.result import ConvergenceWarning, Recovery, ReliabilityWarning
 from l12bench.running.catalog import SOLVERS, built_in_name
 from l12bench.running.functions.base import PlainFunction
@@ -33,6 +34,7 @@ from l12bench.running.plugins import (
     run_plugin,
     solver_path,
     split_selector,
+    told_used_by,
 )
 
 __all__ = ["DEFAULT_SOLVER", "ConvergenceWarning", "Recovery", "recover", "run_argument"]
@@ -64,6 +66,12 @@ def recover(
     joint: bool = False,
     progress: bool = True,
     time_limit: float | None = None,
+    weights: Any = None,
+    intervals: Any = None,
+    groups: Any = None,
+    real: bool | None = None,
+    bounds: Any = None,
+    noise: float | None = None,
     **parameters: Any,
 ) -> Recovery:
     """Recover a sparse x from b ≈ Ax.
@@ -97,9 +105,25 @@ def recover(
         Seconds, not counting the checks of the input or compilation. After them the solver
         returns its best answer so far, with `stopped_early` set. Another library's solver, or a
         file, cannot be stopped and refuses it, unless it has a parameter of this name.
+    weights : array, optional
+        Each row's inverse variance, up to one scale; 0 drops the row. Auto uses this and the
+        next five. A solver that cannot use one of them refuses it.
+    intervals : (low, high), optional
+        The ends between which each measurement lies, as arrays of b's shape or as numbers. They
+        may be infinite or equal, and take the place of b's values. If they hold signs alone, x
+        is given unit length.
+    groups : array, optional
+        A label for each column of A. Each group of x is zero or not as a whole.
+    real : bool, optional
+        True if x is real although A or b is complex.
+    bounds : (low, high), optional
+        Numbers or arrays between which x is kept. It may sit on them.
+    noise : float, optional
+        The standard deviation of the noise, in a row of weight 1. It may be 0.
     **parameters
-        The solver's own. Auto has `intercept` and `outliers`, which True or False force on or
-        off, and `positive`, which keeps x ≥ 0.
+        The solver's own. Auto finds out whether b has an `intercept`, `outliers`, `clipping` or
+        `correlated` noise, and whether the nonzeros of x come in `runs`; True or False force
+        each on or off. `positive` keeps x ≥ 0.
 
     Returns
     -------
@@ -138,7 +162,19 @@ def recover(
     borrow = kind is not None and kind.borrows and layout_of(A) is None
     if time_limit is not None and kind is not None:
         require_number("time_limit", time_limit)
-    data = check_data(A, b, layout=layout_of(A), borrow=borrow)
+    said = Told(weights, intervals, groups, real, bounds, noise)
+    usable = (
+        kind.uses_told
+        if kind
+        else told_used_by(name)
+        if said.names and not callable(solver)
+        else ()
+    )
+    told = {key: getattr(said, key) for key in said.names if key in usable}
+    # The rest reach a parameter of the same name, or are refused.
+    parameters |= {key: getattr(said, key) for key in said.names if key not in usable}
+    told |= {key: parameters.pop(key) for key in usable if key in parameters}  # from NAME[…]
+    data = check_data(A, b, layout=layout_of(A), borrow=borrow, told=told)
     weight = data.lmbd(DEFAULT_REG if reg is None else reg, lmbd)
 
     sensing = as_sensing(data.A)
@@ -242,8 +278,8 @@ def _assemble(
     x = check_signal(merged["x"], A, b.shape[1:])
     learned = {"method": name, "outliers": np.empty(0, np.intp)} | _merged_findings(found, x)
     with single_thread(), np.errstate(all="ignore"):
-        misfit = A.dot_each(x) + learned.get("intercept", 0) - b
-    misfit[learned["outliers"]] = 0
+        misfit = _misfit(A.dot_each(x) + learned.get("intercept", 0), b, A.told, learned)
+    x = x.real.copy() if A.told.real else x
     converged = merged.get("converged") if np.isfinite(x).all() else False
     support = np.flatnonzero(as_columns(x).any(axis=1))
     result = Recovery(x, support, norm(misfit), lmbd, seconds, merged.get("n_iter"), converged)
@@ -251,6 +287,18 @@ def _assemble(
     if result.probability is not None:
         result.selected = discoveries(as_columns(result.probability).max(axis=1))
     return result
+
+
+def _misfit(fitted: Array, b: Array, told: Told, learned: dict[str, Any]) -> Array:
+    """How far each row is from what is known of it. Rows that were not used count as met."""
+    misfit = fitted - (b if told.intervals is None else np.clip(fitted, *told.intervals))
+    if len(rows := learned.get("clipped", ())):
+        is_above = (b[rows] == b.max(axis=0)) & (misfit[rows].real > 0)
+        misfit[rows] *= ~(is_above | ((b[rows] == b.min(axis=0)) & (misfit[rows].real < 0)))
+    misfit[learned["outliers"]] = 0
+    if told.weights is not None:
+        misfit[told.weights == 0] = 0
+    return misfit
 
 
 def _merged_findings(found: list[Findings | None], x: Array) -> dict[str, Any]:

@@ -27,8 +27,8 @@ class Recovery(_SevenFields):
     """A recovered signal. As a tuple it holds the first seven attributes.
 
     With several right-hand sides, `x`, `uncertainty`, `probability` and `signal` have a column
-    for each, and `lmbd`, `noise`, `intercept` and `estimated_error` an entry; `outliers` holds
-    those of all.
+    for each, and `lmbd`, `noise`, `intercept`, `estimated_error`, `correlation`, `runs` and
+    `unit_length` an entry; `outliers` and `clipped` hold those of all.
 
     Attributes
     ----------
@@ -38,7 +38,8 @@ class Recovery(_SevenFields):
         The indices of x's nonzeros, or of its nonzero rows. For a posterior mean these are most
         columns: `selected` holds those that the data bear out.
     residual : float
-        ‖Ax + intercept − b‖, without the rows of `outliers`.
+        ‖Ax + intercept − b‖, without the rows of `outliers` or of weight 0. A row that is
+        clipped, or given as an interval, counts by its distance from that interval.
     lmbd : float
         The penalty's weight. Auto uses none, and gives the default 1e-3·‖Aᴴb‖∞.
     seconds : float
@@ -69,6 +70,15 @@ class Recovery(_SevenFields):
         The offset found in b, or 0.
     outliers : ndarray
         The rows of b, counted from 0, that were set aside as gross errors.
+    clipped : ndarray
+        The rows of b, counted from 0, that were taken to be clipped.
+    correlation : float
+        Between the noise in one row and in the next, if Auto allowed for that; otherwise 0.
+    runs : bool
+        Whether the nonzeros were found, or said, to come in runs of neighbours.
+    unit_length : bool
+        Whether `intervals` held signs alone, so that only the direction of x could be found and
+        it was given length 1.
     doubts : tuple of str
         Why the answer cannot be trusted, and what would help. Empty if it can.
     signal : ndarray
@@ -83,6 +93,10 @@ class Recovery(_SevenFields):
     selected: Any = None
     intercept: Any = 0.0
     outliers: Any = ()
+    clipped: Any = ()
+    correlation: Any = 0.0
+    runs: Any = False
+    unit_length: Any = False
     doubts: tuple[str, ...] = ()
     signal: Any = None
     stopped_early: bool = False

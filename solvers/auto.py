@@ -10,5 +10,13 @@ class Solver(LibrarySolver):
 
     name = "Auto"
     requirements = ["numba", "pywavelets"]
-    parameters = {"intercept": [None], "outliers": [None], "positive": [False], "joint": [False]}
+    parameters = {
+        "intercept": [None],
+        "outliers": [None],
+        "positive": [False],
+        "joint": [False],
+        "clipping": [None],
+        "correlated": [None],
+        "runs": [None],
+    }
     algorithm = Auto

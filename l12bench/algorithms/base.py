@@ -23,6 +23,7 @@ class Algorithm(ABC):
     # What the standing "best setting" varies: "lmbd", a parameter and its four values, or nothing.
     tuning: ClassVar[str | tuple[str, tuple[Any, ...]] | None] = "lmbd"
     uses_layout: ClassVar[bool] = False
+    uses_told: ClassVar[tuple[str, ...]] = ()  # the fields of `Problem.told` that it reads
     borrows: ClassVar[bool] = False  # whether it takes A row-major or in single precision
     takes_all_sides: ClassVar[bool] = False  # whether it gets all columns of b in one problem
 

@@ -73,13 +73,15 @@ def ep(
     damping: float = 0.5,
     snr: float = FIRST_SNR,
     rows: int | None = None,
+    least_noise: float = 0.0,
 ) -> Iterator[Belief]:
     """Yield a belief each round. A is dense with unit columns; b has a column a right-hand side.
 
-    `rows` is the number of independent measurements, if that is not the length of b.
+    `rows` is the number of independent measurements, if that is not the length of b. The noise's
+    variance is kept at `least_noise` or more.
     """
     for limits in chain(_SITE_LIMITS, repeat(_SITE_LIMITS[-1])):
-        for belief in _rounds(A, b, prior, damping, snr, limits, rows or len(b)):
+        for belief in _rounds(A, b, prior, damping, snr, limits, rows or len(b), least_noise):
             if not norm(b - A.dot_each(belief.mean)) <= _DIVERGED * norm(b):
                 break
             yield belief
@@ -94,6 +96,7 @@ def _rounds(
     snr: float,
     limits: tuple[float, float],
     m: int,
+    least_noise: float,
 ) -> Iterator[Belief]:
     n, width, power = A.shape[1], b.shape[1], norm(b) ** 2 / (m * b.shape[1])
     entries, outside = A.matrix, 0.0
@@ -104,7 +107,7 @@ def _rounds(
     centres, sites = np.zeros((n, width), b.dtype), np.full(n, prior.power)
     noise, spare = power / (1 + snr), m - len(b)
     while True:
-        whitener, noise = _whitener(entries, sites, noise)
+        whitener, noise = _whitener(entries, sites, max(noise, least_noise))
         white = triangular_product(whitener, entries, adjoint=True)
         white_error = triangular_product(whitener, b - matmul(entries, centres), adjoint=True)
         stiffness = np.maximum(np.vecdot(white.T, white.T).real, EPS / (sites + power))

@@ -1,11 +1,9 @@
 """FISTA: the fast iterative shrinkage-thresholding algorithm."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
 
 from l12bench.algorithms.base import Iterative
 from l12bench.common.checks import require_number
@@ -64,12 +62,14 @@ def fista(
     v: float,
     x: Array,
     accelerate: bool = True,
-    positive: bool = False,
+    shrink: Callable[[Array, Any], Array] = soft_threshold,
 ) -> Iterator[Array]:
-    """Iterates for ½‖Ax − b‖² + Σ λ_j |x_j|, from x and with step v. ISTA's, if not accelerated."""
+    """Iterates for ½‖Ax − b‖² + Σ λ_j |x_j|, from x and with step v. ISTA's, if not accelerated.
+
+    `shrink` may be the proximal map of another penalty.
+    """
     y, threshold = x, v * lmbd
     for beta in momentum_weights():
-        previous, x = x, soft_threshold(y - v * A.adjoint(A.dot(y) - b), threshold)
-        x = np.maximum(x, 0) if positive else x
+        previous, x = x, shrink(y - v * A.adjoint(A.dot(y) - b), threshold)
         yield x
         y = x + beta * (x - previous) if accelerate else x

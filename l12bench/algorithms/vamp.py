@@ -14,7 +14,7 @@ from l12bench.iteration import Iterate, Problem, small_step
 from l12bench.linalg import EPS, Array, as_columns, norm
 from l12bench.model.priors import FIRST_SNR, Belief, Prior
 from l12bench.operators import Sensing
-from l12bench.operators.ridge import orthogonal_rows, ridge_solver
+from l12bench.operators.ridge import RidgeSolver, orthogonal_rows, ridge_solver
 from l12bench.operators.unit_columns import with_unit_columns
 
 __all__ = ["VAMP", "orthogonal_rows", "posterior_means", "settled_belief", "vamp"]
@@ -85,22 +85,26 @@ def vamp(
     snr: float = FIRST_SNR,
     rows: int | None = None,
     least_spare: float = 0.0,
+    least_noise: float = 0.0,
+    ridge: RidgeSolver | None = None,
 ) -> Iterator[Belief]:
     """Yield a belief each round. A has unit columns, and b a column for each right-hand side.
 
     `rows` is the number of independent measurements, if that is not the length of b. The noise
-    is kept high enough to leave the share `least_spare` of them unfitted.
+    is kept high enough to leave the share `least_spare` of them unfitted, and its variance at
+    `least_noise` or more. `ridge` may take the place of the linear step, for another likelihood.
     """
     m, n = rows or len(b), A.shape[1]
-    ridge, power = ridge_solver(A, b), norm(b) ** 2 / (m * b.shape[1])
+    ridge, power = ridge or ridge_solver(A, b), norm(b) ** 2 / (m * b.shape[1])
     r2, t2, noise = np.zeros((n, b.shape[1]), b.dtype), prior.power, power / (1 + snr)
-    floor, share = EPS**2 * power, 1.0
+    floor, share, noise = EPS**2 * power, 1.0, max(noise, least_noise)
     while True:
         pull, stiffness, misfit, trace = ridge(r2, t2, noise)
         trace = max(trace + (m - len(b)) / noise, _MARGIN * trace)
         r1, t1 = r2 + pull / stiffness, max(1 / stiffness - t2, _MARGIN * t2)
         # MacKay's form of the EM update: the same fixed point, reached much sooner.
         noise = min(max(noise * misfit / trace, least_spare * m / trace, floor), power)
+        noise = max(noise, least_noise)
         (x1, variance, inclusion), prior = prior.denoise(r1, t1)
         freedom = variance.sum() / t1
         yield Belief(x1, variance, inclusion, noise, misfit * m / trace**2, freedom)

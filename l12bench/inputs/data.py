@@ -14,9 +14,11 @@ from l12bench.common.checks import (
 )
 from l12bench.inputs.arrays import as_numbers, as_vectors, not_finite, require_finite
 from l12bench.inputs.foreign_operators import checked_operator
+from l12bench.inputs.told import checked_told
 from l12bench.linalg import Array, as_columns, is_complex, norm, power_of_two, single_thread
 from l12bench.operators import as_sensing
 from l12bench.operators.layout import Layout, attach_layout, layout_of
+from l12bench.operators.told import NOTHING, Told, attach_told, told_of
 
 # F is a sum of squares, so the square of each scale must be a normal double.
 _SCALE_RANGE = (1e-152, 1e152)
@@ -32,6 +34,10 @@ class Data(NamedTuple):
     def layout(self) -> Layout | None:
         return layout_of(self.A)
 
+    @property
+    def told(self) -> Told:
+        return told_of(self.A)
+
     def lmbd(self, reg: float, lmbd: float | None) -> Any:
         """λ itself if given, otherwise reg·‖Aᴴb‖∞."""
         require_number("reg", reg)
@@ -42,11 +48,17 @@ class Data(NamedTuple):
 
 
 def check_data(
-    A: Any, b: Any, x_true: Any = None, layout: Layout | None = None, borrow: bool = False
+    A: Any,
+    b: Any,
+    x_true: Any = None,
+    layout: Layout | None = None,
+    borrow: bool = False,
+    told: dict[str, Any] | None = None,
 ) -> Data:
     """Return the data in double precision, all of it complex if any of it is.
 
     With `borrow`, a real array of floats keeps its order and precision, and so is not copied.
+    `told` holds keywords of `recover`, such as `weights`. They travel on the A that is returned.
     """
     if not (sparse.issparse(A) or hasattr(A, "matvec")):
         A = as_numbers("A", A)
@@ -76,6 +88,7 @@ def check_data(
     any_complex = any(is_complex(part) for part in (A, b, x_true) if part is not None)
     dtype = np.dtype(complex if any_complex else float)
     b = _read_only(b, dtype)
+    known = checked_told(n, b, told) if told else NOTHING
     with single_thread():
         A = _convert_matrix(A, dtype, b, borrow)
         peaks = _peaks_at_once(A, b) if borrow and b.ndim > 1 else None
@@ -83,6 +96,8 @@ def check_data(
     lmbd_max = peaks[0] if b.ndim == 1 else np.array(peaks)
     if layout is not None:
         attach_layout(A, layout)
+    if known.names:
+        attach_told(A, known)
     return Data(A, b, None if x_true is None else _read_only(x_true, dtype), lmbd_max)
 
 

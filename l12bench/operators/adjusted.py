@@ -1,5 +1,6 @@
 """A with its columns centred and rescaled, without a copy of it."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -71,40 +72,56 @@ class ScaledSensing(View):
 
 
 class CentredSensing(View):
-    """Each column of `base`, less its mean. A sparse `base` does not fill in."""
+    """Each column of `base`, less its mean. A sparse `base` does not fill in.
 
-    def __init__(self, base: Sensing) -> None:
+    Where the rows are weighted, `level` holds orthonormal columns that span what an offset adds.
+    """
+
+    def __init__(self, base: Sensing, level: Array | None = None) -> None:
         super().__init__(base)
-        m = base.shape[0]
-        self.along = base.adjoint(np.full(m, m**-0.5, base.dtype))
+        self.level = level
+
+    @cached_property
+    def along(self) -> Array:
+        m = self.shape[0]
+        level = np.full((m, 1), m**-0.5) if self.level is None else self.level
+        return self.base.adjoint_each(level.astype(self.dtype))
 
     def dot(self, x: Array) -> Array:
-        return _centred(self.base.dot(x))
+        return centred(self.base.dot(x), self.level)
 
     def adjoint(self, y: Array) -> Array:
-        return self.base.adjoint(_centred(y))
+        return self.base.adjoint(centred(y, self.level))
 
     def columns(self, indices: Array) -> Sensing:
-        return CentredSensing(self.base.columns(indices))
+        return CentredSensing(self.base.columns(indices), self.level)
 
     def column_norms(self) -> Array:
         squares = self.base.column_norms() ** 2
-        left = squares - np.abs(self.along) ** 2
+        left = squares - np.vecdot(self.along, self.along).real
         return np.sqrt(np.where(left > 1e-12 * squares, left, 0))  # less is rounding
 
     def gather(self, indices: Array) -> Array:
-        return _centred(self.base.gather(indices))
+        return centred(self.base.gather(indices), self.level)
 
     def entries(self) -> Array:
-        return _centred(self.base.entries())
+        return centred(self.base.entries(), self.level)
 
     def gram(self, indices: Array) -> Array:
         along = self.along[indices]
-        return self.base.gram(indices) - np.outer(along, along.conj())
+        return self.base.gram(indices) - along @ along.T.conj()
 
     def gram_rows(self, indices: Array) -> Array:
-        return self.base.gram_rows(indices) - np.outer(self.along[indices], self.along.conj())
+        return self.base.gram_rows(indices) - self.along[indices] @ self.along.T.conj()
 
 
-def _centred(values: Array) -> Array:
-    return values - values.mean(axis=0)
+def centred(values: Array, level: Array | None = None) -> Array:
+    """Less their mean, or less their part along the real orthonormal columns of `level`."""
+    if level is None:
+        return values - values.mean(axis=0)
+    return np.asfortranarray(values - level @ (level.T @ values))
+
+
+def orthonormal(columns: Array) -> Array:
+    """For columns that share no row. One of zeros stays so."""
+    return columns / np.maximum(np.linalg.norm(columns, axis=0), 1e-300)

@@ -24,6 +24,7 @@ from l12bench.linalg import (
     upper_gram,
 )
 from l12bench.operators.layout import layout_of
+from l12bench.operators.told import NOTHING, told_of
 
 T = TypeVar("T")
 
@@ -48,12 +49,13 @@ class Sensing(ABC):
     is_quantised = False  # whether it has an 8-bit copy
     holds_gram = False  # whether the inner products of all its columns are at hand
     faint_columns: Array = NO_COLUMNS  # that `standardised` has left short
+    told = NOTHING
 
     def __init__(self, matrix: Any) -> None:
         self.matrix = matrix
         self.shape: tuple[int, int] = matrix.shape
         self.dtype: np.dtype[Any] = np.dtype(complex if is_complex(matrix) else float)
-        self.layout = layout_of(matrix)
+        self.layout, self.told = layout_of(matrix), told_of(matrix)
         self._shared: dict[Hashable, Any] | None = None
 
     @property

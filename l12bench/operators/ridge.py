@@ -6,10 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import eigh
+from scipy.sparse import diags_array
 from scipy.sparse.linalg import LinearOperator, cg, lsqr
 
 from l12bench.common.progress import has_time
-from l12bench.linalg import EPS, Array, inner, matmul, mean_squares, norm, upper_gram
+from l12bench.linalg import (
+    EPS,
+    Array,
+    inner,
+    inverse_cholesky,
+    matmul,
+    mean_squares,
+    norm,
+    squared,
+    upper_gram,
+)
 from l12bench.operators import storage
 from l12bench.operators.base import Sensing
 from l12bench.operators.dense import DenseSensing
@@ -21,6 +32,8 @@ _LEAST_TRACE = 1e-9  # keeps an estimated trace positive
 _NULL = 1e-9
 _WORK_A_SECOND = 1e10  # multiplications: a slow guess, as a factorisation cannot be interrupted
 _RANK_PROBES, _RANK_STEPS = 2, 100
+_ROW_PROBES = 16
+_UNEVEN = 1.3  # the variance of the log of the rows' squared lengths: four probes alone give 0.64
 
 
 class Ridge(NamedTuple):
@@ -199,20 +212,48 @@ def ridge_solver(A: Sensing, b: Array) -> RidgeSolver:
     return solve
 
 
+def ridge_once(A: Sensing, b: Array, centre: Array, variance: float) -> Ridge:
+    """One solve at unit noise, by Cholesky if A is a small array. It gives no misfit or trace."""
+    if not (isinstance(A, DenseSensing) and A.can_factorise_often):
+        return _iterative_ridge(A, b)(centre, variance, 1.0)
+    (m, n), error = A.shape, b - A.dot_each(centre)
+    gram = upper_gram(A.matrix, of_rows=m <= n)
+    diagonal = gram.diagonal().real.copy()
+    ratio = max(1 / variance, 100 * EPS * diagonal.sum())  # rounding must not end definiteness
+    np.fill_diagonal(gram, diagonal + ratio)
+    inverse = inverse_cholesky(gram)[0]
+    solved = matmul(
+        inverse, matmul(inverse, error if m <= n else A.adjoint_each(error), adjoint=True)
+    )
+    freedom = max(len(gram) - ratio * norm(inverse) ** 2, _LEAST_TRACE)
+    step = A.adjoint_each(solved) if m <= n else solved
+    return Ridge(step / variance, freedom / (variance * n), math.nan, math.nan)
+
+
+def _uneven_row_squares(A: Sensing) -> Array | None:
+    """The rows' squared lengths, from random products, if they differ enough to precondition by."""
+    rng, squares = np.random.default_rng(0), np.zeros(A.shape[0])
+    for count in range(1, _ROW_PROBES + 1):
+        squares += squared(A.dot(rng.choice([-1.0, 1.0], A.shape[1]).astype(A.dtype)))
+        if count == _ROW_PROBES // 4 and np.log(squares[squares > 0]).var() < _UNEVEN:
+            return None
+    return squares / _ROW_PROBES
+
+
 def _iterative_ridge(A: Sensing, b: Array) -> RidgeSolver:
     m, n = A.shape
     probe = np.random.default_rng(0).choice([-1.0, 1.0], m).astype(b.dtype)
-    probed = np.zeros_like(probe)
+    probed, squares = np.zeros_like(probe), A.shared("row squares", lambda: _uneven_row_squares(A))
 
     def solve(centre: Array, variance: float, noise: float) -> Ridge:
         nonlocal probed
         ratio = noise / variance
         system = LinearOperator((m, m), lambda y: A.dot(A.adjoint(y)) + ratio * y, dtype=b.dtype)
+        jacobi = None if squares is None else diags_array(1 / (squares + ratio))
 
         def inverse(y: Array, start: Array | None = None) -> Array:
-            return cg(system, y, x0=start, rtol=_CG_TOLERANCE, maxiter=A.steps_in_time(_CG_STEPS))[
-                0
-            ]
+            steps = A.steps_in_time(_CG_STEPS)
+            return cg(system, y, x0=start, rtol=_CG_TOLERANCE, maxiter=steps, M=jacobi)[0]
 
         solved = np.array([inverse(column) for column in (b - A.dot_each(centre)).T]).T / variance
         probed = inverse(probe, probed)

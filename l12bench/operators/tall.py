@@ -3,7 +3,7 @@
 import numpy as np
 
 from l12bench.linalg import Array, upper_gram
-from l12bench.operators.adjusted import View
+from l12bench.operators.adjusted import CentredSensing, View
 from l12bench.operators.base import Sensing
 from l12bench.operators.dense import DenseSensing
 from l12bench.operators.matrix_free import MatrixFreeSensing
@@ -38,15 +38,13 @@ class TallSensing(View):
             return DenseSensing(np.asfortranarray(self.base.matrix[own[kept]], self.dtype))
         return TallSensing(self.base, own[kept], gram)
 
-    def as_array_if_inexact(self, centre: bool) -> Sensing | None:
+    def as_array_if_inexact(self, centre: bool, level: Array | None = None) -> Sensing | None:
         """Itself as an array, if its Gram matrix has overflowed, or would cancel in centring."""
-        squares, m = self._gram.diagonal().real, self.shape[0]
+        squares = self._gram.diagonal().real
         is_beyond = ~((squares > _SQUARE_RANGE[0]) & (squares < _SQUARE_RANGE[1]))
         if centre:
-            left = 1 - np.abs(self.adjoint(np.full(m, m**-0.5, self.dtype))) ** 2 / (
-                squares + 1e-300
-            )
-            is_beyond |= left < _LEAST_LEFT
+            along = CentredSensing(self, level).along
+            is_beyond |= 1 - np.vecdot(along, along).real / (squares + 1e-300) < _LEAST_LEFT
         # A constant column comes out as zeros either way.
         for j in np.flatnonzero(is_beyond):
             column = self.base.matrix[self._kept, j]

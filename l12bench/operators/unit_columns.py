@@ -35,10 +35,13 @@ def with_unit_columns(A: Sensing) -> tuple[Sensing, Array]:
     return A.shared("unit columns", lambda: _with_unit_columns(A, False, can_factorise(A.matrix)))
 
 
-def standardised(A: Sensing, centre: bool = False) -> tuple[Sensing, Array]:
+def standardised(
+    A: Sensing, centre: bool = False, level: Array | None = None
+) -> tuple[Sensing, Array]:
     """A with unit columns, centred first if asked, in its quickest form; and the norms.
 
-    A large real array is not copied, unless it is to be centred.
+    A large real array is not copied, unless it is to be centred. `level` is as for
+    `CentredSensing`, and must be the same in every call with one A.
     """
 
     def compute() -> tuple[Sensing, Array]:
@@ -47,9 +50,9 @@ def standardised(A: Sensing, centre: bool = False) -> tuple[Sensing, Array]:
 
             if (copy := quantised(A)) is not None:
                 return _with_faint_tails(copy, copy.norms)
-        if isinstance(A, TallSensing) and (whole := A.as_array_if_inexact(centre)):
-            return _with_faint_tails(*_with_unit_columns(whole, centre, True))
-        return _with_faint_tails(*_with_unit_columns(A, centre, A.is_stored_densely))
+        if isinstance(A, TallSensing) and (whole := A.as_array_if_inexact(centre, level)):
+            return _with_faint_tails(*_with_unit_columns(whole, centre, True, level))
+        return _with_faint_tails(*_with_unit_columns(A, centre, A.is_stored_densely, level))
 
     return A.shared(("standardised", centre), compute)
 
@@ -86,18 +89,20 @@ def _divided(A: Sensing, norms: Array) -> Sensing:
     return divided
 
 
-def _with_unit_columns(A: Sensing, centre: bool, as_array: bool) -> tuple[Sensing, Array]:
+def _with_unit_columns(
+    A: Sensing, centre: bool, as_array: bool, level: Array | None = None
+) -> tuple[Sensing, Array]:
     unit: Sensing
     if as_array:
         entries = A.entries()
         norms = scale_to_unit(entries)
         if centre:
-            entries -= entries.mean(axis=0)
+            entries -= entries.mean(axis=0) if level is None else level @ (level.T @ entries)
             entries[:, DenseSensing(entries).column_norms() < 1e-13] = 0  # it was constant
             norms *= scale_to_unit(entries)
         unit = DenseSensing(entries)
     else:
-        view = CentredSensing(A) if centre else A
+        view = CentredSensing(A, level) if centre else A
         is_stored = A.is_stored_densely or A.holds_gram or isinstance(A, SparseSensing)
         norms = view.column_norms() if is_stored else _probed_norms(view)
         norms = np.where(norms > 0, norms, 1.0)

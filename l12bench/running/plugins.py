@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from l12bench.common.checks import InputError
+from l12bench.operators.told import Told
 from l12bench.running.catalog import SOLVERS, built_in_name
 from l12bench.running.errors import SolverError, explain
 from l12bench.running.functions.loaded import SECONDS_KEY, FunctionPlugin, function_in
@@ -121,6 +122,8 @@ def _only_names_the_library(path: Path, name: str) -> bool:
 def require_parameters(name: str, given: dict[str, Any], known: list[str]) -> None:
     """Name any parameter that the solver does not have."""
     unknown = given.keys() - set(known)
+    if told := sorted(unknown & set(Told._fields)):
+        raise InputError(f"{name} cannot use {' or '.join(told)}: leave that out, or use Auto")
     if unknown:
         raise InputError(
             f"{name} has no parameter {', '.join(sorted(unknown))}; "
@@ -143,6 +146,17 @@ def solver_path(name: str) -> Path:
     raise InputError(f"solver must be one of {names} or a .py, .m or .R file, got {name!r}")
 
 
+def told_used_by(name: str) -> tuple[str, ...]:
+    """The fields of `Told` that the plugin of this name or path says that it reads."""
+    if not holds_class(path := solver_path(name)):
+        return ()
+    return tuple(getattr(_solver_class(path, _benchmark_of(path)), "uses_told", ()))
+
+
+def _benchmark_of(path: Path) -> Path:
+    return enclosing_benchmark(path) or enclosing_benchmark(Path.cwd()) or BENCHMARK
+
+
 def load_solver(selector: str, parameters: dict[str, Any]) -> Any:
     """A plugin's instance for 'NAME', 'NAME[key=value,…]' or 'path/to/file[…]'.
 
@@ -153,8 +167,7 @@ def load_solver(selector: str, parameters: dict[str, Any]) -> Any:
     name, options = split_selector(selector)
     path = solver_path(name)
     if holds_class(path):
-        folder = enclosing_benchmark(path) or enclosing_benchmark(Path.cwd()) or BENCHMARK
-        solver_class = _solver_class(path, folder)
+        solver_class = _solver_class(path, folder := _benchmark_of(path))
     else:
         folder, solver_class = BENCHMARK, _function_class(path)
     known = [part.strip() for key in solver_class.parameters for part in key.split(",")]

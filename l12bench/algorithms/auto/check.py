@@ -5,38 +5,107 @@ from typing import Any
 
 import numpy as np
 
+from l12bench.algorithms.auto.censored import common_threshold
 from l12bench.algorithms.auto.contest import Outcome
 from l12bench.algorithms.auto.doubts import doubts_of, excess_of_correlated_noise
 from l12bench.algorithms.auto.findings import Findings
+from l12bench.algorithms.auto.known_noise import with_known_noise
+from l12bench.algorithms.auto.observed import Observed, Reading
+from l12bench.algorithms.auto.standard_form import StandardForm
 from l12bench.iteration import Iterate
-from l12bench.linalg import Array, norm
+from l12bench.linalg import EPS, Array, as_columns, norm
+from l12bench.model.patterns import shows_runs
 
 
-def checked(outcome: Outcome, is_vector: bool) -> Iterate:
+def checked(outcome: Outcome, reading: Reading) -> Iterate:
     """x with its findings. Only a final answer is searched for causes of doubt."""
-    fit, answer, posterior, final = outcome
+    outcome = with_known_noise(outcome) if outcome.final else outcome
+    (fit, answer, posterior, final), observed = outcome, reading.observed
     form, norms, width = fit.form, fit.form.norms, answer.x.shape[1]
-    x = answer.x / norms[:, None]
-    intercept: Any = form.misfit(answer.x)[1] if form.faults.offset else np.zeros(width, x.dtype)
+    x, level = answer.x / norms[:, None], 0.0
+    if final and form.groups:
+        x, level = _centred_categories(observed, x)
+    x, probability = _restored(observed, x), posterior.probability
     excess = excess_of_correlated_noise(fit) if final else 1.0
     spread, length = math.sqrt(excess * width) * norm(np.sqrt(answer.variance) / norms), norm(x)
     error = spread / math.hypot(length, spread) if length else float(not fit.is_exact)
-    outliers = np.array(form.faults.outliers, np.intp)
-    if form.given.place is not None:
-        outliers = np.flatnonzero(np.isin(form.given.place, outliers))
-    probability, least = posterior.probability, np.maximum(answer.variance, answer.noise)
+    least = np.maximum(answer.variance, answer.noise)
     uncertainty = (
         np.sqrt(excess * variance_if_nonzero(posterior.variance, probability, least)) / norms
     )
-    if is_vector:
-        x, intercept = x[:, 0], intercept.item()
-    else:
-        uncertainty, probability = (
-            np.tile(each, (width, 1)).T for each in (uncertainty, probability)
-        )
-    doubts = tuple(doubts_of(outcome, error, excess)) if final else ()
-    found = answer.noise**0.5, error, uncertainty, intercept, outliers, doubts, probability
-    return Iterate(x, at_target=False, final=final, findings=Findings(answer.method, *found))
+    in_runs = observed.options.runs
+    if in_runs is None:
+        in_runs = not form.groups and shows_runs(np.flatnonzero(probability > 0.5), form.n)
+    if observed.rest is not None:
+        probability = np.where(observed.rest[:, 0] != 0, 1.0, probability)
+    x, uncertainty, probability = (
+        observed.in_users_shape(each)
+        for each in (x, *(np.tile(each, (width, 1)).T for each in (uncertainty, probability)))
+    )
+    noise = answer.noise**0.5 * reading.noise_unit if reading.noise is None else reading.noise
+    intercept = _offsets(observed, form, answer.x) + level
+    if (threshold := common_threshold(observed)) is not None:
+        lengths = np.linalg.norm(x, axis=0) * observed.problem.x_unit
+        lengths[lengths == 0] = 1
+        x, uncertainty, noise = x / lengths, uncertainty / lengths, noise / lengths.mean()
+        intercept = intercept / lengths + threshold
+    if observed.problem.b.ndim == 1:
+        x, uncertainty, probability = x[:, 0], uncertainty[:, 0], probability[:, 0]
+        intercept = intercept.item()
+    findings = Findings(
+        answer.method,
+        noise,
+        error,
+        uncertainty,
+        intercept,
+        observed.users_rows(reading.set_aside(form)),
+        tuple(doubts_of(outcome, error, excess)) if final else (),
+        probability,
+        observed.users_rows(reading.clipped),
+        reading.correlation,
+        in_runs,
+        threshold is not None,
+    )
+    return Iterate(x, at_target=False, final=final, findings=findings)
+
+
+def _centred_categories(observed: Observed, x: Array) -> tuple[Array, Any]:
+    """Move the mean of each group that sums to a constant, as dummies do, into the intercept."""
+    labels, level, options = observed.told.groups, 0.0, observed.options
+    is_held = observed.told.bounds or options.positive or options.intercept is False
+    if is_held or observed.parts > 1:
+        return x, level
+    # Their entries add up to the number of rows. That spares a product for most other groups.
+    sums = np.bincount(labels, observed.A.adjoint(np.ones_like(observed.b[:, 0])).real)
+    is_likely = np.isclose(
+        sums, len(observed.b) * observed.problem.x_unit / observed.problem.b_unit
+    )
+    for label in np.unique(labels[x.any(axis=1) & is_likely[labels]]):
+        if np.count_nonzero(is_own := labels == label) > 1:
+            total = observed.A.dot(is_own.astype(observed.A.dtype))
+            if total[0] and norm(total - total[0]) < 1e-12 * norm(total):
+                mean = x[is_own].mean(axis=0)
+                x[is_own], level = x[is_own] - mean, level + mean * total[0]
+    return x, level
+
+
+def _restored(observed: Observed, x: Array) -> Array:
+    """Within the user's bounds, and exactly on one that only rounding keeps it from."""
+    if not observed.told.bounds:
+        return x
+    x = x if observed.rest is None else x + observed.rest
+    low, high = (end[:, None] for end in observed.told.bounds)
+    near = 16 * EPS * np.abs(x)
+    return np.where(x < low + near, low, np.where(x > high - near, high, x))
+
+
+def _offsets(observed: Observed, form: StandardForm, x: Array) -> Array:
+    """One for each right-hand side."""
+    sides = as_columns(observed.problem.b).shape[1]
+    if not form.faults.offset:
+        return np.zeros(sides, observed.problem.b.dtype)
+    parts = form.misfit(x)[1].reshape(-1, sides)
+    return parts[0] + 1j * parts[1] if observed.told.real else parts[0]
 
 
 def variance_if_nonzero(variance: Array, probability: Array, least: Array) -> Array:

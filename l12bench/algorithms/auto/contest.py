@@ -13,6 +13,7 @@ from l12bench.algorithms.auto.search import crossed, stepwise
 from l12bench.algorithms.auto.standard_form import StandardForm
 from l12bench.common.progress import has_time
 from l12bench.linalg import mean_squares, norm
+from l12bench.model.patterns import shows_runs
 
 MOST_TRIES = 5  # sets of faults, and rounds of burn-in
 _SAMPLED_NONZEROS = 2000  # the budget of all chains together: some seconds
@@ -51,6 +52,8 @@ class Contest:
         leads = proposers.sparse_ep, proposers.noiseless_vamp
         general = [None, proposers.lasso]
         bayesian = [proposers.amp, proposers.sparse_vamp, *leads, proposers.positive_vamp]
+        is_hinted = shows_runs(first.support, self.form.n)
+        bayesian.insert(1 if is_hinted else len(bayesian), proposers.vamp_in_runs)
         # Where message passing's theory holds it is the quickest. Elsewhere it seldom settles.
         order = general + bayesian if first.is_coherent else bayesian + general
         budget = _SAMPLED_NONZEROS
@@ -65,7 +68,7 @@ class Contest:
                 if (proposal := proposer(self.form)) is None:
                     continue
                 self.proposals |= {} if proposer in leads else {proposer: proposal}
-                start = self._offer(Fit(self.form, proposal.strongest(self.form.rows), proposal.x))
+                start = self._offer(Fit(self.form, proposal.strongest(self.form), proposal.x))
                 if 2 * proposal.freedom > self.form.rows and not first.is_coherent:
                     continue  # near the limit of recovery, a chain is slow and seldom helps
             if not self.is_over and has_time("sampling") and can_sample(start):

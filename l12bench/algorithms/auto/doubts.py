@@ -24,7 +24,7 @@ _HARMFUL = 0.2  # the product of the correlations in the noise and in a column: 
 def doubts_of(outcome: Outcome, error: float, excess: float) -> Iterator[str]:
     """`error` is the estimate of RelErr, and `excess` what correlated noise has added to it."""
     fit, answer, form = outcome.fit, outcome.answer, outcome.fit.form
-    if not fit.count and error > DOUBTFUL_ERROR:
+    if not (fit.count or fit.x.any()) and error > DOUBTFUL_ERROR:
         yield (
             "no column of A explains b better than noise would, so x is close to 0. Check "
             "that b belongs to A and that x is sparse; if it is, take more measurements."
@@ -33,7 +33,11 @@ def doubts_of(outcome: Outcome, error: float, excess: float) -> Iterator[str]:
         cause = f"the fit uses as many columns as b has entries ({form.rows}), so any b would fit"
         yield f"{cause} and the noise cannot be judged. Take more measurements."
     elif error:
-        for cause, advice in (*_faults_of_noise(fit, excess), *_faults_of_columns(outcome, error)):
+        is_explained = answer.noise <= form.least_noise
+        for cause, advice in (
+            *_faults_of_noise(fit, excess, is_explained),
+            *_faults_of_columns(outcome, error),
+        ):
             yield f"{cause}, so x may be off by more than estimated. {advice}."
         if error > DOUBTFUL_ERROR:
             share = math.sqrt(answer.noise * form.b.size) / norm(form.b)
@@ -61,7 +65,8 @@ def large_error(form: StandardForm, error: float, share: float, is_coherent: boo
 def excess_of_correlated_noise(fit: Fit) -> float:
     """The variance of x over what white noise would give it, as in an autoregression."""
     noise, level = neighbour_correlation(fit.residual), least_correlation(len(fit.residual))
-    if fit.leaves_only_rounding or not fit.count or noise + 1 / fit.free - 1 < level:
+    is_untestable = fit.leaves_only_rounding or not fit.count or fit.form.given.is_linearised
+    if is_untestable or noise + 1 / fit.free - 1 < level:
         return 1.0
     sample = fit.form.A.gather(fit.support[:: fit.count // 16 + 1]).T
     columns = np.array([neighbour_correlation(column) for column in sample])
@@ -94,13 +99,36 @@ def most_unevenness(spare: Any) -> Any:
     return 0.2 + 3 * _SIGNIFICANT**2 / spare
 
 
-def _faults_of_noise(fit: Fit, excess: float) -> Iterator[tuple[str, str]]:
+def clipped_levels(b: Array, is_known: bool = False) -> tuple[Any, Any]:
+    """The least and the largest value; each NaN unless it repeats far more than those between.
+
+    If b `is_known` to be clipped, any repetition is enough.
+    """
+    values, counts = np.unique(b, return_counts=True)
+    usual = 1 if is_known else max(2, 2 * counts[1:-1].max(initial=0))
+    if len(values) < 2:
+        return (values[0] if len(b) > usual and not is_known else np.nan), np.nan
+    least, largest = (values[end] if counts[end] > usual else np.nan for end in (0, -1))
+    return least, largest
+
+
+def _faults_of_noise(fit: Fit, excess: float, is_explained: bool) -> Iterator[tuple[str, str]]:
     """Whether the residual is what white noise of one size would leave."""
-    if fit.form.given.has_ties and not fit.leaves_only_rounding:
-        counts = np.unique(fit.form.given.b[fit.form.kept, 0], return_counts=True)[1]
-        if (ties := max(counts[0], counts[-1])) > max(2, 2 * counts[1:-1].max(initial=0)):
+    given = fit.form.given
+    if given.is_linearised:
+        return
+    if given.has_ties and not fit.leaves_only_rounding:
+        b = given.b[fit.form.kept, 0]
+        if ties := np.count_nonzero(np.isin(b, clipped_levels(b))):
             cause = f"b looks clipped or saturated: {ties} entries equal its largest or least value"
-            yield cause, "Leave those rows out"
+            yield cause, "If they only bound the true values, give them as intervals"
+    if given.noise is not None and fit.exceeds_known_noise and not is_explained:
+        cause = "the residual is larger than the noise that was given"
+        cause += f", {math.sqrt(fit.scatter / given.noise):.2g} times" if given.noise else ""
+        yield cause, "Check noise, or leave it out"
+    elif fit.spare >= 32 and 4 * fit.scatter < fit.form.least_noise:
+        cause = "the residual is under half the noise that was given, which may have hidden entries"
+        yield cause, "Check noise, or leave it out"
     if excess > 1:
         yield (
             "the residual is correlated from row to row, and not white: the noise drifts, or b has "
@@ -110,7 +138,7 @@ def _faults_of_noise(fit: Fit, excess: float) -> Iterator[tuple[str, str]]:
     is_testable = fit.spare >= 32 and not fit.leaves_only_rounding
     if is_testable and unevenness(mean_squares(fit.residual)[:, None], fit.spare)[0] > 1:
         cause = "the noise is not of one size: its level drifts from some rows to others"
-        yield cause, "Divide each row of A and b by its noise level"
+        yield cause, "Give each row's inverse variance as weights"
 
 
 def _faults_of_columns(outcome: Outcome, error: float) -> Iterator[tuple[str, str]]:
@@ -123,7 +151,9 @@ def _faults_of_columns(outcome: Outcome, error: float) -> Iterator[tuple[str, st
             "Measure those columns in more rows",
         )
     x, dummies = fit.x / form.norms[:, None], _columns_that_sum_to_a_constant(fit)
-    if dummies.size and norm(x[dummies]) > error * norm(x):
+    # The check gives the dummies of a category that is a group a mean of zero.
+    is_centred = form.groups and not form.bounds and len(set(form.groups.labels[dummies])) == 1
+    if dummies.size and not is_centred and norm(x[dummies]) > error * norm(x):
         yield (
             f"columns {', '.join(map(str, dummies[:9] + 1))}{', …' * (len(dummies) > 9)} of A "
             "(from 1) are collinear with the intercept, as a full set of dummy columns is",
@@ -135,22 +165,37 @@ def _faults_of_columns(outcome: Outcome, error: float) -> Iterator[tuple[str, st
             "as over a long gap in the samples",
             "Measure inside the gap",
         )
-    elif _leaks_between_tones(fit, is_accepted):
+    elif leaks_between_tones(fit, is_accepted):
         yield (
             "x spreads over runs of neighbouring frequencies, which samples with a gap do not "
             "determine: a tone lies off the grid, or b drifts, or it fills a whole band",
             "Use a finer grid, remove the drift, or fill any long gap",
         )
-    elif is_accepted or error > DOUBTFUL_ERROR or _is_plainly_sparse(fit):
+    elif (
+        is_accepted or error > DOUBTFUL_ERROR or _is_plainly_sparse(fit) or form.given.is_linearised
+    ):
         return
-    elif fit.overlap > 1 - 1e-9 or form.compressed.rank < min(2 * fit.count, form.n):
+    elif _has_rival_columns(fit):
         cause = "some columns of A are too alike to tell apart: others span what the chosen ones do"
         yield cause, "Drop such columns, or take more independent measurements"
     elif form.compressed.rank < form.n:  # uneven singular values favour a dense x over none, too
-        dense = fit.on(NO_COLUMNS).evidence + form.weight * dense_gain(form.compressed, form.rows)
+        dense = Fit(form, NO_COLUMNS).evidence + form.weight * dense_gain(
+            form.compressed, form.rows
+        )
         if fit.evidence < dense + ODDS_AGAINST:
             cause = "a dense x explains b as well as these columns, which may fit it by chance"
             yield cause, "Take more measurements"
+
+
+def _has_rival_columns(fit: Fit) -> bool:
+    """Whether other columns could take the place of some chosen ones, and fit exactly as well."""
+    form, needed, is_whole = fit.form, 2 * fit.count, True
+    if groups := form.groups:
+        # A column that its own group makes needless is no rival.
+        is_whole = fit.count == groups.sizes @ groups.touched(fit.support)
+        needed = fit.count + 1
+    is_spanned = is_whole and fit.overlap > 1 - 1e-9
+    return is_spanned or form.compressed.rank < min(needed, form.n) - (not is_whole)
 
 
 def _is_plainly_sparse(fit: Fit) -> bool:
@@ -163,12 +208,14 @@ def _is_plainly_sparse(fit: Fit) -> bool:
     if not (isinstance(form.passed, Passed) and 4 * fit.count < form.rows and fit.overlap < 0.99):
         return False
     dense = form.weight * form.rows * min(form.rows / form.n, 1) * (form.rows <= form.n)
-    return fit.evidence > fit.on(NO_COLUMNS).evidence + dense + ODDS_AGAINST
+    return fit.evidence > Fit(form, NO_COLUMNS).evidence + dense + ODDS_AGAINST
 
 
 def _count_unseen_columns(fit: Fit) -> int:
     """Those in which a nonzero like the ones found would not show, if one is likely to be there."""
     form, sizes = fit.form, fit.form.norms
+    if not fit.count and fit.x.any():
+        return 0
     if np.count_nonzero(sizes == 1) > form.n / (2 * fit.count + 1):  # a column of zeros has 1
         probe = np.random.default_rng(0).standard_normal(len(form.b)).astype(form.b.dtype)
         sizes = sizes * (form.A.adjoint(probe) != 0)
@@ -180,11 +227,13 @@ def _count_unseen_columns(fit: Fit) -> int:
     return int(unseen) if is_likely and not is_unseen[fit.support].any() else 0
 
 
-def _leaks_between_tones(fit: Fit, is_accepted: bool) -> bool:
+def leaks_between_tones(fit: Fit, is_accepted: bool) -> bool:
     """Whether the support is mostly runs, in a dictionary of sines or exponentials on a grid."""
     n, close = fit.form.n, (fit.support[1:] - fit.support[:-1] <= 2).nonzero()[0]
     if (
         n < 8
+        or fit.form.groups
+        or fit.form.given.options.runs
         or len(close) < 2
         or fit.count - len(close) > 0.8 * fit.count * (1 - fit.count / n) ** 2
     ):
@@ -218,8 +267,9 @@ def _columns_that_sum_to_a_constant(fit: Fit) -> Array:
 
 def dummy_columns(given: Measurements) -> Array:
     """Those that sum to a constant, if the model has another one."""
-    ones = np.ones_like(given.b[:, :1])
-    form = StandardForm(given._replace(b=ones, options=Options(False, False)), Faults())
+    ones = np.ones_like(given.b[:, :1]) * (1 if given.constant is None else given.constant[:, :1])
+    plain = Measurements(given.A, ones, Options(False, False), constant=given.constant)
+    form = StandardForm(plain._replace(dependent=given.dependent), Faults())
     form.barred = form.constant_columns()
     found = given.A.shared("sum to a constant", lambda: _exact_support(form))
     has_intercept = given.options.intercept is not False or form.barred.size

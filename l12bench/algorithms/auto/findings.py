@@ -19,6 +19,10 @@ class Findings(NamedTuple):
     outliers: Array = np.empty(0, np.intp)
     doubts: tuple[str, ...] = ()
     probability: Array | None = None
+    clipped: Array = np.empty(0, np.intp)
+    correlation: Any = 0.0
+    runs: Any = False
+    unit_length: Any = False
 
     def rescaled(self, units: Units) -> "Findings":
         return self._replace(
@@ -32,18 +36,22 @@ class FindingsBySide:
     """Gathers the findings of k right-hand sides into one, with an entry or a column for each."""
 
     def __init__(self, n: int, k: int, dtype: Any) -> None:
-        self.noise, self.estimated_error = np.zeros((2, k))
+        self.noise, self.estimated_error, self.correlation = np.zeros((3, k))
+        self.runs, self.unit_length = np.zeros((2, k), bool)
         self.uncertainty, self.intercept = np.zeros((n, k), order="F"), np.zeros(k, dtype)
         self.probability: Any = np.zeros((n, k), order="F")
         self.methods = [""] * k
         self.outliers: dict[int, Array] = {}
+        self.clipped: dict[int, Array] = {}
         self.doubts: dict[int, tuple[str, ...]] = {}
 
     def enter(self, side: int, found: Findings) -> None:
         self.noise[side], self.estimated_error[side] = found.noise, found.estimated_error
         self.uncertainty[:, side], self.intercept[side] = found.uncertainty, found.intercept
         self.methods[side], self.outliers[side] = found.method, found.outliers
-        self.doubts[side] = found.doubts
+        self.doubts[side], self.clipped[side] = found.doubts, found.clipped
+        self.correlation[side], self.runs[side] = found.correlation, found.runs
+        self.unit_length[side] = found.unit_length
         if found.probability is None:
             self.probability = None
         elif self.probability is not None:
@@ -61,7 +69,15 @@ class FindingsBySide:
             self.estimated_error,
             self.uncertainty,
             self.intercept,
-            np.unique(np.concatenate([np.empty(0, np.intp), *self.outliers.values()])),
+            _of_all(self.outliers),
             tuple(doubts),
             self.probability,
+            _of_all(self.clipped),
+            self.correlation,
+            self.runs,
+            self.unit_length,
         )
+
+
+def _of_all(rows: dict[int, Array]) -> Array:
+    return np.unique(np.concatenate([np.empty(0, np.intp), *rows.values()]))

@@ -6,28 +6,34 @@ from typing import Any
 
 import numpy as np
 
+from l12bench.algorithms.auto import grouped
 from l12bench.algorithms.auto.standard_form import Faults, StandardForm
 from l12bench.linalg import ROUNDING, Array, mean_squares, norm
 from l12bench.model import evidence
-from l12bench.operators.fitting import least_squares, spans_range
+from l12bench.model.patterns import shows_runs
+from l12bench.operators.fitting import Solution, least_squares, spans_range
 
 MOST_MARGINAL = 0.15  # compressible and very noisy signals have a third of their terms marginal
 QUIET = 3000.0  # a typical squared z-score; under it, a posterior mean beats least squares
 APART = 0.35  # a column with under this share of a random one's distance² from a span is like it
+_MISJUDGED = 0.5  # of the variance: users know their noise's deviation to about a fifth
 _SINGULAR = 1e4  # a mean variance inflation, over that of unrelated columns
 
 
 class Fit:
-    """Least squares on a support, less any column that is dependent or has a wrong sign."""
+    """Least squares on a support, less any column that is dependent or passes a bound.
+
+    The support takes in whole groups. An entry outside it rests at zero, or on a bound if it was
+    nearer to that in `start`.
+    """
 
     def __init__(self, form: StandardForm, support: Array, start: Array | None = None) -> None:
-        A, b = form.short
-        found = least_squares(A, np.sort(support), b, start)
-        while form.positive and (found.values < 0).any():
-            found = least_squares(A, found.support[found.values.min(axis=1) >= 0], b, start)
+        if form.groups:
+            support = np.flatnonzero(form.groups.touched(support)[form.groups.labels])
+        found, self.pinned = _within_bounds(form, np.sort(support), start)
         self.support, self.block, self.values, self._short_residual, self.inverse = found[:5]
         self.is_factorised = found.inflation is not None
-        if A is form.A:
+        if form.short[0] is form.A:
             self.residual = found.residual
         self.form = form
         self.count, self.squares = len(self.support), mean_squares(self.values)
@@ -35,15 +41,25 @@ class Fit:
         length = norm(found.residual)
         rounding = ROUNDING * math.hypot(form.length, norm(self.values))
         self.is_exact = length <= rounding
-        self.noise = max(length, rounding, 1e-140) ** 2 / (max(self.spare, 1) * form.b.shape[1])
+        self.scatter = max(length, rounding, 1e-140) ** 2 / (max(self.spare, 1) * form.b.shape[1])
+        self.noise = max(self.scatter, form.least_noise)  # both are variances
         self.free = max(self.spare, 1) / form.rows  # of an unrelated column, off the support's span
         # Each value's variance over the noise's.
         self.inflation: Any = found.inflation
         if found.inflation is None:
             self.inflation = np.full(self.count, 1 / self.free)
-        self.strength = self.squares / self.inflation * (form.weight / self.noise)
+        self.moves = self.values  # from where each would rest
+        if self.pinned is not None and form.bounds:
+            self.moves = self.values - form.bounds.of(self.support).nearest_rest(self.values)
+        self.strength = mean_squares(self.moves) / self.inflation * (form.weight / self.noise)
         self.slab = evidence.slab_of(self.squares, self.noise)
-        self.price = evidence.price_of(self.count, self.slab / self.noise, form.n, form.weight)
+        # A search moves members: single columns, or groups, each known by one of its columns.
+        self.members, self.places = self.support, form.n
+        if form.groups:
+            self.members = form.groups.leaders[form.groups.touched(self.support)]
+            self.places = len(form.groups.sizes)
+        snr = self.slab / self.noise
+        self.price = evidence.price_of(len(self.members), snr, self.places, form.weight)
 
     def on(self, support: Array, faults: Faults | None = None) -> "Fit":
         """The fit on another support, or with other faults. An iterative one starts from here."""
@@ -56,7 +72,7 @@ class Fit:
     def x(self) -> Array:
         x = np.zeros((self.form.n, self.values.shape[1]), self.values.dtype)
         x[self.support] = self.values
-        return x
+        return x if self.pinned is None else x + self.pinned
 
     @cached_property
     def residual(self) -> Array:
@@ -65,10 +81,18 @@ class Fit:
 
     def column_sums(self) -> Array:
         """Of the chosen columns."""
-        form, ones = self.form, np.ones(len(self.form.b), self.form.b.dtype)
+        form = self.form
+        ones = form.level[:, 0].astype(form.b.dtype) * math.sqrt(len(form.b))
         if form.A.holds_gram:
             return form.A.adjoint(ones)[self.support]
         return self.block.adjoint(ones)[: self.count]
+
+    @cached_property
+    def pull(self) -> Array:
+        """Each column's correlation with the residual; roughly, where it is too small to matter."""
+        form = self.form
+        least = 0 if form.groups else self.price * self.noise * self.free / form.weight
+        return form.short[0].correlations(self._short_residual, math.sqrt(least))
 
     @cached_property
     def gain(self) -> Array:
@@ -76,40 +100,66 @@ class Fit:
         form, unit = self.form, self.form.weight / (self.noise * self.free)
         if self.is_exact:
             return np.zeros(form.n)
-        pull = form.short[0].correlations(self._short_residual, math.sqrt(self.price / unit))
-        gain = unit * mean_squares(pull)
+        gain = unit * mean_squares(self.pull)
         gain[self.support] = gain[form.barred] = 0
         # Columns with much in common, such as zeros and ones, lie nearer the span than that.
         expected = form.weight * (form.n - self.count)
-        if 0 < (total := gain.sum()) < expected - 3 * math.sqrt(expected):
+        if (
+            0 < (total := gain.sum()) < expected - 3 * math.sqrt(expected)
+            and self.scatter == self.noise
+        ):
             gain *= expected / total
-        return gain * (pull.min(axis=1) > 0) if form.positive else gain
+        return gain * form.bounds.can_move(self.x, self.pull) if form.bounds else gain
+
+    @cached_property
+    def promise(self) -> Array:
+        """What each unused member would bring, to set against the price; 0 for other columns."""
+        return grouped.promise(self) if self.form.groups else self.gain
+
+    @cached_property
+    def merit(self) -> Array:
+        """What each of the members brings, to set against the price."""
+        return grouped.merit(self) if self.form.groups else self.strength
 
     @cached_property
     def stands_clear(self) -> bool:
         """Whether few enough columns are far enough above the noise to be the whole signal."""
         if self.is_exact or not self.count:
             return self.is_exact and self.spare > 0
-        ceiling = evidence.noise_ceiling(self.form.n, self.form.weight)
-        marginal = np.count_nonzero(self.strength < 4 * ceiling)  # twice it, in amplitude
+        ceiling = evidence.noise_ceiling(self.places, self.form.weight)
+        marginal = np.count_nonzero(self.merit < 4 * ceiling)  # twice it, in amplitude
         # A wrong fit of many columns has few near the noise too, so it is allowed fewer still.
-        return bool(marginal <= MOST_MARGINAL * min(5 * self.free - 1.75, 1) * self.count)
+        return bool(marginal <= MOST_MARGINAL * min(5 * self.free - 1.75, 1) * len(self.members))
 
     @cached_property
     def evidence(self) -> float:
         """log p(b, support, faults), up to a constant. The faults count as values too."""
         form, options, (has_offset, outliers) = self.form, self.form.given.options, self.form.faults
-        groups, cost = [self.squares], evidence.log_choose(form.n, self.count)
+        groups, cost = [self.squares], self.cost_of_places()
         if has_offset or outliers:
             misfit, offset = form.misfit(self.x)
             groups += [mean_squares(misfit[list(outliers)])]
-            groups += [len(misfit) * mean_squares(offset[None])] * has_offset
+            groups += [(form.constant**2).sum(axis=0) * mean_squares(offset)] * has_offset
             surprises = (has_offset and not options.intercept) + bool(
                 outliers and not options.outliers
             )
             cost += evidence.log_choose(max(len(misfit), form.n), len(outliers))
             cost += evidence.ODDS_AGAINST * surprises
+        cost -= form.weight * self.spare * (1 - self.scatter / self.noise)  # if the noise is known
         return evidence.log_likelihood(groups, self.noise, self.spare, form.weight) - cost
+
+    def cost_of_places(self) -> float:
+        """Of naming the members, and the entries on each bound."""
+        if self.pinned is None:
+            return evidence.log_choose(self.places, len(self.members))
+        on_bounds, groups = np.flatnonzero(self.pinned), self.form.groups
+        cost = evidence.log_choose(len(on_bounds), int(np.count_nonzero(self.pinned < 0)))
+        if groups is None:
+            cost += evidence.log_choose(self.places - self.count, len(on_bounds))
+            return cost + evidence.log_choose(self.places, self.count)
+        used = groups.touched(np.append(self.support, on_bounds))
+        cost += evidence.log_choose(int(groups.sizes @ used), len(on_bounds))
+        return cost + evidence.log_choose(self.places, int(used.sum()))
 
     @cached_property
     def overlap(self) -> float:
@@ -121,14 +171,21 @@ class Fit:
     @cached_property
     def is_coherent(self) -> bool:
         """Whether its columns are more like each other, or like others, than by chance."""
-        chance = min((self.count + 2 * math.log(self.form.n)) / self.form.rows, 0.5)
+        chance = min((self.count + 2 * math.log(self.form.n)) / self.form.even_rows, 0.5)
         is_crowded = self.inflation.sum() * self.free * APART > self.count
         return bool(is_crowded or self.overlap > 1 - APART * (1 - chance))
 
     @property
     def leaves_only_rounding(self) -> bool:
         """Whether the residual is no more than numbers stored with six digits would leave."""
-        return self.noise * self.form.b.size < (3e-6 * self.form.length) ** 2
+        return self.scatter * self.form.b.size < (3e-6 * self.form.length) ** 2
+
+    @property
+    def exceeds_known_noise(self) -> bool:
+        """Whether the residual is larger than chance allows, if the noise is known."""
+        known, chance = self.form.given.noise, 4 / math.sqrt(self.form.weight * max(self.spare, 1))
+        is_over = known is not None and self.scatter > known * (1 + _MISJUDGED + chance)
+        return is_over and not self.leaves_only_rounding
 
     @property
     def has_blind_spot(self) -> bool:
@@ -146,6 +203,28 @@ class Fit:
         expected = self.form.weight * (self.form.n - self.count)
         is_white = self.gain.sum() <= expected + 3 * math.sqrt(expected)
         # An unused column near its price adds as much error as a dozen chosen ones do.
-        is_settled = 12 * np.count_nonzero(self.gain > self.price - 1) <= self.count
+        is_settled = 12 * np.count_nonzero(self.promise > self.price - 1) <= len(self.members)
         is_quiet = self.slab > QUIET * self.noise
-        return bool(is_white and is_settled and is_quiet and not self.is_coherent)
+        is_whole = is_white and is_settled and not self.exceeds_known_noise
+        # Small entries inside a run are far likelier than the price allows for.
+        may_run = not (self.is_exact or self.form.groups or self.form.given.options.runs is False)
+        is_scattered = not (may_run and shows_runs(self.support, self.form.n))
+        return bool(is_whole and is_quiet and is_scattered and not self.is_coherent)
+
+
+def _within_bounds(
+    form: StandardForm, support: Array, start: Array | None
+) -> tuple[Solution, Array | None]:
+    """Least squares, and x outside its support if there are bounds other than 0 to rest on."""
+    (A, b), bounds, pinned = form.short, form.bounds, None
+    if bounds and bounds.stops:
+        pinned = np.zeros((form.n, 1)) if start is None else bounds.nearest_rest(start)
+        pinned[support] = 0
+    while True:
+        found = least_squares(A, support, b if pinned is None else b - A.dot_each(pinned), start)
+        allowed = bounds.of(found.support).clip(found.values) if bounds else found.values
+        if not (bounds and (is_out := (allowed != found.values).any(axis=1)).any()):
+            return found, pinned
+        support = found.support[~is_out]
+        if pinned is not None:
+            pinned[found.support[is_out]] = allowed[is_out]

@@ -13,7 +13,6 @@ import numpy as np
 from l12bench.common.compiled import kernel
 from l12bench.linalg import Array
 
-_CHANCE_OF_RUNS = 0.25  # that nonzeros come in runs, before anything is seen
 _HOPELESS = 14.0  # a move that loses this much log-likelihood is not worth its exponential
 
 
@@ -94,28 +93,28 @@ def _log_choose(n: float, k: float) -> float:
 
 
 @kernel()
-def log_prior(n: float, k: int, runs: int) -> float:
+def log_prior(n: float, k: int, runs: int, chance: float) -> float:
     """Of one support of k columns in so many runs of neighbours.
 
-    The chance of k is proportional to 1/(k + 1). Given k, most likely all supports are equally
-    probable; otherwise all numbers of runs are.
+    The chance of k is proportional to 1/(k + 1). Given k, with this `chance` all numbers of runs
+    are equally probable; otherwise all supports are.
     """
-    scattered = math.log1p(-_CHANCE_OF_RUNS) - _log_choose(n, k)
+    scattered = math.log1p(-chance) - _log_choose(n, k)
     runs = max(min(runs, k, int(n) - k + 1), 1)
     arranged = _log_choose(k - 1, runs - 1) + _log_choose(n - k + 1, runs) if k else 0.0
-    in_runs = math.log(_CHANCE_OF_RUNS / max(min(k, n - k + 1), 1)) - arranged
+    in_runs = math.log(chance / max(min(k, n - k + 1), 1)) - arranged
     return np.logaddexp(scattered, in_runs) - math.log(k + 1)
 
 
 @kernel()
-def _prior_odds(n: float, k: int, runs: int) -> tuple[float, float, float]:
+def _prior_odds(n: float, k: int, runs: int, chance: float) -> tuple[float, float, float]:
     """Of one more column, with no, one or two neighbours in the support."""
-    base, k = log_prior(n, k, runs), min(k + 1, int(n))
-    alone, beside = log_prior(n, k, runs + 1), log_prior(n, k, runs)
+    base, k = log_prior(n, k, runs, chance), min(k + 1, int(n))
+    alone, beside = log_prior(n, k, runs + 1, chance), log_prior(n, k, runs, chance)
     return (
         math.exp(alone - base),
         math.exp(beside - base),
-        math.exp(log_prior(n, k, runs - 1) - base),
+        math.exp(log_prior(n, k, runs - 1, chance) - base),
     )
 
 
@@ -180,7 +179,7 @@ def sweep_block(
     and its first two moments, given the others. Returns the sweeps' sums of the noise's
     variance, the squared residual and the degrees of freedom.
     """
-    weight, positive, n, rows, sweeps = model
+    weight, positive, n, rows, sweeps, in_runs = model
     others, runs, energy, least_noise = state
     (size, width), chosen = x.shape, [j for j in range(len(x)) if _square(x[j]) > 0]
     free, slot_of, beside = np.empty(size), np.full(size, -1), np.zeros(size, np.intp)
@@ -204,12 +203,12 @@ def sweep_block(
         noise, draws, priors = (
             max(noise, least_noise),
             rng.random(size),
-            _prior_odds(n, k + others, runs),
+            _prior_odds(n, k + others, runs, in_runs),
         )
         for j in range(size):  # each column in turn is drawn to be in or out
             p = slot_of[j]
             if p >= 0:
-                prior = _prior_odds(n, k + others - 1, runs - 1 + beside[j])[beside[j]]
+                prior = _prior_odds(n, k + others - 1, runs - 1 + beside[j], in_runs)[beside[j]]
                 spread = inverse[p, p].real
             else:
                 prior = priors[beside[j]] * (gram[j, j] != 0)
@@ -238,12 +237,12 @@ def sweep_block(
                 runs, k = runs + _mark(slot_of, beside, follows, j, -1), k - 1
             else:
                 continue
-            priors = _prior_odds(n, k + others, runs)
+            priors = _prior_odds(n, k + others, runs, in_runs)
         for _ in range((k + 1) // 2):  # some slots are drawn a new column
             p = int(rng.random() * k)
             j = slots[p]
             runs += _mark(slot_of, beside, follows, j, -1)
-            marks = slot_of, beside, scratch, _prior_odds(n, k + others - 1, runs)
+            marks = slot_of, beside, scratch, _prior_odds(n, k + others - 1, runs, in_runs)
             new = _relocation(tableau, marks, p, ridges[j], (weight, positive, noise), rng.random())
             if new != j:  # the slab's width moves with the slot, so that a huge term can move too
                 ridges[j], ridges[new] = ridges[new], ridges[j]

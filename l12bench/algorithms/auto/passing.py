@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammainc
 
 from l12bench.algorithms.auto.scorer import Proposal
-from l12bench.algorithms.auto.standard_form import StandardForm
+from l12bench.algorithms.auto.standard_form import Measurements, StandardForm
 from l12bench.algorithms.mixture_amp import Estimates, mixture_amp
 from l12bench.linalg import Array, column_dots, norm, squared
 from l12bench.operators import Sensing
@@ -80,8 +80,11 @@ def estimates(columns: Unrelated, b: Array, rows: int) -> Estimates:
     return found._replace(x=x, variance=variance, noise=noise, freedom=found.freedom + 1)
 
 
-def is_conclusive(found: Estimates, rows: int, sides: int = 1) -> Array:
-    """For each of these, out of so many right-hand sides, whether more work is unlikely to help."""
+def is_conclusive(found: Estimates, rows: int, sides: int = 1, runs: bool = True) -> Array:
+    """For each of these, out of so many right-hand sides, whether more work is unlikely to help.
+
+    `runs` says whether nonzeros may come in runs.
+    """
     chances = found.probability
     error = found.variance.sum(axis=0)
     is_sure = error < _SURE_ERROR**2 * (error + column_dots(found.x, found.x).real)
@@ -91,7 +94,7 @@ def is_conclusive(found: Estimates, rows: int, sides: int = 1) -> Array:
         chances.sum(axis=0) ** 2 / len(chances),
     )
     is_scattered = gammainc(np.maximum(pairs, 1e-9), expected) > _CHANCE_RUNS / sides
-    is_scattered |= pairs < 1 + 1.1 * expected
+    is_scattered |= (pairs < 1 + 1.1 * expected) | (not runs)
     # Near the limit of recovery, other methods sometimes get further on a small problem.
     has_room = found.freedom < rows * (0.75 if rows >= _MANY_ROWS else 0.5)
     return found.is_settled & has_room & is_scattered & (is_sure | (rows * sides >= _MANY_ROWS))
@@ -114,12 +117,22 @@ class Passed(NamedTuple):
         return Proposal(METHOD, x, freedom[0], noise[0] * square, variance, chances)
 
 
+def has_plain_model(given: Measurements) -> bool:
+    """Whether AMP's own prior and noise say all that is known."""
+    return not (given.bounds or given.groups or given.options.runs or given.is_linearised)
+
+
 def passed(form: StandardForm) -> Passed | None:
     """None where AMP does not apply."""
     if isinstance(form.passed, str):
         b, form.passed = form.short[1], None
-        applies = b.shape[1] == 1 and not form.positive and b.any()
-        if applies and (columns := unrelated_columns(form)):
+        if (
+            b.shape[1] == 1
+            and has_plain_model(form.given)
+            and b.any()
+            and (columns := unrelated_columns(form))
+        ):
             found = estimates(columns, b / norm(b), form.rows)
-            form.passed = Passed(found, bool(is_conclusive(found, form.rows)[0]))
+            runs = form.given.options.runs is None
+            form.passed = Passed(found, bool(is_conclusive(found, form.rows, runs=runs)[0]))
     return form.passed

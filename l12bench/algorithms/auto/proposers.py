@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from l12bench.algorithms.auto.standard_form import StandardForm
 from l12bench.algorithms.ep import ep
 from l12bench.algorithms.lasso_path import lasso_path
 from l12bench.algorithms.vamp import settled_belief, vamp
-from l12bench.linalg import is_complex, norm
+from l12bench.linalg import Array, is_complex, norm
+from l12bench.model.bounds import NONNEGATIVE
+from l12bench.model.patterns import shows_runs
 from l12bench.model.priors import Belief, Prior
 
 _ROUNDS = 150  # near its limit, message passing creeps for about a hundred
@@ -23,62 +26,78 @@ def zero(form: StandardForm) -> Proposal:
     return Proposal("x = 0", x, 0.0, norm(form.b) ** 2 / (form.rows * x.shape[1]), np.zeros(form.n))
 
 
-def _energy(form: StandardForm) -> float:
-    return norm(form.b) ** 2 / form.b.shape[1]
-
-
 def amp(form: StandardForm) -> Proposal | None:
     found = passed(form)
     return found.proposal(form) if found and found.estimates.is_settled[0] else None
 
 
-def sparse_vamp(form: StandardForm, positive: bool = False) -> Proposal | None:
-    A, b = form.compressed[:2]
-    prior = Prior.sparse(form.rows, form.n, _energy(form), form.positive or positive)
-    method = "VAMP with a positive prior" if positive else "VAMP"
-    return _settled(form, method, vamp(A, b, prior, rows=form.rows), _ROUNDS, has_spike=True)
+def sparse_vamp(form: StandardForm) -> Proposal | None:
+    return _by_vamp(form, "VAMP", form.sparse_prior(), _ROUNDS, has_spike=True)
 
 
 def positive_vamp(form: StandardForm) -> Proposal | None:
     """On the guess that x ≥ 0, which needs fewer rows where it is right."""
-    return None if form.positive or is_complex(form.b) else sparse_vamp(form, positive=True)
+    if form.bounds or is_complex(form.b):
+        return None
+    prior = form.sparse_prior().within(NONNEGATIVE)
+    return _by_vamp(form, "VAMP with a positive prior", prior, _ROUNDS, has_spike=True)
+
+
+def vamp_in_runs(form: StandardForm) -> Proposal | None:
+    """On the guess that nonzeros come in runs. It counts only if its own answer bears that out."""
+    if form.groups or form.given.options.runs is not None or form.has_alike_columns:
+        return None
+    prior = form.sparse_prior(in_runs=True)
+    found = _by_vamp(form, "VAMP with a prior of runs", prior, _ROUNDS, has_spike=True)
+    return found if found and shows_runs(np.flatnonzero(found.probability > 0.5), form.n) else None
 
 
 def noiseless_vamp(form: StandardForm) -> Proposal | None:
     """From 60 dB. Near the limit of recovery, the usual start can take signal for noise."""
-    A, b = form.compressed[:2]
-    prior = Prior.sparse(form.rows, form.n, _energy(form), form.positive)
-    beliefs = vamp(A, b, prior, snr=1e6, rows=form.rows)
-    return _settled(form, "VAMP", beliefs, _ROUNDS * A.can_factorise_often, has_spike=True)
+    rounds = _ROUNDS * form.compressed.A.can_factorise_often
+    return _by_vamp(form, "VAMP", form.sparse_prior(), rounds, has_spike=True, snr=1e6)
 
 
 def compressible(form: StandardForm) -> Proposal | None:
-    A, b = form.compressed[:2]
-    prior = Prior.compressible(form.rows, form.n, _energy(form), form.positive)
-    beliefs = vamp(A, b, prior, rows=form.rows, least_spare=_LEAST_SPARE)
-    return _settled(form, "VAMP with a compressible prior", beliefs, _ROUNDS)
+    prior = form.prior(Prior.compressible(form.rows, form.n, form.energy))
+    return _by_vamp(
+        form, "VAMP with a compressible prior", prior, _ROUNDS, least_spare=_LEAST_SPARE
+    )
 
 
 def ridge(form: StandardForm) -> Proposal | None:
     """VAMP with a normal prior is ridge regression, at the weight with the most evidence."""
-    A, b = form.compressed[:2]
-    prior = Prior(np.ones(1), np.array([_energy(form) / form.n]), form.positive, is_dense=True)
-    beliefs = vamp(A, b, prior, snr=1.0, rows=form.rows, least_spare=_LEAST_SPARE)
-    return _settled(form, "ridge", beliefs, _ROUNDS // 4)
+    if form.groups and form.n > form.rows:  # it would fill every group
+        return None
+    prior = form.prior(Prior(np.ones(1), np.array([form.energy / form.n]), is_dense=True))
+    return _by_vamp(form, "ridge", prior, _ROUNDS // 4, snr=1.0, least_spare=_LEAST_SPARE)
 
 
 def sparse_ep(form: StandardForm) -> Proposal | None:
     A, b = form.compressed[:2]
     if not A.can_factorise_often:
         return None
-    prior = Prior.sparse(form.rows, form.n, _energy(form), form.positive)
-    return _settled(form, "EP", ep(A, b, prior, rows=form.rows), _ROUNDS // 2, has_spike=True)
+    beliefs = ep(A, b, form.sparse_prior(), rows=form.rows, least_noise=form.least_noise)
+    return _settled(form, "EP", beliefs, _ROUNDS // 2, has_spike=True)
+
+
+def _by_vamp(
+    form: StandardForm,
+    method: str,
+    prior: Prior,
+    rounds: int,
+    has_spike: bool = False,
+    **settings: Any,
+) -> Proposal | None:
+    A, b = form.compressed[:2]
+    beliefs = vamp(A, b, prior, rows=form.rows, least_noise=form.least_noise, **settings)
+    return _settled(form, method, beliefs, rounds, has_spike)
 
 
 def _settled(
     form: StandardForm, method: str, beliefs: Iterator[Belief], rounds: int, has_spike: bool = False
 ) -> Proposal | None:
-    if (best := settled_belief(beliefs, rounds, _energy(form) / form.rows)) is None:
+    if (best := settled_belief(beliefs, rounds, form.energy / form.rows)) is None:
         return None
     probability = best.inclusion if has_spike else None
     return Proposal(method, best.mean, best.freedom, best.noise, best.variance, probability)
@@ -88,10 +107,10 @@ def lasso(form: StandardForm) -> Proposal:
     """The best point of the Lasso's path, by FISTA. It is convex, so it never diverges."""
     A, b = form.compressed[:2]
     least = score(form, best := zero(form))
-    for x in lasso_path(A, b, form.positive):
+    for x in lasso_path(A, b, form.bounds, form.groups):
         # The count estimates the degrees of freedom. Without a margin on it, the best point of a
         # short path would often be one that nearly interpolates, by luck.
-        freedom = (count := np.count_nonzero(x) / b.shape[1]) + min(math.sqrt(count), 10)
+        freedom = (count := _count_free(form, x)) + min(math.sqrt(count), 10)
         if (spare := form.rows - freedom) < _LEAST_SPARE * form.rows:
             break
         noise = norm(b - A.dot_each(x)) ** 2 / (spare * b.shape[1])
@@ -105,3 +124,8 @@ def lasso(form: StandardForm) -> Proposal:
         elif latest > least + 0.5:  # well past the best
             break
     return best
+
+
+def _count_free(form: StandardForm, x: Array) -> float:
+    """The entries that are neither zero nor on a bound, for one right-hand side."""
+    return np.count_nonzero(x - form.bounds.nearest_rest(x) if form.bounds else x) / x.shape[1]

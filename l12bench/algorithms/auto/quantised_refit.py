@@ -32,6 +32,7 @@ def warm_refit() -> None:
     _is_accepted(values, inflation, gain, 8, *[1.0] * 5)
     _has_plain_columns(one, first, first, ones, ones, ones)
     _has_ties(ones)
+    _may_be_in_runs(first, 8)
     _is_white(residual, 1, 1.0, 1.0, 1.0)
     _posterior(first, values, inflation, gain, ones, 8, 1.0, 1.0)
 
@@ -86,7 +87,7 @@ def _answer(
     x, error, uncertainty, probability = _posterior(
         chosen, values, inflation, gain, A.norms, m, noise, price
     )
-    if error > doubts.DOUBTFUL_ERROR:
+    if error > doubts.DOUBTFUL_ERROR or _may_be_in_runs(chosen, n):
         return None
     found = Findings("search", math.sqrt(noise), error, uncertainty, probability=probability)
     return Iterate(x, at_target=False, final=True, findings=found)
@@ -97,6 +98,18 @@ def _limits_of_noise(m: int, count: int) -> tuple[float, float, float]:
     free = 1 - count / m
     correlation = doubts.least_correlation(m) + 1 - 1 / free
     return 0.8 * 4 * ODDS_AGAINST * free, correlation, doubts.most_unevenness(m - count)
+
+
+@kernel()
+def _may_be_in_runs(support: Array, n: int) -> bool:
+    """Whether more of it are neighbours than chance makes, by less than `shows_runs` needs."""
+    is_in, pairs = np.zeros(n + 1, np.bool_), 0
+    for j in support:
+        is_in[j] = True
+    for j in support:
+        pairs += is_in[j + 1]
+    expected = len(support) * (len(support) - 1) / n
+    return pairs > expected + 3 * math.sqrt(expected)
 
 
 @kernel()
@@ -291,7 +304,7 @@ def _is_white(
     return (
         total * total * (m - count) < most_shift * m * power
         and 2 * large > m
-        and lagged < most_correlation * power
+        and abs(lagged) < most_correlation * power
         and math.log(mean) - logs < most_spread
     )
 

@@ -16,6 +16,8 @@ from l12bench.linalg import Array, is_complex, mean_squares, norm
 from l12bench.operators import Sensing
 
 _BLOCK_COLUMNS, _BLOCK_NONZEROS = 1024, 64  # a move costs their product
+# That nonzeros come in runs, before anything is seen, by what the user has said of it.
+_CHANCE_OF_RUNS = {None: 0.25, True: 1 - 1e-12, False: 1e-300}
 _TAIL = 6.0  # the degrees of freedom of the slab, which is Student's t
 _LEAST_SLAB = 6.0  # over the noise's variance: a smaller nonzero could not be told from noise
 # The noise's variance over a slab's. Less would let near twins ruin the updates, so a chain sees
@@ -35,12 +37,14 @@ def compiled_sweep(of_complex: bool) -> Any:
             default_rng(0),
         )
         sums, state = (x, ones, x, ones), (0, 0, 1.0, 1.0)
-        sweep_block(x, x, x, ones, np.zeros(2, bool), sums, (0.0,) * 5, state, rng)
+        sweep_block(x, x, x, ones, np.zeros(2, bool), sums, (0.0,) * 6, state, rng)
     return sweep_block
 
 
 def can_sample(fit: Fit) -> bool:
     """Whether the support is sparse, and a Gram matrix with a few rivals for each is affordable."""
+    if fit.form.groups or (fit.pinned is not None and fit.pinned.any()):
+        return False  # a chain moves single columns, from and to zero
     is_sparse = 2 * fit.count < fit.form.rows
     return is_sparse and min(4 * fit.count + 16, fit.form.n) <= _room(fit.form.compressed.A)
 
@@ -84,9 +88,12 @@ class Chain:
             sums = total, np.zeros(len(columns)), firsts, np.zeros(len(columns))
             blocks.append((columns, part, gram, np.r_[False, np.diff(columns) == 1, False], sums))
         sweeps = min(max(4 * _BLOCK_NONZEROS * len(blocks) // (len(self.support) + 1), 4), 12)
-        model = tuple(map(float, (form.weight, form.positive, n, form.rows, sweeps)))
+        runs_chance = _CHANCE_OF_RUNS[form.given.options.runs]
+        model = tuple(
+            map(float, (form.weight, form.is_nonnegative, n, form.rows, sweeps, runs_chance))
+        )
         rounding, totals = _LEAST_RIDGE * norm(self.b) ** 2 / (form.rows * width), np.zeros(3)
-        for floor in np.maximum(heat * 0.4 ** np.arange(passes), rounding):
+        for floor in np.maximum(heat * 0.4 ** np.arange(passes), max(rounding, form.least_noise)):
             self.noise, before = max(self.noise, floor), totals[0]
             ridges, support = self._draw_ridges(), self.support
             count, runs = len(support), len(support) - np.count_nonzero(np.diff(support) == 1)
@@ -113,7 +120,7 @@ class Chain:
         noise, squares, freedom = totals / (sweeps * passes) / (len(blocks), len(blocks), 1)
         # Tweedie's formula: the spread of Ax between supports counts as degrees of freedom too.
         freedom += max(squares - norm(self.b - self.A.dot_each(x)) ** 2, 0) / (noise * width)
-        x = np.maximum(x, 0) if form.positive else x
+        x = form.bounds.clip(x) if form.bounds else x
         return Proposal("Gibbs sampling", x, freedom, noise, variance, probability)
 
     def _draw_ridges(self) -> Array:

@@ -24,24 +24,40 @@ class Proposal(NamedTuple):
     variance: Array  # each coefficient's expected squared error
     probability: Any = None  # of being nonzero, if the prior has a spike
 
-    def strongest(self, rows: int) -> Array:
-        """Its likely nonzeros, but no more than leave some rows to spare."""
+    def strongest(self, form: StandardForm) -> Array:
+        """Its likely nonzeros that are off the bounds, but no more than leave rows to spare."""
         sizes, chances = mean_squares(self.x), self.probability
-        likely = int(np.count_nonzero(sizes if chances is None else chances > 0.5))
-        count = min(likely, int(0.9 * rows))
+        is_likely = sizes > 0 if chances is None else chances > 0.5
+        if form.bounds and form.bounds.stops:
+            sizes = mean_squares(self.x - form.bounds.nearest_rest(self.x))
+            is_likely &= sizes > self.variance * (chances is not None)
+        if form.groups:
+            sizes, is_likely = form.groups.means(sizes), form.groups.means(is_likely) > 0
+        count = min(int(np.count_nonzero(is_likely)), int(0.9 * form.rows))
         return np.argpartition(-sizes, max(count - 1, 0))[:count]
+
+    def times(self, factors: Array) -> "Proposal":
+        """For columns that are divided by these."""
+        return self._replace(x=self.x * factors[:, None], variance=self.variance * factors**2)
 
 
 def of_fit(fit: Fit) -> Proposal:
     """Least squares, with each column's chance of being missing or spurious given the others."""
     weight, support, gain = fit.form.weight, fit.support, fit.gain.copy()
     gain[support] = fit.strength
-    probability = 1 / (1 + np.exp(np.minimum(fit.price - gain, 500)))
+    worth = fit.promise.copy()
+    worth[fit.members] = fit.merit
+    if groups := fit.form.groups:
+        worth = worth[groups.leaders][groups.labels]
+    probability = 1 / (1 + np.exp(np.minimum(fit.price - worth, 500)))
     shares = probability * gain
     variance = (shares + weight * probability) * (fit.noise / (fit.free * weight))
-    variance[support] = fit.noise * fit.inflation + (1 - probability[support]) * fit.squares
+    doubted = (1 - probability[support]) * mean_squares(fit.moves)
+    variance[support] = fit.noise * fit.inflation + doubted
     # Choosing the support takes degrees of freedom too, from the columns near the threshold.
     freedom = fit.count + inner(shares, 1 - probability) / weight
+    if fit.pinned is not None and fit.form.bounds:  # what falls back to a bound is not zero
+        probability[fit.form.bounds.nearest_rest(fit.x)[:, 0] != 0] = 1
     return Proposal("search", fit.x, freedom, fit.noise, variance, probability)
 
 
@@ -55,6 +71,9 @@ def score(form: StandardForm, proposal: Proposal) -> float:
         misfit, spare = norm(b - A.dot_each(proposal.x)), form.rows - proposal.freedom
     if not (misfit <= norm(b) and spare > 0):
         return math.inf
+    # Under a known noise it is Mallows's Cp, so that fitting that noise gains nothing.
+    if misfit**2 < (expected := form.least_noise * spare * b.shape[1]):
+        return math.log(expected / spare**2) + (misfit**2 / expected - 1) * spare / form.rows
     return 2 * math.log(max(misfit, 1e-12 * form.length) / spare)
 
 
@@ -83,8 +102,10 @@ def best_answer(fit: Fit, favoured: list[Proposal], others: list[Proposal]) -> P
     The `others` start with the odds against them. The score is noisy where rows are few, and it
     cannot tell a sparse x from a dense one with the same Ax.
     """
-    form, proposals = fit.form, [_trimmed(one) for one in favoured + others]
+    form, proposals = fit.form, [_trimmed(fit.form, one) for one in favoured + others]
     scores = np.array([score(form, one) for one in proposals])
+    if np.isinf(scores).all():
+        return of_fit(fit)
     rows = math.sqrt(form.rows * (form.rows - proposals[scores.argmin()].freedom))
     odds = (scores.min() - scores) * rows * form.weight / 2
     odds[len(favoured) :] -= ODDS_AGAINST
@@ -97,11 +118,12 @@ def best_answer(fit: Fit, favoured: list[Proposal], others: list[Proposal]) -> P
     return mean._replace(method="search", x=fit.x, variance=mean.variance + shift)
 
 
-def _trimmed(proposal: Proposal) -> Proposal:
+def _trimmed(form: StandardForm, proposal: Proposal) -> Proposal:
     """With zeros for the unlikely coefficients that add nothing to it."""
     if proposal.probability is None:
         return proposal
     squares, error = mean_squares(proposal.x)[:, None], proposal.variance.sum()
+    squares = form.groups.means(squares[:, 0])[:, None] if form.groups else squares
     is_kept = is_needed(
         squares, proposal.probability[:, None], error, proposal.noise * proposal.freedom
     )

@@ -12,7 +12,7 @@ from l12bench.linalg import Array, mean_squares, norm
 from l12bench.model.evidence import ODDS_AGAINST, noise_ceiling, outlier_count
 
 _MOST_STEPS = 30  # a search that needs more is on columns that only sampling tells apart
-_MOST_OUTLIERS = {None: 1 / 8, True: 1 / 4, False: 0.0}  # over m
+MOST_OUTLIERS = {None: 1 / 8, True: 1 / 4, False: 0.0}  # over m
 SLACK = 1.5  # in log evidence: a column this near its price is about as good in as out
 _ECHO = 0.5  # a column that owes this share of its gain to another waits for the next step
 
@@ -38,10 +38,10 @@ def stepwise(fit: Fit) -> Fit:
     for _ in range(_MOST_STEPS):
         # The price is only an estimate of the change in evidence, and a rough one early on.
         least = max(fit.price + (_slack(fit) if fit.stands_clear else -SLACK), 0)
-        if fit.count < 3:  # one huge term says nothing of the others' size
-            least = min(least, noise_ceiling(fit.form.n, fit.form.weight))
-        order = _worth_adding(fit, least)
-        if (most := min(len(order), math.ceil((fit.spare - 1) / 8))) < 1:
+        if len(fit.members) < 3:  # one huge term says nothing of the others' size
+            least = min(least, noise_ceiling(fit.places, fit.form.weight))
+        order, size = _worth_adding(fit, least), fit.form.n / fit.places
+        if (most := min(len(order), math.ceil((fit.spare - 1) / (8 * size)))) < 1:
             break
         steps = (_pruned(fit.on(np.append(fit.support, order[:k]))) for k in _batches(fit, most))
         if (better := next((step for step in steps if _is_better(step, fit)), None)) is None:
@@ -51,11 +51,12 @@ def stepwise(fit: Fit) -> Fit:
 
 
 def _worth_adding(fit: Fit, least: float) -> Array:
-    """The columns that gain more than `least`, best first, but for echoes of a better one."""
-    worthy = np.flatnonzero(fit.gain > least)
-    order = worthy[np.argsort(-fit.gain[worthy], kind="stable")]
+    """The members that gain more than `least`, best first, but for echoes of a better one."""
+    worthy = np.flatnonzero(fit.promise > least)
+    order = worthy[np.argsort(-fit.promise[worthy], kind="stable")]
     if (
         len(order) < 2
+        or fit.form.groups
         or fit.stands_clear
         and fit.form.A.is_quantised
         or not fit.form.has_alike_columns
@@ -66,9 +67,9 @@ def _worth_adding(fit: Fit, least: float) -> Array:
 
 def _pruned(fit: Fit) -> Fit:
     # Once most columns are in, even those that fit only noise are worth their low price.
-    bar = noise_ceiling(fit.form.n, fit.form.weight) * (3 * fit.count > fit.form.n)
-    while weak := int(np.count_nonzero(fit.strength < max(fit.price - _slack(fit), bar))):
-        order = fit.support[np.argsort(fit.strength, kind="stable")]
+    bar = noise_ceiling(fit.places, fit.form.weight) * (3 * fit.count > fit.form.n)
+    while weak := int(np.count_nonzero(fit.merit < max(fit.price - _slack(fit), bar))):
+        order = fit.members[np.argsort(fit.merit, kind="stable")]
         steps = (fit.on(order[k:]) for k in _batches(fit, weak))
         if (better := next((step for step in steps if _is_better(step, fit)), None)) is None:
             break
@@ -85,7 +86,7 @@ def _batches(fit: Fit, count: int) -> Iterator[int]:
     """All, then fewer: alike columns all look worthy while out, and all look weak while in."""
     while count > 0 and (has_time("search") or not fit.count):
         yield count
-        count = count // 3 + (count == 2) if count > fit.count // 50 else 0
+        count = count // 3 + (count == 2) if count > len(fit.members) // 50 else 0
 
 
 def _is_better(step: Fit, fit: Fit) -> bool:
@@ -128,9 +129,9 @@ def with_revised_faults(fit: Fit) -> Fit:
     if form.given.options.intercept is not None:
         return fit
     # A t-test, at a z-score of about 3.5.
-    threshold = 2 * ODDS_AGAINST + form.weight - 0.5
+    threshold = 2 * ODDS_AGAINST + form.weight * (2 * form.level.shape[1] - 1) - 0.5
     if not has_offset:
-        gain = form.weight * norm(fit.residual.sum(axis=0)) ** 2 / (form.b.size * fit.noise)
+        gain = form.weight * norm(form.level.T @ fit.residual) ** 2 / (form.b.shape[1] * fit.noise)
         is_likely = gain > 0.8 * threshold * fit.free and fit.spare > 1 and not fit.is_exact
         if not is_likely or form.constant_columns().size:  # centring A costs a pass over it
             return fit
@@ -144,7 +145,7 @@ def with_revised_faults(fit: Fit) -> Fit:
 def _outliers(fit: Fit) -> tuple[int, ...]:
     form, known = fit.form, list(fit.form.faults.outliers)
     m, wish, spare = len(form.given.b), form.given.options.outliers, fit.spare + len(known)
-    most = min(int(_MOST_OUTLIERS[wish] * m), spare // 2)
+    most = min(int(MOST_OUTLIERS[wish] * m), spare // 2)
     if not most or ((fit.is_exact or fit.leaves_only_rounding) and not known):
         return ()
     squares = mean_squares(form.misfit(fit.x)[0] if known else fit.residual)

@@ -10,6 +10,7 @@ import numpy as np
 from l12bench.algorithms.auto import doubts, passing
 from l12bench.algorithms.auto.check import variance_if_nonzero
 from l12bench.algorithms.auto.findings import FindingsBySide
+from l12bench.algorithms.auto.observed import is_plain
 from l12bench.algorithms.auto.scorer import is_needed
 from l12bench.algorithms.auto.standard_form import Faults, Measurements, Options, StandardForm
 from l12bench.algorithms.auto.strategy import Start
@@ -33,14 +34,14 @@ def each_side(
     problem: Problem, options: Options, solve: Callable[..., Iterator[Iterate]]
 ) -> Iterator[Iterate]:
     """Yield x with a column for each column of b. `solve(problem, start)` takes one of them."""
-    A, b, lmbd, tol = problem
+    b, lmbd = problem.b, problem.lmbd
     batch = _Batch(problem, options)
-    if b.shape[1] >= _FEWEST_SIDES and not options.positive:
+    if b.shape[1] >= _FEWEST_SIDES and is_plain(problem, options):
         batch.pass_messages()
     runs, length = {}, norm(b) or 1.0
     for side, start in batch.left.items():
         if not start.passed or has_time():
-            alone = Problem(A, b[:, side], lmbd * (norm(b[:, side]) / length), tol)
+            alone = problem.of_side(side, lmbd * (norm(b[:, side]) / length))
             runs[side] = Run(partial(solve, start=start), alone, always=True)
     if batch.x.any():
         yield Iterate(batch.x, at_target=False, final=not runs, findings=batch.table.merged())
@@ -86,14 +87,16 @@ class _Batch:
             )
             if not (columns := passing.unrelated_columns(form, len(sides))):
                 return
-            is_plain, shifted = _has_plain_columns(form), []
+            has_plain_columns, shifted = _has_plain_columns(form), []
             step = max(_ENTRIES_AT_ONCE // form.n, _FEWEST_AT_ONCE)
             for first in range(0, len(sides), step):
                 part = slice(first, first + step)
                 lengths = np.linalg.norm(form.b[:, part], axis=0)
                 with nullcontext() if self.A.gains_from_threads else single_thread():
                     found = passing.estimates(columns, form.short[1][:, part] / lengths, form.rows)
-                    shifted.append(self._enter(form, part, sides[part], found, lengths, is_plain))
+                    shifted.append(
+                        self._enter(form, part, sides[part], found, lengths, has_plain_columns)
+                    )
             sides = (
                 sides[np.concatenate(shifted)] if not form.constant_columns().size else sides[:0]
             )
@@ -105,11 +108,13 @@ class _Batch:
         sides: Array,
         found: Estimates,
         lengths: Array,
-        is_plain: bool,
+        has_plain_columns: bool,
     ) -> Array:
         """Keep the answers that the final check would pass. Returns which have an offset."""
         table, units = self.table, lengths / form.norms[:, None]
-        is_conclusive = passing.is_conclusive(found, form.rows, self.b.shape[1])
+        is_conclusive = passing.is_conclusive(
+            found, form.rows, self.b.shape[1], self.options.runs is None
+        )
         with np.errstate(all="ignore"):
             spread, fitted_noise = found.variance.sum(axis=0), found.noise * found.freedom
             x = (
@@ -125,7 +130,7 @@ class _Batch:
             errors = spread / np.hypot(spread, np.sqrt(column_dots(x, x).real))
             shift = np.abs(offsets / lengths) * np.sqrt(len(misfit) / found.noise)
             shift /= np.maximum(1 - found.freedom / form.rows, 0.1) ** 0.5
-            is_done = is_sound & is_conclusive & is_plain
+            is_done = is_sound & is_conclusive & has_plain_columns
             is_done &= _is_unremarkable(form, found, residual, shift, errors)
             variance = variance_if_nonzero(found.variance, found.probability, found.noise)
         self.x[:, sides] = np.where(is_sound, x + 0.0, 0)
@@ -166,9 +171,8 @@ def _is_unremarkable(
     squares, counts = squared(residual), np.count_nonzero(found.probability > 0.5, axis=0)
     power = squares.mean(axis=0)
     is_fine = (counts > 0) & ((3 * found.freedom < form.rows) | (errors > doubts.DOUBTFUL_ERROR))
-    is_fine &= column_dots(
-        residual[1:], residual[:-1]
-    ).real < _NEAR * m * power * doubts.least_correlation(m)
+    lagged = np.abs(column_dots(residual[1:], residual[:-1]).real)
+    is_fine &= lagged < _NEAR * m * power * doubts.least_correlation(m)
     is_fine &= doubts.unevenness(squares, form.rows - counts) < _NEAR
     if form.given.options.outliers is not False:  # what one must gain, in `outlier_count`
         is_fine &= half * squares.max(axis=0) < _NEAR * power * (

@@ -10,18 +10,22 @@ from types import ModuleType
 from typing import Any
 
 from l12bench.algorithms.auto.check import checked
+from l12bench.algorithms.auto.noise_models import readings
+from l12bench.algorithms.auto.observed import Observed, is_plain, require_compatible
 from l12bench.algorithms.auto.sampler import compiled_sweep
 from l12bench.algorithms.auto.sides import each_side
-from l12bench.algorithms.auto.standard_form import Measurements, Options
-from l12bench.algorithms.auto.strategy import Start, outcomes
+from l12bench.algorithms.auto.standard_form import Options
+from l12bench.algorithms.auto.strategy import Start
 from l12bench.algorithms.base import Iterative
 from l12bench.common.checks import InputError, require_choice, require_flag
 from l12bench.iteration import Iterate, Problem, Run, is_trivial
-from l12bench.linalg import as_columns, is_complex, single_thread
+from l12bench.linalg import is_complex, single_thread
+from l12bench.model.patterns import compiled_chain
 from l12bench.operators import DenseSensing
 from l12bench.operators.banded import compiled_inverse_diagonal
 from l12bench.operators.layout import layout_of
 from l12bench.operators.storage import suitably_stored
+from l12bench.operators.told import Told, told_of
 from l12bench.operators.unit_columns import can_quantise, standardised
 
 
@@ -40,17 +44,24 @@ class Auto(Iterative):
         Keep x ≥ 0.
     joint : bool
         Give several right-hand sides one support.
+    clipping : bool or None
+        Whether the least or the largest value of b, where it repeats, only bounds the true one.
+    correlated : bool or None
+        Whether the noise is correlated from row to row.
+    runs : bool or None
+        Whether nonzeros come in runs of neighbours. For these three too, None finds out.
 
     Notes
     -----
     Methods only propose, and one score compares what they return::
 
-        put the problem in a standard form: unit columns, and rows that each count
+        put the problem in a standard form: unit columns, and rows with even, white noise
         fit ← stepwise regression on the Bayesian evidence
         if the columns are unrelated, x ← AMP's, and if that is conclusive, go to the check
         until a fit is accepted, or two methods agree:
             propose x by VAMP, the Lasso or EP, and start a search and a Gibbs sampler from it
         x ← the accepted fit, or the proposals averaged by generalised cross-validation
+        if b looks clipped or the residual correlated, solve again under that likelihood
         check x, and warn if it cannot be trusted
 
     Given a layout, it takes the route for images instead. λ plays no part.
@@ -64,26 +75,32 @@ class Auto(Iterative):
     outliers: bool | None = None
     positive: bool = False
     joint: bool = False
+    clipping: bool | None = None
+    correlated: bool | None = None
+    runs: bool | None = None
 
     tuning = None
     uses_layout = True
+    uses_told = Told._fields
     borrows = True
     always_runs = True
     takes_all_sides = True
 
     @property
     def _options(self) -> Options:
-        return Options(self.intercept, self.outliers, self.positive)
+        return Options(*(getattr(self, name) for name in Options._fields))
 
     def check(self, A: Any) -> None:
-        require_choice("intercept", self.intercept, (None, True, False))
-        require_choice("outliers", self.outliers, (None, True, False))
+        for name in ("intercept", "outliers", "clipping", "correlated", "runs"):
+            require_choice(name, getattr(self, name), (None, True, False))
         require_flag("positive", self.positive)
         require_flag("joint", self.joint)
-        if self.positive and is_complex(A):
-            raise InputError("positive=True needs real data, and A or b is complex")
+        require_compatible(self._options, told_of(A), is_complex(A), self.joint)
         if layout_of(A) is not None and any(self._options):
-            raise InputError("intercept, outliers and positive cannot be forced on for a picture")
+            forced = [name for name, wish in self._options._asdict().items() if wish]
+            raise InputError(f"{' and '.join(forced)} cannot be forced on for a picture")
+        if layout_of(A) is not None and (names := told_of(A).names):
+            raise InputError(f"{' and '.join(names)} cannot be given for a picture")
 
     def warm_up(self, A: Any) -> None:
         if layout_of(A) is not None:
@@ -94,8 +111,10 @@ class Auto(Iterative):
     def warm_up_fully(self, A: Any) -> None:
         self.warm_up(A)
         if layout_of(A) is None:
-            compiled_sweep(is_complex(A))
-            compiled_inverse_diagonal(is_complex(A))
+            of_complex = is_complex(A) and not told_of(A).real
+            compiled_sweep(of_complex)
+            compiled_inverse_diagonal(of_complex)
+            compiled_chain()
 
     def result(self, problem: Problem, max_iter: int) -> dict[str, Any]:
         run = Run(self.iterate, problem, self.always_runs)
@@ -113,24 +132,25 @@ class Auto(Iterative):
 
     def _iterate_on_one_support(self, problem: Problem, start: Start) -> Iterator[Iterate]:
         A, b = suitably_stored(problem.A), problem.b
-        is_plain = b.ndim == 1 and problem.lmbd and not (self.intercept or start.passed)
-        if is_plain and isinstance(A, DenseSensing) and can_quantise(A.matrix):
+        options, told = self._options, problem.told
+        is_single = b.ndim == 1 and problem.lmbd and not (self.intercept or start.passed)
+        if is_single and not told.names and isinstance(A, DenseSensing) and can_quantise(A.matrix):
             unit, norms = standardised(A)
             if unit.is_quantised:
                 x, support, looks_quiet = _module("quantised_search").search(unit, b)
                 if support.size:
                     yield Iterate(x / norms, at_target=False)
-                if looks_quiet and not (self.positive or self.outliers):
+                if looks_quiet and is_plain(problem, options) and not self.outliers:
                     support, answer = _module("quantised_refit").refit(unit, b, support)
                     if answer:
                         yield answer
                         return
                 start = Start(support, looks_quiet)
-        steps = outcomes(Measurements.of(A, as_columns(b), self._options), start)
+        steps = readings(Observed.of(problem, options), start)
         for k in count():
             gains = A.gains_from_threads and (k or not start.looks_quiet)
             with nullcontext() if gains else single_thread():
-                answer = checked(next(steps), is_vector=b.ndim == 1)
+                answer = checked(*next(steps))
             yield answer
             if answer.final:
                 return

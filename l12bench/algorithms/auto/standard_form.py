@@ -7,7 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from l12bench.linalg import NO_COLUMNS, Array, is_complex, norm, squared
+from l12bench.model.bounds import Bounds
+from l12bench.model.patterns import Groups, Pattern, Runs
+from l12bench.model.priors import Prior
 from l12bench.operators import DenseSensing, Sensing
+from l12bench.operators.adjusted import centred, orthonormal
 from l12bench.operators.ridge import Compressed, compress, whitened
 from l12bench.operators.storage import distinct_rows, with_rows
 from l12bench.operators.unit_columns import standardised
@@ -21,6 +25,9 @@ class Options(NamedTuple):
     intercept: bool | None = None
     outliers: bool | None = None
     positive: bool = False
+    clipping: bool | None = None
+    correlated: bool | None = None
+    runs: bool | None = None
 
 
 class Faults(NamedTuple):
@@ -31,7 +38,7 @@ class Faults(NamedTuple):
 
 
 class Measurements(NamedTuple):
-    """The user's problem, without rows of zeros and with one of each repeated row."""
+    """b ≈ Ax with white noise, and what is known of x."""
 
     A: Sensing
     b: Array  # a column for each right-hand side
@@ -39,14 +46,25 @@ class Measurements(NamedTuple):
     has_ties: bool = False  # whether two entries of b are equal
     place: Array | None = None  # of each of the user's rows here, or −1; None if all are kept
     dependent: int = 0  # how many more rows are combinations of the others
+    constant: Array | None = None  # a column for each offset: what it adds to b, if not ones
+    bounds: Bounds | None = None
+    groups: Groups | None = None
+    noise: float | None = None  # its variance, if known
+    is_linearised: bool = False  # whether b stands in for intervals, and so shows too little noise
+    evenness: float = 1.0  # how many equally long rows they are worth, as a share of their number
 
-    @classmethod
-    def of(cls, A: Sensing, b: Array, options: Options) -> "Measurements":
-        values = np.sort(b[:, 0])
-        ties = bool(np.count_nonzero(values[1:] == values[:-1]))
-        if not ties or (distinct := distinct_rows(A, b, bool(options.intercept))) is None:
-            return cls(A, b, options, ties)
-        return cls(with_rows(A, distinct[0]), b[distinct[0]], options, ties, distinct[1])
+    def without_repeats(self) -> "Measurements":
+        """Without rows of zeros, and with one of each repeated row."""
+        A, b, values = self.A, self.b, np.sort(self.b[:, 0])
+        if not np.count_nonzero(values[1:] == values[:-1]):
+            return self
+        if (distinct := distinct_rows(A, b, bool(self.options.intercept))) is None:
+            return self._replace(has_ties=True)
+        kept, place = distinct
+        constant = None if self.constant is None else self.constant[kept]
+        return self._replace(
+            A=with_rows(A, kept), b=b[kept], has_ties=True, place=place, constant=constant
+        )
 
 
 class StandardForm:
@@ -58,17 +76,58 @@ class StandardForm:
     barred = NO_COLUMNS  # that a search may not take
 
     def __init__(self, given: Measurements, faults: Faults) -> None:
-        self.given, self.faults, self.positive = given, faults, given.options.positive
+        self.given, self.faults, self.groups = given, faults, given.groups
         A, b, self.kept = given.A, given.b, np.arange(len(given.b))
         if faults.outliers:
             self.kept = np.delete(self.kept, faults.outliers)
             A, b = with_rows(A, self.kept), b[self.kept]
-        self.A, self.norms = standardised(A, centre=faults.offset)
-        self.b, self.length = b - b.mean(axis=0) if faults.offset else b, norm(b)
-        self.rows, self.n = max(len(b) - faults.offset - given.dependent, 1), A.shape[1]
+        level = None if given.constant is None else self.level
+        self.A, self.norms = standardised(A, faults.offset, level)
+        self.b, self.length = centred(b, level) if faults.offset else b, norm(b)
+        offsets = faults.offset * (1 if level is None else level.shape[1])
+        self.rows, self.n = max(len(b) - offsets - given.dependent, 1), A.shape[1]
+        self.bounds = given.bounds and given.bounds.times(self.norms)
+        self.least_noise = given.noise or 0.0
         # Half the real numbers in a row of x: the log-likelihood of a squared z-score of 1.
         self.weight = b.shape[1] * (1.0 if is_complex(b) else 0.5)
         self.passed: Any = "not yet"  # what AMP has made of it
+
+    @cached_property
+    def constant(self) -> Array:
+        """What each offset adds to the rows that are kept."""
+        whole = self.given.constant
+        return np.ones((len(self.kept), 1)) if whole is None else whole[self.kept]
+
+    @cached_property
+    def level(self) -> Array:
+        """The same columns at unit length."""
+        return orthonormal(self.constant)
+
+    @property
+    def even_rows(self) -> float:
+        """The number of rows by which chance decides how alike two columns are."""
+        return self.rows * self.given.evenness
+
+    @property
+    def is_nonnegative(self) -> bool:
+        return self.bounds is not None and not np.any(self.bounds.low)
+
+    @property
+    def energy(self) -> float:
+        """‖b‖² for one right-hand side."""
+        return norm(self.b) ** 2 / self.b.shape[1]
+
+    def prior(self, plain: Prior, in_runs: bool = False) -> Prior:
+        """With the bounds, the groups or the runs that are known of x."""
+        pattern: Pattern | None = None
+        if not plain.is_dense and self.groups:
+            pattern = self.groups._replace(rate=plain.weights.sum())
+        elif not plain.is_dense and (in_runs or self.given.options.runs):
+            pattern = Runs.at(plain.weights.sum())
+        return plain.within(self.bounds)._replace(pattern=pattern)
+
+    def sparse_prior(self, in_runs: bool = False) -> Prior:
+        return self.prior(Prior.sparse(self.rows, self.n, self.energy), in_runs)
 
     @cached_property
     def compressed(self) -> Compressed:
@@ -90,12 +149,16 @@ class StandardForm:
 
     def whitened(self, x: Array) -> "StandardForm":
         """With only independent rows, evened out by the residual of x, if that needs doing."""
-        if self.faults != Faults() or not (even := whitened(self.compressed, x)):
+        if (
+            self.faults != Faults()
+            or self.least_noise
+            or not (even := whitened(self.compressed, x))
+        ):
             return self
         A = DenseSensing(even[0].matrix * self.norms)
-        return StandardForm(
-            Measurements(A, even[1], Options(False, False, self.positive)), Faults()
-        )
+        options, given = self.given.options._replace(intercept=False, outliers=False), self.given
+        given = Measurements(A, even[1], options, bounds=given.bounds, groups=given.groups)
+        return StandardForm(given, Faults())
 
     @cached_property
     def has_alike_columns(self) -> bool:
@@ -103,22 +166,30 @@ class StandardForm:
         sample = np.linspace(0, self.n - 1, min(self.n, 9), dtype=np.intp)
         squares = self.A.shared("sampled cosines", lambda: squared(self.A.gram_rows(sample)))
         squares[np.arange(len(sample)), sample] = 0
-        return bool(np.median(squares.max(axis=1)) > 0.1 + 3 * math.log(self.n) / self.rows)
+        return bool(np.median(squares.max(axis=1)) > 0.1 + 3 * math.log(self.n) / self.even_rows)
 
     def may_hide_an_offset(self) -> bool:
         """Whether b has a clear mean that most columns lack. A fit may then have used a few."""
-        if norm(self.b.sum(axis=0)) < 3 * norm(self.b):
+        if norm(self.level.T @ self.b) * math.sqrt(len(self.b)) < 3 * norm(self.b):
             return False
-        return bool(np.median(np.abs(self.A.correlations(np.ones_like(self.b[:, :1]), np.inf))) < 3)
+        ones = self.level[:, :1].astype(self.b.dtype) * math.sqrt(len(self.b))
+        return bool(np.median(np.abs(self.A.correlations(ones, np.inf))) < 3)
 
     def constant_columns(self) -> Array:
         """One of these explains an offset as well as an intercept, and is what the user expects."""
-        constant = np.full(len(self.b), len(self.b) ** -0.5, self.b.dtype)
-        along = self.A.shared("along a constant", lambda: self.A.adjoint(constant))
-        return np.flatnonzero(np.abs(along) > 1 - 1e-6)
+        level = self.level.astype(self.b.dtype)
+        along = self.A.shared("along a constant", lambda: self.A.adjoint_each(level))
+        return np.flatnonzero(np.linalg.norm(along, axis=1) > 1 - 1e-6)
 
     def misfit(self, x: Array) -> tuple[Array, Array]:
-        """b − Ax − offset on all rows, outliers included; and the offset."""
-        misfit = self.given.b - self.given.A.dot_each(x / self.norms[:, None])
-        offset = misfit[self.kept].mean(axis=0) * self.faults.offset
-        return misfit - offset, offset
+        """b − Ax − offset on all rows, outliers included; and the offsets, a row for each."""
+        misfit, whole = (
+            self.given.b - self.given.A.dot_each(x / self.norms[:, None]),
+            self.given.constant,
+        )
+        if whole is None:
+            offset = misfit[self.kept].mean(axis=0, keepdims=True) * self.faults.offset
+            return misfit - offset, offset
+        sizes = np.linalg.norm(self.constant, axis=0)[:, None] + 1e-300
+        offset = self.level.T @ misfit[self.kept] / sizes * self.faults.offset
+        return misfit - whole @ offset, offset

@@ -1,0 +1,176 @@
+"""Auto on intervals: make them weighted measurements, solve those, and repeat until both agree."""
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+from scipy import sparse
+
+from l12bench.algorithms.auto.contest import Outcome
+from l12bench.algorithms.auto.fit import Fit
+from l12bench.algorithms.auto.linearised import Linearised, linearised, linearised_on
+from l12bench.algorithms.auto.observed import Observed, Reading
+from l12bench.algorithms.auto.scorer import Proposal, best_answer, of_fit
+from l12bench.algorithms.auto.search import MOST_OUTLIERS
+from l12bench.algorithms.auto.standard_form import Faults, StandardForm
+from l12bench.algorithms.auto.strategy import Start, outcomes, until_final
+from l12bench.common.checks import InputError
+from l12bench.common.progress import has_time
+from l12bench.linalg import Array, norm
+from l12bench.model.bounds import Bounds
+from l12bench.model.evidence import ODDS_AGAINST
+from l12bench.model.intervals import Intervals
+
+_MOST_ROUNDS = 4  # of solving and linearising again; on unrelated columns one is enough
+_NEAR, _SAME = 2.0, 1e-3  # in standard errors, or else as a share of x
+_HINT = 2.5  # the z-score of the residual's mean at which an offset is tried
+_FEW_VAGUE = 0.25  # of the rows: with fewer intervals, the residual still shows the noise's size
+
+
+def common_threshold(observed: Observed) -> float | None:
+    """The one value that all rows are compared with, if that leaves the length of x open."""
+    if not observed.told.intervals:
+        return None
+    ends = np.array(observed.told.intervals)[:, observed.counted()]
+    finite = ends[np.isfinite(ends)]
+    if np.isfinite(ends).all(axis=0).any() or np.ptp(finite):
+        return None
+    return float(finite[0]) if finite[0] == 0 or observed.options.intercept else None
+
+
+def by_intervals(
+    observed: Observed, ends: tuple[Array, Array]
+) -> Generator[tuple[Outcome, Reading], None, tuple[Outcome, Reading]]:
+    """Yield the answers so far, and return the last."""
+    censored = _Censored(observed, ends)
+    form, found = censored.first()
+    support = _proposal(found).strongest(form)
+    for done in range(_MOST_ROUNDS):
+        reading, held = censored.reading(form, found)
+        own = _proposal(found)._replace(x=found.belief.mean - held).times(1 / form.norms)
+        start = Start(support) if done else Start(lead=own, is_sure=found.is_settled)
+        outcome = yield from until_final(outcomes(reading.given, start), reading)
+        fit, units = outcome.fit, outcome.fit.form.norms / form.norms
+        own, answer = own.times(fit.form.norms), outcome.answer
+        kept = Fit(fit.form, np.setdiff1d(support, np.flatnonzero(held)), own.x)
+        own = of_fit(kept)._replace(x=own.x) if done else own
+        if _agree(fit.form, own, answer):
+            return outcome, reading
+        fallback = Outcome.of(kept) if done else Outcome(kept, best_answer(kept, [own], []), own)
+        if done + 1 == _MOST_ROUNDS or not has_time():
+            break
+        # The stand-ins hold only near their own x. The intervals must say which support is better.
+        yield fallback._replace(final=False), reading
+        other = np.union1d(fit.support, np.flatnonzero(held))
+        ours, our_evidence = censored.on(form, found.belief.mean, support, found)
+        theirs, their_evidence = censored.on(form, fit.x / units[:, None] + held, other, found)
+        if their_evidence > our_evidence + ODDS_AGAINST * found.is_settled:
+            found, support = theirs, other
+            continue
+        refit = of_fit(kept)._replace(x=(ours.belief.mean - held) * units[:, None])
+        if done or norm(refit.x - own.x) ** 2 < max(own.variance.sum(), refit.variance.sum()):
+            break
+        found = ours
+    return fallback, reading
+
+
+def _agree(form: StandardForm, own: Proposal, answer: Proposal) -> bool:
+    """Whether the two are no further apart than the noise leaves them in doubt."""
+    step, doubt = answer.x - own.x, min(own.variance.sum(), answer.variance.sum())
+    is_near = norm(step) ** 2 <= max(_NEAR**2 * doubt, (_SAME * norm(own.x)) ** 2)
+    misfit = norm(form.A.dot_each(step)) ** 2
+    return is_near and misfit <= max(answer.noise, own.noise) * (answer.freedom + 1)
+
+
+class _Censored:
+    """The rows that tell anything, with even noise, about the x at which the bounds let it rest."""
+
+    def __init__(self, observed: Observed, ends: tuple[Array, Array]) -> None:
+        rows, threshold = observed.counted(), common_threshold(observed)
+        self.rows = rows = rows[np.isfinite(ends[0][rows]) | np.isfinite(ends[1][rows])]
+        self.is_scale_free, self.threshold = threshold is not None, threshold or 0.0
+        (self.weighting, self.unit), rest = observed.weighting(rows), observed.rest
+        self.shift = self.threshold + (0.0 if rest is None else observed.A.dot(rest[:, 0]))
+        low, high = (self.weighting.data * (end - self.shift)[rows] for end in ends)
+        self.intervals = Intervals(low, high, MOST_OUTLIERS[observed.options.outliers])
+        self.observed = observed
+        self.is_one_threshold = not np.ptp(Intervals(*ends).typical()[rows])
+        self.is_one_threshold &= not (np.isfinite(low) & np.isfinite(high)).any()
+        if self.is_scale_free and observed.told.bounds and Bounds(*observed.told.bounds).stops:
+            raise InputError(
+                "bounds other than 0 cannot be combined with intervals that hold signs alone, "
+                "which say nothing of the length of x"
+            )
+
+    def first(self) -> tuple[StandardForm, Linearised]:
+        """With an offset if that is asked for, or predicts the rows much better."""
+        intervals, wish = self.intervals, self.observed.options.intercept
+        typical = intervals.plausible()
+        given = self._read(self.observed, self.weighting, self.rows, typical).given
+        form = StandardForm(given, Faults(bool(wish)))
+        found = self._linearised(form)
+        # Under one threshold, an offset cannot be told from the length of x.
+        if wish is None and not (self.is_one_threshold and not self.is_scale_free) and has_time():
+            reckoning = found.reckoning
+            hint = norm(form.level.T @ reckoning.slopes) ** 2 * len(typical) / reckoning.trace
+            # A dense x can take a large offset in, so b's own mean is a hint too.
+            hint = max(hint, norm(form.level.T @ form.b) ** 2 * len(typical) / (form.energy or 1.0))
+            if hint > _HINT**2 and not form.constant_columns().size:
+                other = self._linearised(centred := StandardForm(given, Faults(True)))
+                if other.reckoning.log_likelihood > reckoning.log_likelihood + 2 * ODDS_AGAINST:
+                    return centred, other
+        return form, found
+
+    def _linearised(self, form: StandardForm) -> Linearised:
+        if (found := linearised(form, self.intervals, self.is_scale_free)) is None:
+            raise InputError("intervals cannot be fitted: their ends are beyond double precision")
+        return found
+
+    def on(
+        self, form: StandardForm, x: Array, support: Array, start: Linearised
+    ) -> tuple[Linearised, float]:
+        """The stand-ins for this support, and how well it predicts, less the cost of naming it."""
+        if not (support.size and x[support].any()):
+            return start, -math.inf
+        found = linearised_on(form, x, support, start, self.is_scale_free)
+        return found, found.reckoning.log_likelihood - Fit(form, support, x).cost_of_places()
+
+    def _read(
+        self, observed: Observed, mixing: sparse.csr_array, rows: Array, values: Array
+    ) -> Reading:
+        """`values` stand in for these rows of b, in the terms of `intervals`."""
+        b, scales = np.zeros(len(self.observed.b)), np.ones(len(self.observed.b))
+        scales[self.rows], b[rows] = self.weighting.data, values
+        b = b / scales + self.shift - self.threshold
+        observed = observed._replace(
+            b=b[:, None], options=observed.options._replace(outliers=False)
+        )
+        return observed.mixed(mixing, rows, self.unit, keep_repeats=True)
+
+    def reading(self, form: StandardForm, found: Linearised) -> tuple[Reading, Array]:
+        """The stand-ins, of which the most exact keeps its own noise; and what they hold of x."""
+        observed, held = self.observed, np.zeros_like(found.belief.mean)
+        if self.is_scale_free:  # x = 0 would fit them, so the largest entry is kept as it is
+            x = found.belief.mean.reshape(observed.sides, -1)
+            largest = np.abs(x).argmax(axis=1) + x.shape[1] * np.arange(len(x))
+            held[largest] = found.belief.mean[largest]
+            observed = observed.holding(largest, held[largest, 0] / form.norms[largest])
+        (precision, pull), kept = found.reckoning.sites, np.flatnonzero(found.informative())
+        kept = kept if kept.size else np.arange(len(pull))
+        precision = precision[kept] + 1e-300
+        scales = sparse.diags_array(np.sqrt(precision / precision.max()))
+        mixing = sparse.csr_array(scales @ self.weighting[kept])
+        reading = self._read(observed, mixing, self.rows[kept], pull[kept] / precision)
+        given, noise = reading.given, math.sqrt(found.belief.noise) * reading.noise_unit
+        given = given._replace(options=given.options._replace(intercept=form.faults.offset))
+        # An interval that x meets well leaves less of a residual than its stand-in's noise.
+        if np.mean(self.intervals.low[kept] < self.intervals.high[kept]) > _FEW_VAGUE:
+            given = given._replace(noise=1 / precision.max(), is_linearised=True)
+            reading = reading._replace(noise=noise)
+        return reading._replace(given=given, outliers=self.rows[found.reckoning.trust < 0.5]), held
+
+
+def _proposal(found: Linearised) -> Proposal:
+    mean, variance, inclusion, _, _, freedom = found.belief
+    noise = 1 / (found.reckoning.sites.precision.max() + 1e-300)
+    return Proposal("VAMP", mean, freedom, noise, variance, inclusion)

@@ -1,0 +1,215 @@
+"""The user's problem with a real likelihood for each row, and the ways to read it as white noise.
+
+Weights, correlated noise and intervals all come down to a sparse matrix that mixes the rows.
+After it, Auto's search, proposers and scorer see the one problem that they know.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from l12bench.algorithms.auto.standard_form import Measurements, Options, StandardForm
+from l12bench.common.checks import InputError
+from l12bench.iteration import Problem
+from l12bench.linalg import NO_COLUMNS, Array, as_columns
+from l12bench.model.bounds import NONNEGATIVE, Bounds
+from l12bench.model.patterns import Groups
+from l12bench.operators import Sensing
+from l12bench.operators.rows import block_diagonal, mixed_rows, real_rows
+from l12bench.operators.storage import suitably_stored
+from l12bench.operators.told import Told
+
+# Over the upper quartile of the weights. A few heavier rows would make all columns look alike, so
+# the rest of their weight waits until a support has been found.
+_HEAVIEST = 30.0
+
+
+class Reading(NamedTuple):
+    """One account of the noise, and the measurements that it makes white."""
+
+    observed: "Observed"
+    given: Measurements
+    rows: Array | None = None  # the observed row that each of them comes from; None if all do
+    noise_unit: float = 1.0  # the deviation of the user's noise over theirs
+    outliers: Array = NO_COLUMNS  # observed rows that were set aside on the way
+    clipped: Array = NO_COLUMNS
+    correlation: float = 0.0
+    noise: float | None = None  # the user's deviation, if the likelihood has learned it itself
+
+    def set_aside(self, form: StandardForm) -> Array:
+        """The observed rows that were taken for gross errors, here or in this form."""
+        rows, place = np.array(form.faults.outliers, np.intp), self.given.place
+        if not rows.size:
+            return self.outliers
+        rows = rows if place is None else np.flatnonzero(np.isin(place, rows))
+        if self.correlation:  # the filter spreads an error over the rows after it
+            rows = rows[np.append(True, np.diff(rows) > 1)]
+        return np.union1d(self.outliers, rows if self.rows is None else self.rows[rows])
+
+
+class Observed(NamedTuple):
+    """b ≈ Ax, with what is told of it in the terms of these rows and columns."""
+
+    A: Sensing
+    b: Array
+    options: Options
+    told: Told
+    problem: Problem  # the user's
+    sides: int = 1  # how many right-hand sides lie end to end in b, and their signals in x
+
+    @classmethod
+    def of(cls, problem: Problem, options: Options) -> "Observed":
+        A, b, told, sides = suitably_stored(problem.A), as_columns(problem.b), problem.told, 1
+        if options.positive and told.bounds:
+            told = told._replace(bounds=(np.maximum(told.bounds[0], 0), told.bounds[1]))
+        differ = told.intervals or told.bounds or np.ndim(told.weights) > 1 or options.clipping
+        if b.shape[1] > 1 and differ:  # one support is then a group for each column of A
+            sides, told = b.shape[1], _end_to_end(told, A.shape[1], b.shape[1])
+            A, b = suitably_stored(block_diagonal(A, sides)), b.T.reshape(-1, 1)
+        if told.real:
+            weights = None if told.weights is None else np.tile(told.weights, 2)
+            told = told._replace(weights=weights, noise=told.noise and told.noise / math.sqrt(2))
+            whole, b = A, np.vstack((b.real, b.imag))
+            A = whole.shared("real rows", lambda: suitably_stored(real_rows(whole)))
+        return cls(A, b, options, told, problem, sides)
+
+    @property
+    def parts(self) -> int:
+        """How many times the user's rows occur here. Each time has an offset of its own."""
+        return len(self.b) // len(self.problem.b)
+
+    @property
+    def rest(self) -> Array | None:
+        """Where x is if the data say nothing, if the bounds keep that from being zero."""
+        nearest = np.clip(0, *self.told.bounds) if self.told.bounds else None
+        return nearest[:, None] if nearest is not None and nearest.any() else None
+
+    def holding(self, entries: Array, values: Array) -> "Observed":
+        """With these entries of x bound to these values."""
+        least = 0 if self.options.positive else -np.inf
+        ends = self.told.bounds or (least, np.inf)
+        low, high = (np.full(self.A.shape[1], end, float) for end in ends)
+        low[entries] = high[entries] = values
+        return self._replace(told=self.told._replace(bounds=(low, high)))
+
+    def counted(self) -> Array:
+        """The rows that have a weight."""
+        weights = self.told.weights
+        return np.arange(len(self.b)) if weights is None else np.flatnonzero(weights)
+
+    def weighting(self, rows: Array) -> tuple[Any, float]:
+        """The matrix that picks these rows and evens out their noise, and the noise's new unit."""
+        scales, unit = np.ones(len(rows)), 1.0
+        if self.told.weights is not None:
+            unit = math.sqrt(np.quantile(self.told.weights[self.counted()], 0.75, method="higher"))
+            scales = np.minimum(np.sqrt(self.told.weights[rows]) / unit, math.sqrt(_HEAVIEST))
+        shape = len(rows), len(self.b)
+        return sparse.csr_array((scales, rows, np.arange(len(rows) + 1)), shape), unit
+
+    def plainly(self) -> Reading:
+        """With independent normal noise."""
+        if self.told.weights is None:
+            return self.read(self.A, None, None)
+        mixing, unit = self.weighting(rows := self.counted())
+        latest: dict[str, Any] = self.A.shared("weighted", dict)  # for the next right-hand side
+        if latest.get("weights") is not (weights := self.problem.told.weights):
+            latest.update(weights=weights, A=suitably_stored(mixed_rows(self.A, mixing)))
+        return self.read(latest["A"], mixing, rows, unit)
+
+    def mixed(self, mixing: Any, rows: Array, unit: float, keep_repeats: bool = False) -> Reading:
+        """With noise that `mixing` makes white."""
+        return self.read(
+            suitably_stored(mixed_rows(self.A, mixing)), mixing, rows, unit, keep_repeats
+        )
+
+    def read(
+        self,
+        A: Sensing,
+        mixing: Any,
+        rows: Array | None,
+        unit: float = 1.0,
+        keep_repeats: bool = False,
+    ) -> Reading:
+        """A is the observed one after `mixing`."""
+        told, rest, constant, evenness = self.told, self.rest, None, 1.0
+        b = self.b if rest is None else self.b - self.A.dot_each(rest)
+        if mixing is not None or self.parts > 1:
+            constant = np.repeat(np.eye(self.parts), len(self.problem.b), axis=0)
+        if mixing is not None:
+            b, constant = mixing @ b, mixing @ constant
+            gram = mixing @ mixing.T
+            evenness = gram.trace() ** 2 / (len(b) * (gram.data**2).sum())
+        bounds = NONNEGATIVE if self.options.positive else None
+        if told.bounds:
+            bounds = Bounds(*(end[:, None] - (0 if rest is None else rest) for end in told.bounds))
+        given = Measurements(
+            A,
+            b,
+            self.options,
+            constant=constant,
+            bounds=bounds,
+            groups=None if told.groups is None else Groups.of(told.groups),
+            noise=None if told.noise is None else (told.noise / unit) ** 2,
+            evenness=evenness,
+        )
+        noise_unit = (math.sqrt(2) if told.real else 1.0) * unit
+        return Reading(self, given if keep_repeats else given.without_repeats(), rows, noise_unit)
+
+    def misfit(self, form: StandardForm, x: Array) -> Array:
+        """b − Ax − offset on these rows, for an x in a standard form of them."""
+        offset, rest = np.repeat(form.misfit(x)[1], len(self.problem.b), axis=0), self.rest
+        x = x / form.norms[:, None] + (0 if rest is None else rest)
+        return self.b - self.A.dot_each(x) - offset
+
+    def in_users_shape(self, values: Array) -> Array:
+        """Something with a row for each entry of x here, with a column for each right-hand side."""
+        return values.reshape(self.sides, -1).T if self.sides > 1 else values
+
+    def users_rows(self, rows: Array) -> Array:
+        return np.unique(rows % len(self.problem.b)) if len(rows) else NO_COLUMNS
+
+
+def _end_to_end(told: Told, n: int, sides: int) -> Told:
+    weights, ends, bounds = told.weights, told.intervals, told.bounds
+    if weights is not None:
+        weights = weights.T.ravel() if weights.ndim > 1 else np.tile(weights, sides)
+    return told._replace(
+        weights=weights,
+        intervals=ends and (ends[0].T.ravel(), ends[1].T.ravel()),
+        groups=np.tile(np.arange(n) if told.groups is None else told.groups, sides),
+        bounds=bounds and (np.tile(bounds[0], sides), np.tile(bounds[1], sides)),
+    )
+
+
+def is_plain(problem: Problem, options: Options) -> bool:
+    """Whether nothing is known that the quick paths, for an easy b or for many, would miss."""
+    is_forced = options.positive or options.clipping or options.correlated or options.runs
+    return not (is_forced or problem.told.names)
+
+
+def require_compatible(options: Options, told: Told, is_complex: bool, is_joint: bool) -> None:
+    """Refuse, by name, what cannot hold together."""
+    if options.positive and is_complex and not told.real:
+        raise InputError("positive=True needs real data or real=True, and A or b is complex")
+    if options.positive and told.bounds and (told.bounds[1] < 0).any():
+        raise InputError("positive=True cannot be combined with bounds whose high end is under 0")
+    if options.clipping and (is_complex and not told.real):
+        raise InputError("clipping=True needs real data or real=True, and A or b is complex")
+    if options.clipping and told.intervals:
+        raise InputError("clipping=True cannot be combined with intervals: mark those rows in them")
+    if options.correlated and (told.intervals or options.clipping):
+        other = "intervals" if told.intervals else "clipping=True"
+        raise InputError(
+            f"correlated=True cannot be combined with {other}: a filter that whitens the noise "
+            "mixes rows, and needs their values"
+        )
+    if options.runs and told.groups is not None:
+        raise InputError("runs=True cannot be combined with groups: give one pattern or the other")
+    is_end_to_end = told.intervals or told.bounds or np.ndim(told.weights) > 1 or options.clipping
+    if options.runs and is_joint and is_end_to_end:
+        raise InputError(
+            "runs=True cannot be combined with joint=True and also intervals, bounds, "
+            "clipping=True or a column of weights for each right-hand side"
+        )

@@ -1,0 +1,84 @@
+"""The likelihood of measurements that are known only to lie between two ends."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from l12bench.linalg import Array
+from l12bench.model.truncated import truncated_normal
+
+_LEAST_OUTLIERS = 1e-4  # their share: a row then counts as one from about 4 standard deviations
+_WIDENINGS = np.geomspace(1, 30, 8)  # of the values over the ends: 30 clips 97% of the rows
+_LEAST_SLACK = 1e-8  # of the belief's variance: no row is taken to be more exact than this
+
+
+class Sites(NamedTuple):
+    """For each row, the normal measurement of (Ax)ᵢ that would tell as much as its interval."""
+
+    precision: Array
+    pull: Array  # its value times its precision
+
+    def towards(self, other: "Sites", share: float) -> "Sites":
+        return Sites(*(a + share * (b - a) for a, b in zip(self, other, strict=True)))
+
+
+class Reckoning(NamedTuple):
+    """What the rows say to a belief about each (Ax)ᵢ that was formed without that row."""
+
+    sites: Sites
+    misfit: float  # Σ slope², and
+    trace: float  # Σ −curvature of the log-likelihood: they are equal at the likeliest noise
+    log_likelihood: float  # of predicting each row from the others
+    trust: Array  # each row's chance of not being a gross error
+    slopes: Array
+
+
+class Intervals(NamedTuple):
+    """low ≤ Ax + normal noise ≤ high, but for a share of gross errors that is learned."""
+
+    low: Array
+    high: Array
+    most_outliers: float = 0.0  # as a share of the rows
+    outliers: float = _LEAST_OUTLIERS
+
+    def typical(self) -> Array:
+        """A value in each interval: its middle, or its one finite end."""
+        ends = np.array([self.low, self.high])
+        is_finite = np.isfinite(ends)
+        return np.where(is_finite, ends, 0).sum(axis=0) / np.maximum(is_finite.sum(axis=0), 1)
+
+    def plausible(self) -> Array:
+        """Values within the intervals, as far out as the normal law that suits them all implies."""
+        typical = self.typical()
+        centre, size = np.median(typical), typical.std() or np.abs(typical).max() or 1.0
+        spreads = (size * _WIDENINGS[:, None]) ** 2
+        means, variances, log_masses = truncated_normal(centre, spreads, self.low, self.high)
+        # Signs alone suit every law, and get the narrowest.
+        best = np.argmax(log_masses.sum(axis=1) - np.log(_WIDENINGS))
+        return (
+            means[best] + np.sign(means[best] - centre) * variances[best] / spreads[best] ** 0.5 / 2
+        )
+
+    def reckon(self, mean: Array, variance: Any, noise: float) -> tuple[Reckoning, "Intervals"]:
+        """Expectation propagation's step from Ax ~ N(mean, variance), and EM's for the outliers."""
+        total, trust, following = variance + noise, np.ones(len(mean)), self
+        centre, spread, log_mass = truncated_normal(mean, total, self.low, self.high)
+        if self.most_outliers:
+            # A gross error is drawn from a law twice as wide as the measurements'.
+            breadth = 4 * (mean.var() + total.mean())
+            wild = truncated_normal(mean.mean(), breadth, self.low, self.high)[2]
+            typical = self.typical()  # the tail is heavy, so that no value is too wild
+            is_far = (self.low == self.high) & ((typical - mean.mean()) ** 2 > breadth)
+            tail = math.log(breadth) / 2 - np.log(4 * (typical - mean.mean()) ** 2 + 1e-300)
+            wild = np.where(is_far, tail, wild) + math.log(self.outliers)
+            log_mass = log_mass + math.log1p(-self.outliers)
+            trust, log_mass = expit(log_mass - wild), np.logaddexp(log_mass, wild)
+            share = min(max(1 - trust.mean(), _LEAST_OUTLIERS), self.most_outliers)
+            following = self._replace(outliers=share)
+        slopes, told = (centre - mean) / total, trust * (1 - spread / total)
+        slack = np.maximum(noise + variance * (1 - told), _LEAST_SLACK * total)
+        sites = Sites(told / slack, (told * mean + trust * (centre - mean)) / slack)
+        misfit, trace = float(trust @ slopes**2), float((told / total).sum())
+        return Reckoning(sites, misfit, trace, log_mass.sum(), trust, trust * slopes), following
