@@ -202,7 +202,7 @@ def test_a_large_sparse_matrix_is_not_written_out():
 
 
 def standard_form(A, b):
-    given = Measurements.of(as_sensing(np.asfortranarray(A)), b[:, None], Options(False, False))
+    given = Measurements(as_sensing(np.asfortranarray(A)), b[:, None], Options(False, False))
     return StandardForm(given, Faults())
 
 

@@ -18,7 +18,7 @@ def runs_of(support):
 
 
 def test_the_prior_gives_each_size_a_chance_of_one_over_size_plus_one():
-    chances = np.exp([log_prior(float(N), len(s), runs_of(s)) for s in SUPPORTS])
+    chances = np.exp([log_prior(float(N), len(s), runs_of(s), 0.25) for s in SUPPORTS])
     by_size = np.bincount([len(s) for s in SUPPORTS], chances)
     np.testing.assert_allclose(by_size, 1 / np.arange(1, N + 2))
 
@@ -36,14 +36,14 @@ def test_its_means_are_the_posteriors(is_complex, width):
         solved = np.linalg.solve(covariance, b)
         mean[s] = A[:, s].conj().T @ solved / ridge
         fit = np.linalg.slogdet(covariance)[1] + M * np.log(np.vdot(b, solved).real)
-        logs.append(log_prior(float(N), len(s), runs_of(s)) - weight * fit)
+        logs.append(log_prior(float(N), len(s), runs_of(s), 0.25) - weight * fit)
     posterior = softmax(logs)
     chances = posterior @ [[j in s for j in range(N)] for s in SUPPORTS]
     assert ((chances > 0.1) & (chances < 0.9)).sum() >= 3
 
     sweeps, x = 40_000, np.zeros((N, width), A.dtype)
     sums = x.copy(), np.zeros(N), x.copy(), np.zeros(N)
-    model, state = (float(weight), 0.0, float(N), float(M), sweeps / 2), (0, 0, 0.0, 0.0)
+    model, state = (float(weight), 0.0, float(N), float(M), sweeps / 2, 0.25), (0, 0, 0.0, 0.0)
     follows, rng = np.r_[False, [True] * (N - 1), False], np.random.default_rng(0)
     for _ in range(2):  # the second call starts from a support
         residual = b - A @ x

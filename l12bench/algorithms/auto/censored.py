@@ -45,18 +45,23 @@ def by_intervals(
     censored = _Censored(observed, ends)
     form, found = censored.first()
     support = _proposal(found).strongest(form)
+    is_refit = False  # whether the stand-ins are those of a support, and no longer VAMP's
+    if (pardoned := censored.without_false_outliers(form, support, found)) is not None:
+        found, is_refit = pardoned, True
     for done in range(_MOST_ROUNDS):
         reading, held = censored.reading(form, found)
         own = _proposal(found)._replace(x=found.belief.mean - held).times(1 / form.norms)
-        start = Start(support) if done else Start(lead=own, is_sure=found.is_settled)
+        start = Start(support) if is_refit else Start(lead=own, is_sure=found.is_settled)
         outcome = yield from until_final(outcomes(reading.given, start), reading)
         fit, units = outcome.fit, outcome.fit.form.norms / form.norms
         own, answer = own.times(fit.form.norms), outcome.answer
         kept = Fit(fit.form, np.setdiff1d(support, np.flatnonzero(held)), own.x)
-        own = of_fit(kept)._replace(x=own.x) if done else own
+        own = of_fit(kept)._replace(x=own.x) if is_refit else own
         if _agree(fit.form, own, answer):
             return outcome, reading
-        fallback = Outcome.of(kept) if done else Outcome(kept, best_answer(kept, [own], []), own)
+        fallback = (
+            Outcome.of(kept) if is_refit else Outcome(kept, best_answer(kept, [own], []), own)
+        )
         if done + 1 == _MOST_ROUNDS or not has_time():
             break
         # The stand-ins hold only near their own x. The intervals must say which support is better.
@@ -65,12 +70,12 @@ def by_intervals(
         ours, our_evidence = censored.on(form, found.belief.mean, support, found)
         theirs, their_evidence = censored.on(form, fit.x / units[:, None] + held, other, found)
         if their_evidence > our_evidence + ODDS_AGAINST * found.is_settled:
-            found, support = theirs, other
+            found, support, is_refit = theirs, other, True
             continue
         refit = of_fit(kept)._replace(x=(ours.belief.mean - held) * units[:, None])
-        if done or norm(refit.x - own.x) ** 2 < max(own.variance.sum(), refit.variance.sum()):
+        if is_refit or norm(refit.x - own.x) ** 2 < max(own.variance.sum(), refit.variance.sum()):
             break
-        found = ours
+        found, is_refit = ours, True
     return fallback, reading
 
 
@@ -134,6 +139,23 @@ class _Censored:
             return start, -math.inf
         found = linearised_on(form, x, support, start, self.is_scale_free)
         return found, found.reckoning.log_likelihood - Fit(form, support, x).cost_of_places()
+
+    def without_false_outliers(
+        self, form: StandardForm, support: Array, found: Linearised
+    ) -> Linearised | None:
+        """The stand-ins after a fit to all rows, if that turns out better.
+
+        VAMP is slow to grow an entry whose rows are nearly all clipped, and may give up on those.
+        """
+        if found.reckoning.trust.min() > 0.5 or not has_time():
+            return None
+        trusting = found._replace(intervals=found.intervals._replace(most_outliers=0.0))
+        whole = self.on(form, found.belief.mean, support, trusting)[0]
+        whole = whole._replace(intervals=self.intervals)
+        again, evidence = self.on(form, whole.belief.mean, support, whole)
+        has_fewer = again.reckoning.trust.sum() > found.reckoning.trust.sum() + 1
+        needed = self.on(form, found.belief.mean, support, found)[1] - ODDS_AGAINST
+        return again if has_fewer and evidence > needed else None
 
     def _read(
         self, observed: Observed, mixing: sparse.csr_array, rows: Array, values: Array

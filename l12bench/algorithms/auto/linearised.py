@@ -23,11 +23,13 @@ from l12bench.operators import DenseSensing, Sensing
 from l12bench.operators.adjusted import CentredSensing, orthonormal
 from l12bench.operators.ridge import Ridge, ridge_once
 from l12bench.operators.rows import lazily_mixed_rows, row_squares
+from l12bench.operators.storage import SMALL_ENTRIES
 
 _ROUNDS = 150
 _DAMPING = 0.6  # the share of each new stand-in that is taken
 _LEAST_NOISE = 1e-14  # of the power of Ax: with less, the weights would outrun double precision
 _NEGLIGIBLE = 1e-4  # of the largest precision: a row with less tells nothing
+_DIRECT_WORK = 2**30  # m·k²: up to this, k columns are worth writing out and factorising
 _SETTLED = 1e-4  # the relative step, on a fixed support
 
 
@@ -169,7 +171,10 @@ def linearised_on(
         sites=sites._replace(pull=sites.pull - sites.precision * shift)
     )
     intervals = Intervals(low - shift, high - shift, *outliers)
-    rows = _Rows(form.A.columns(support), constant, intervals, start._replace(reckoning=moved))
+    block = form.A.columns(support)
+    if block.factorisation_work <= _DIRECT_WORK and math.prod(block.shape) <= SMALL_ENTRIES:
+        block = DenseSensing(form.A.gather(support))
+    rows = _Rows(block, constant, intervals, start._replace(reckoning=moved))
     values, noise, power = x[support], start.belief.noise, norm(start.image) ** 2 / len(shift)
     least = max(form.least_noise * (not is_scale_free), _LEAST_NOISE * power)
     slab = norm(values) ** 2 / len(support)
@@ -177,7 +182,7 @@ def linearised_on(
         solved = rows(np.zeros_like(values), slab, noise)
         values, previous, before = slab * solved.pull, values, noise
         noise = max(noise * solved.misfit / solved.trace, least)
-        is_settled = done > 3 and small_step(values, previous, _SETTLED) and noise > 0.9 * before
+        is_settled = done > 3 and small_step(values, previous, _SETTLED) and noise > 0.95 * before
         if is_settled or not has_time():
             break
     fixed[support], sites = values, rows.reckoning.sites

@@ -59,7 +59,7 @@ def readings(observed: Observed, start: Start) -> Iterator[_Read]:
 def _without_weights(fit: Fit, reading: Reading) -> Start | None:
     """A better start, if there is one: a fit leans on a heavy row, and so hides an error in it."""
     observed, given = reading.observed, reading.given
-    is_open = given.evenness < _UNEVEN and not fit.stands_clear and given.place is None
+    is_open = given.evenness < _UNEVEN and not fit.is_accepted() and given.place is None
     if not (is_open and given.options.outliers is not False and has_time()):
         return None
     even = observed._replace(told=observed.told._replace(weights=None, noise=None))
