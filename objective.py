@@ -17,7 +17,7 @@ from l12bench.scoring.metrics import Metrics
 # The λ/λ_max of settings 1 to 4: with the default, five values from no noise to 10 dB.
 REG_GRID = (1e-4, 1e-2, 3e-2, 1e-1)
 
-TRACKS = ("recovery", "minimise", "statistics", "measured", "large", "images")
+TRACKS = ("recovery", "minimise", "statistics", "measured", "structured", "large", "images")
 GOALS = ("recover", "minimise")
 _LARGE = 2**22  # entries of A, for each right-hand side: a smaller problem's memory is noise
 _LONGEST_SAVED = 2**16  # entries of an x that a track's result file keeps
@@ -102,9 +102,9 @@ class Objective(ReadableName, BaseObjective):
             raise InputError("setting varies λ, which goal=minimise holds fixed")
         if self.track and (self.track == "minimise") != (self.goal == "minimise"):
             raise InputError("goal=minimise is the goal of track=minimise, and of no other track")
-        data = check_data(A, b, x_true, more.get("layout"))
+        data = check_data(A, b, x_true, more.get("layout"), told=more.get("told"))
         weight = (REG_GRID[int(self.setting) - 1], None) if self.setting else (self.reg, self.lmbd)
-        optional = ("image", "to_image", "intercept", "outliers", "variance")
+        optional = ("image", "to_image", "intercept", "outliers", "variance", "oracle")
         known: dict[str, Any] = {key: more[key] for key in optional if key in more}
         if more.get("holdout") is not None:
             known["holdout"] = check_data(*more["holdout"])
@@ -112,7 +112,12 @@ class Objective(ReadableName, BaseObjective):
 
     def admit(self, solver: Any) -> str | None:
         """Why this solver sits the run out, or None. An empty reason is not printed."""
-        self._marks = {"uses_layout": 1.0} if getattr(solver, "uses_layout", False) else {}
+        data = self.metrics.data
+        marks = {
+            "uses_layout": data.layout is not None and getattr(solver, "uses_layout", False),
+            "uses_told": set(data.told.names) & set(getattr(solver, "uses_told", ())),
+        }
+        self._marks = {name: 1.0 for name, is_used in marks.items() if is_used}
         # A plugin that does not say is let in: F_tar alone will judge it.
         if self.goal == "minimise" and not getattr(solver, "minimises_f_tar", True):
             return f"{solver.name} does not minimise F_tar"
@@ -145,8 +150,7 @@ class Objective(ReadableName, BaseObjective):
             x = self.get_one_result()["x"]
         x, failure = self._signal(x, extra.pop("failure", None))
         measured: dict[str, Any] = self.metrics(x, lmbd_k, extra.pop("intercept", 0))
-        if self.metrics.data.layout is not None:
-            measured |= self._marks
+        measured |= self._marks
         if self.goal == "minimise":
             measured |= self.metrics.known_values
         if failure:

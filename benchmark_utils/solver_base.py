@@ -33,6 +33,7 @@ class SparseSolver(ReadableName, BaseSolver):
     stopping_criterion = Budget()
     takes_several = False  # whether b may have a column for each of several right-hand sides
     uses_layout = False  # whether it reads `A.layout`, which rankings then mark
+    uses_told: tuple[str, ...] = ()  # the fields of `problem.told` that it reads; marked too
     tuning: Any = "lmbd"  # None if λ plays no part, so that `setting` has nothing to vary
 
     def check(self, A: Any) -> None:
@@ -114,7 +115,7 @@ class FromLibrary:
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
-        for name in ("tuning", "uses_layout") if "algorithm" in vars(cls) else ():
+        for name in ("tuning", "uses_layout", "uses_told") if "algorithm" in vars(cls) else ():
             setattr(cls, name, getattr(cls.algorithm, name))
 
     def configured(self) -> Any:

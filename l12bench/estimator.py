@@ -1,6 +1,7 @@
 """`recover` as a scikit-learn estimator."""
 
 from collections.abc import Callable
+from numbers import Real
 from pathlib import Path
 from typing import Any, Self
 
@@ -9,13 +10,40 @@ from scipy import sparse
 from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from l12bench.common.checks import require_choice, require_dense_fits, require_flag
-from l12bench.linalg import Array
+from l12bench.common.checks import InputError, require_choice, require_dense_fits, require_flag
+from l12bench.inputs.data import check_data
+from l12bench.inputs.told import checked_weights
+from l12bench.linalg import Array, as_columns
+from l12bench.operators import as_sensing
+from l12bench.operators.storage import distinct_rows
 from l12bench.recovery import default_solver, recover
 from l12bench.running.catalog import built_in_name
 from l12bench.running.plugins import split_selector
 
 _SPARSE_FORMATS = ("csc", "csr")
+
+
+def _checked_weights(given: Any, m: int) -> Array | None:
+    if given is None:
+        return None
+    weights = np.full(m, given) if isinstance(given, Real) else np.asarray(given)
+    if weights.ndim != 1:
+        raise InputError(f"sample_weight must be a vector, got shape {weights.shape}")
+    return checked_weights("sample_weight", weights, (m,))
+
+
+def _with_copies_merged(X: Any, y: Array, weights: Array | None) -> Array | None:
+    """The weights, with those of identical samples moved to the first of them."""
+    rows = np.arange(len(y)) if weights is None else np.flatnonzero(weights)
+    b = as_columns(y)[rows]
+    if len(np.unique(b[:, 0])) == len(b):
+        return weights
+    data = check_data(X[rows], b[:, 0], borrow=True)
+    if (distinct := distinct_rows(as_sensing(data.A), b, keep_zeros=True)) is None:
+        return weights
+    merged = np.zeros(len(y))
+    merged[rows[distinct[0]]] = np.bincount(distinct[1], None if weights is None else weights[rows])
+    return merged
 
 
 class SparseRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
@@ -43,7 +71,11 @@ class SparseRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
     tol : float
         The relative step at which to stop.
     solver_params : dict, optional
-        The solver's own parameters.
+        The solver's own parameters, and further keywords of `recover` such as `noise`.
+    groups : array, optional
+        A label for each feature. Each group's coefficients are zero or not as a whole.
+    bounds : (low, high), optional
+        Numbers, or an array each, between which the coefficients are kept.
 
     Attributes
     ----------
@@ -90,14 +122,31 @@ class SparseRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         max_iter: int = 800,
         tol: float = 1e-5,
         solver_params: dict[str, Any] | None = None,
+        groups: Any = None,
+        bounds: Any = None,
     ) -> None:
         self.solver, self.solver_params = solver, solver_params
         self.intercept, self.outliers = intercept, outliers
-        self.positive, self.joint = positive, joint
+        self.positive, self.joint, self.groups, self.bounds = positive, joint, groups, bounds
         self.reg, self.lmbd, self.max_iter, self.tol = reg, lmbd, max_iter, tol
 
-    def fit(self, X: Any, y: Any) -> Self:
-        """Fit y ≈ X·coef_ + intercept_. y may have a column for each of several targets."""
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Fit y ≈ X·coef_ + intercept_.
+
+        Parameters
+        ----------
+        X : array or sparse matrix of shape (n_samples, n_features)
+            The features.
+        y : array of shape (n_samples,) or (n_samples, n_targets)
+            The targets.
+        sample_weight : array of shape (n_samples,), optional
+            Each sample's inverse variance, up to one scale; 0 drops the sample. As elsewhere in
+            scikit-learn, a weight of k and k copies of a sample give the same fit.
+
+        Returns
+        -------
+        self
+        """
         require_choice("intercept", self.intercept, (None, True, False))
         require_flag("positive", self.positive)
         X, y = validate_data(
@@ -118,13 +167,20 @@ class SparseRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
             k: wish for k, wish in wishes.items() if wish or (is_auto and wish is not None)
         }
         settings |= {"positive": True} if self.positive else {}
+        settings |= {k: v for k in ("groups", "bounds") if (v := getattr(self, k)) is not None}
+        weights = _checked_weights(sample_weight, len(y))
+        if is_auto and (weights := _with_copies_merged(X, y, weights)) is not None:
+            settings["weights"] = weights
 
         X_mean, y_mean = np.zeros(X.shape[1]), np.zeros(y.shape[1:])
         if not is_auto and self.intercept in (None, True):
             require_dense_fits(X.shape, way_out="Centring makes X dense: pass intercept=False")
             X = X.toarray() if sparse.issparse(X) else X
-            X_mean, y_mean = X.mean(axis=0), y.mean(axis=0)
+            X_mean, y_mean = np.average(X, 0, weights), np.average(y, 0, weights)
             X, y = X - X_mean, y - y_mean
+        if weights is not None and not is_auto:  # a penalised sum of squares takes them so
+            roots = sparse.diags_array(np.sqrt(weights), format="csr")[np.flatnonzero(weights)]
+            X, y = roots @ X, roots @ y
         result = recover(
             X, y, solver=solver, joint=self.joint, max_iter=self.max_iter, tol=self.tol, **settings
         )

@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from l12bench.iteration import Problem
 from l12bench.least_squares import Fit
 from l12bench.linalg import Array, is_complex, norm
+from l12bench.model.evidence import log_choose
+from l12bench.model.patterns import Groups
 from l12bench.operators import Sensing
 
 EXACT = 1e-10  # ‖r‖ / ‖b‖ below which a fit is exact, and another column buys nothing
@@ -56,6 +59,18 @@ def description_length(b: Array, residual: Array, k: int, n: int) -> float:
     )
     naming = math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
     return (fitted if is_complex(b) else fitted / 2) + naming
+
+
+def groups_of(problem: Problem) -> Groups:
+    """The told groups, or else a group for each column."""
+    labels = problem.told.groups
+    return Groups.of(np.arange(problem.A.shape[1]) if labels is None else labels)
+
+
+def length_in_groups(b: Array, residual: Array, groups: Groups, is_used: Array) -> float:
+    """`description_length`, where it is groups that are named."""
+    k = int(groups.sizes @ is_used)
+    return description_length(b, residual, k, k) + log_choose(len(is_used), int(is_used.sum()))
 
 
 def search_sparsity(

@@ -29,7 +29,7 @@ def checked_told(n: int, b: Array, said: dict[str, Any]) -> Told:
     if is_complex(b) and bounds is not None and not real:
         raise InputError("bounds need a real x, and A or b is complex: pass real=True as well")
     told = Told(
-        None if weights is None else _weights(weights, b),
+        None if weights is None else checked_weights("weights", weights, b.shape),
         None if intervals is None else _ends("intervals", intervals, b.shape, "b"),
         None if groups is None else _groups(groups, n),
         True if real and is_complex(b) else None,
@@ -45,21 +45,22 @@ def checked_told(n: int, b: Array, said: dict[str, Any]) -> Told:
     return told
 
 
-def _weights(given: Any, b: Array) -> Array:
-    weights = _real("weights", as_vectors("weights", given))
-    if weights.shape not in (b.shape, b.shape[:1]):
+def checked_weights(name: str, given: Any, shape: tuple[int, ...]) -> Array:
+    """One for each row of a b of this shape, or for each of its entries."""
+    weights = _real(name, as_vectors(name, given))
+    if weights.shape not in (shape, shape[:1]):
         raise InputError(
-            f"weights must have one entry for each row of b, {len(b)} in all, but has "
+            f"{name} must have one entry for each row, {shape[0]} in all, but has "
             f"{_size(weights.shape)}"
         )
     if (weights < 0).any():
         first = np.argwhere(weights < 0)[0]
         raise InputError(
-            f"weights must not be negative, but row {first[0] + 1} (counting from 1) has "
+            f"{name} must not be negative, but row {first[0] + 1} (counting from 1) has "
             f"{weights[tuple(first)]:g}"
         )
     if not weights.any(axis=0).all():
-        raise InputError("weights are all zero, which leaves no row to fit")
+        raise InputError(f"{name} must have a weight that is not zero: no row is left to fit")
     return _read_only(weights)
 
 

@@ -3,6 +3,8 @@
 import weakref
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from l12bench.linalg import Array
 
 
@@ -36,6 +38,14 @@ class Told(NamedTuple):
     def names(self) -> tuple[str, ...]:
         """Of all that is known."""
         return tuple(name for name, value in self._asdict().items() if value is not None)
+
+    @property
+    def holds_signs_alone(self) -> bool:
+        """Whether the intervals say only on which side of 0 each measurement lies."""
+        if self.intervals is None:
+            return False
+        is_finite = np.isfinite(ends := np.array(self.intervals))
+        return not (is_finite.all(axis=0).any() or ends[is_finite].any())
 
     def of_side(self, side: int) -> "Told":
         """For one of several right-hand sides."""

@@ -22,6 +22,7 @@ class Entry(NamedTuple):
 
 OURS, L12, L1 = "this benchmark", "ℓ1-2", "ℓ1"
 REWEIGHTED, GREEDY, BAYESIAN, IMAGING = "reweighted", "greedy", "Bayesian", "imaging"
+STRUCTURED = "structured"
 
 SOLVERS = {
     "Auto": Entry("auto.solver", "Auto", OURS, "compares several methods, with no tuning"),
@@ -156,6 +157,37 @@ SOLVERS = {
         L1,
         "SciPy's nonnegative least squares",
         ("lawson1974solving", "byrd1995limited", "virtanen2020scipy"),
+    ),
+    "Group-Lasso": Entry(
+        "peers.group_lasso",
+        "GroupLasso",
+        STRUCTURED,
+        "skglm's group Lasso, with a refit",
+        ("yuan2006model", "bertrand2022beyond"),
+    ),
+    "Block-OMP": Entry(
+        "block_omp", "BlockOMP", STRUCTURED, "matching pursuit on groups", ("eldar2010block",)
+    ),
+    "BIHT": Entry(
+        "biht",
+        "BIHT",
+        STRUCTURED,
+        "hard thresholding for 1-bit data",
+        ("jacques2013robust", "matsumoto2024binary"),
+    ),
+    "Weighted-LS": Entry(
+        "peers.told_least_squares",
+        "WeightedLS",
+        STRUCTURED,
+        "weighted least squares after a weighted Lasso",
+        ("aitken1936least", "meinshausen2007relaxed", "pedregosa2011scikit"),
+    ),
+    "Bounded-LS": Entry(
+        "peers.told_least_squares",
+        "BoundedLS",
+        STRUCTURED,
+        "SciPy's least squares within bounds",
+        ("stark1995bounded", "virtanen2020scipy"),
     ),
     "AMP": Entry(
         "amp",

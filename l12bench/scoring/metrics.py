@@ -12,10 +12,15 @@ from l12bench.inputs.data import Data, check_signal
 from l12bench.linalg import Array, as_columns, norm, single_thread
 from l12bench.operators import as_sensing
 from l12bench.penalty import l12_objective, stationarity
-from l12bench.scoring.targets import target_of
+from l12bench.scoring.targets import target_near, target_of
 
 _SSIM_WINDOW = 7
 _ERRORS = {"value", "rel_err", "relative_risk", "holdout_error", "relative_holdout_error"}
+
+
+def _at_unit_length(x: Array) -> Array:
+    """Each column: signs say nothing of its length."""
+    return x / np.maximum(np.linalg.norm(x, axis=0), 1e-300)
 
 
 class Metrics:
@@ -35,6 +40,8 @@ class Metrics:
         What the oracle is told: that b has an offset, and its spoiled rows.
     variance : callable, optional
         x ↦ xᴴΣx, for the covariance Σ of a random row of A.
+    oracle : array, optional
+        The oracle's x, where least squares on the true support is not the one to compare with.
     """
 
     def __init__(
@@ -47,13 +54,19 @@ class Metrics:
         intercept: bool = False,
         outliers: Array | None = None,
         variance: Callable[[Array], float] | None = None,
+        oracle: Array | None = None,
     ) -> None:
         self._variance = variance
         self.data, self.lmbd = data, lmbd
         self._A, self._b = as_sensing(data.A), as_columns(data.b)
         self._image, self._to_image, self._holdout = image, to_image, holdout
         self.truth = data.x_true if data.x_true is not None and data.x_true.any() else None
-        if self.truth is not None:
+        self._is_direction = data.told.holds_signs_alone
+        if self.truth is not None and self._is_direction:
+            self.truth = _at_unit_length(self.truth)
+        if self.truth is not None and oracle is not None:
+            self._target = target_near(norm(oracle - self.truth) / norm(self.truth))
+        elif self.truth is not None:
             self._A.start_sharing()
             with single_thread():
                 self._target = target_of(
@@ -101,6 +114,7 @@ class Metrics:
     def _recovery(self, x: Array) -> dict[str, float]:
         if self.truth is None:
             return {}
+        x = _at_unit_length(x) if self._is_direction else x
         error, (target, oracle_error, graded) = (
             norm(x - self.truth) / norm(self.truth),
             self._target,

@@ -204,6 +204,7 @@ def _with_skips(runs: pd.DataFrame) -> pd.DataFrame:
         "on_target",
         "passed",
         "uses_layout",
+        "uses_told",
         "graded",
         "failed",
         "timed_out",

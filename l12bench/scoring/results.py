@@ -41,6 +41,7 @@ _FINAL_METRICS = (
     "graded",
     "holdout_error",
     "uses_layout",
+    "uses_told",
     "oracle_error",
     "relative_risk",
     "relative_holdout_error",

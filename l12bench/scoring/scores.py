@@ -49,6 +49,7 @@ def scored(runs: pd.DataFrame) -> pd.DataFrame:
         passed=on_target | (runs["best_error"].mask(held_out, runs["best_holdout_error"]) < target),
         graded=held_out | is_image | on_problem(runs["graded"] == 1),
         uses_layout=runs["uses_layout"] == 1,
+        uses_told=runs["uses_told"] == 1,
         timed_out=runs["timed_out"] == 1,
         track=track_of(runs),
         ceiling=np.nan,

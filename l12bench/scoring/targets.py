@@ -43,7 +43,11 @@ def target_of(
     graded = bool(is_image or np.count_nonzero(truth, axis=0).max() >= min(m, n + 1))
     oracle = _error_of_best_terms if graded else _error_on_support
     errors = [oracle(A, y, x, rows, intercept) for y, x in zip(b.T, truth.T, strict=True)]
-    oracle_error = math.hypot(*errors) / length
+    return target_near(math.hypot(*errors) / length, graded)
+
+
+def target_near(oracle_error: float, graded: bool = False) -> Target:
+    """The target that goes with this RelErr of the oracle."""
     wanted = oracle_error if graded else ORACLE_MULTIPLE * oracle_error
     return Target(min(max(wanted, TARGET_ERROR), LOOSEST_TARGET), oracle_error, graded)
 

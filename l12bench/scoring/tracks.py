@@ -44,6 +44,12 @@ TRACKS = {
         "The error is on held-out rows or against a known truth, and counts as at most that of "
         "x = 0.",
     ),
+    "structured": Track(
+        ORACLE_RATIO,
+        "error over the oracle's",
+        "The oracle is the likeliest x on the true support, under the true noise. Signs are "
+        "scored by the direction of x. A RelErr counts as at least 0.001 and at most 1.",
+    ),
     "large": Track(
         ORACLE_RATIO, "error over the oracle's, within the time limit", _ORACLE, is_quick=False
     ),

@@ -54,6 +54,11 @@ _COLOURS = {
     "EP": "#c2117a",
     "SBL": "#7a1f3d",
     "SuSiE": "#d9707a",
+    "Group-Lasso": "#0b5c3a",
+    "Block-OMP": "#35b5d9",
+    "BIHT": "#b04a4a",
+    "Weighted-LS": "#7d6b4f",
+    "Bounded-LS": "#b08ad0",
     "TV": "#c49a6c",
     "Turbo-CS": "#8a12d6",
 }

@@ -7,7 +7,7 @@ import pandas as pd
 from l12bench.report.exhibits.base import Table
 from l12bench.scoring import margins
 from l12bench.scoring.experiments import Experiment
-from l12bench.scoring.labels import marks_note
+from l12bench.scoring.labels import TOLD_MARK, marks_note
 from l12bench.scoring.ranking import ERROR_TIE, Standing, first_standing
 from l12bench.scoring.summaries import count
 from l12bench.scoring.tracks import TRACKS
@@ -45,6 +45,7 @@ def overview(tracks: Sequence[Experiment], highlighted: Sequence[str] = ()) -> T
     whose = "Rank of the new solver" if highlighted else "Our rank"
     shown = pd.DataFrame(lines, columns=["Track", "Ranked", "Leader", "Lead", "Room left", whose])
     marked = pd.concat(everyone).assign(uses_layout=shown["Leader"].str.contains("†").any())
+    marked["uses_told"] = (shown["Leader"] + shown[whose]).str.contains(TOLD_MARK).any()
     caption = (
         "Every solver is untuned. Each score is a geometric mean over a track's problems, and less "
         "is better but for PSNR. A lead is a close call unless it passes a paired test over the "

@@ -8,7 +8,7 @@ import pandas as pd
 from l12bench.report.exhibits.base import Table
 from l12bench.report.exhibits.phase import grids, outside_grids, sweeps
 from l12bench.scoring import margins, verdicts
-from l12bench.scoring.labels import LAYOUT_MARK, is_ours, marks_note, solver_labels
+from l12bench.scoring.labels import LAYOUT_MARK, TOLD_MARK, is_ours, marks_note, solver_labels
 from l12bench.scoring.ranking import (
     TIE_RULE,
     TRACK_TIE_RULE,
@@ -178,6 +178,7 @@ def _table(
     data = board.drop(columns="label").assign(
         standing=standing.name,
         uses_layout=board["label"].str.endswith(LAYOUT_MARK),
+        uses_told=board["label"].str.contains(TOLD_MARK),
         developed_here=board["solver_name"].map(is_ours),
         failure=board["solver_name"].map(reasons.map(lambda found: "; ".join(sorted(found)))),
     )

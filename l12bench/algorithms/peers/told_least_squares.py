@@ -1,0 +1,98 @@
+"""Least squares as it is used on what a user knows: with weights, or within bounds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import lsq_linear
+
+from l12bench.algorithms.base import Iterative
+from l12bench.algorithms.peers.relaxed_lasso import RelaxedLasso
+from l12bench.common.checks import InputError
+from l12bench.iteration import Iterate, Problem
+from l12bench.linalg import is_complex, norm
+from l12bench.operators.rows import mixed_rows, real_rows
+from l12bench.operators.told import told_of
+
+
+def _weighted(problem: Problem) -> Problem:
+    """With each row times the root of its weight, and with real rows if x is real."""
+    (A, b, lmbd, tol), told = problem, problem.told
+    if told.weights is not None:
+        rows = np.flatnonzero(told.weights)
+        scales = np.sqrt(told.weights[rows] / told.weights.max())
+        mixing = sparse.csr_array((scales, rows, np.arange(len(rows) + 1)), (len(rows), len(b)))
+        A, b = mixed_rows(A, mixing), mixing @ b
+    if told.real:
+        A, b = real_rows(A), np.concatenate((b.real, b.imag))
+    return Problem(A, b, lmbd, tol)
+
+
+def _require_real(name: str, A: Any) -> None:
+    if is_complex(A) and not told_of(A).real:
+        raise InputError(f"{name} takes real data only, or complex data with real=True")
+
+
+@dataclass(frozen=True)
+class WeightedLS(Iterative):
+    """Weighted least squares, on the columns that a weighted Lasso selects.
+
+    Notes
+    -----
+    Each row is multiplied by the root of its told weight. If x is told to be real, the real and
+    the imaginary part of a row count as two. `RelaxedLasso` then solves that problem, without an
+    intercept: least squares alone would not determine x where A is wide.
+
+    References
+    ----------
+    A. Aitken, "On least squares and linear combination of observations", Proc. R. Soc. Edinb.
+    55, 1936. N. Meinshausen, "Relaxed Lasso", Comput. Stat. Data Anal. 52(1), 2007.
+    """
+
+    tuning = None
+    uses_told = ("weights", "real")
+
+    def check(self, A: Any) -> None:
+        _require_real("Weighted-LS", A)
+        if not (isinstance(A, np.ndarray) or sparse.issparse(A)):
+            raise InputError("Weighted-LS needs the entries of A, which is matrix-free")
+
+    def iterate(self, problem: Problem) -> Iterator[Iterate]:
+        for step in RelaxedLasso(intercept=False).iterate(_weighted(problem)):
+            yield Iterate(step.x.astype(problem.A.dtype), final=step.final, gave_up=step.gave_up)
+
+
+@dataclass(frozen=True)
+class BoundedLS(Iterative):
+    """Least squares within the told bounds and with the told weights, by SciPy. It has no penalty.
+
+    Notes
+    -----
+    Minimises the weighted ‖Ax − b‖ over low ≤ x ≤ high with `lsq_linear`: by Stark and Parker's
+    active-set method if A is dense, and otherwise by a reflective trust region.
+
+    References
+    ----------
+    P. Stark and R. Parker, "Bounded-variable least-squares: an algorithm and applications",
+    Comput. Stat. 10, 1995.
+    """
+
+    tuning = None
+    uses_told = ("bounds", "weights", "real")
+
+    def check(self, A: Any) -> None:
+        _require_real("Bounded-LS", A)
+        if told_of(A).bounds is None:
+            raise InputError("Bounded-LS needs bounds")
+
+    def iterate(self, problem: Problem) -> Iterator[Iterate]:
+        (A, b, _, _), (low, high) = _weighted(problem), problem.told.bounds or ()
+        free, x = np.flatnonzero(low < high), np.where(low < high, 0, low)
+        part, left = A.columns(free), b - A.dot(x)
+        unit, method = norm(left) or 1.0, "bvls" if A.is_stored_densely else "trf"
+        if free.size:
+            ends = low[free] / unit, high[free] / unit
+            x[free] = unit * lsq_linear(part.matrix, left / unit, ends, method).x
+        yield Iterate(np.clip(x, low, high).astype(problem.A.dtype), final=True)

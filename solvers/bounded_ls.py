@@ -1,0 +1,15 @@
+from benchmark_utils.solver_base import LibrarySolver
+from l12bench.algorithms.peers.told_least_squares import BoundedLS
+
+
+class Solver(LibrarySolver):
+    """Least squares within the told bounds, by SciPy.
+
+    P. Stark and R. Parker, "Bounded-variable least-squares: an algorithm and applications",
+    Comput. Stat. 10, 1995.
+    """
+
+    name = "Bounded-LS"
+    requirements = ["scikit-learn"]
+    algorithm = BoundedLS
+    in_bare_run = False
