@@ -53,6 +53,7 @@ class Dataset(CheckedDataset):
         A = gaussian_matrix(self.m, self.n, rng)
         if self.is_complex:
             A = (A + 1j * gaussian_matrix(self.m, self.n, rng)) / 2**0.5
-        kinds = self.signal, self.noise, self.reading
-        b, x, told, oracle = structured_problem(A, self.s, *kinds, self.snr, rng)
+        b, x, told, oracle = structured_problem(
+            A, self.s, self.signal, self.noise, self.reading, self.snr, rng
+        )
         return {"A": A, "b": b, "x_true": x, "told": told, "oracle": oracle}

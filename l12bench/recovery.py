@@ -64,7 +64,7 @@ def recover(
     tol: float = 1e-5,
     basis: Any = None,
     joint: bool = False,
-    progress: bool = True,
+    progress: bool | None = False,
     time_limit: float | None = None,
     weights: Any = None,
     intervals: Any = None,
@@ -99,8 +99,9 @@ def recover(
         a matrix. The problem solved is b ≈ AΨx.
     joint : bool
         Whether several right-hand sides share one support. It needs Auto.
-    progress : bool
-        Whether a solve that passes two seconds shows a progress bar, in a terminal.
+    progress : bool or None
+        In a terminal, any solve that passes three seconds shows a progress bar. True shows it
+        after one second, and None never does.
     time_limit : float, optional
         Seconds, not counting the checks of the input or compilation. After them the solver
         returns its best answer so far, with `stopped_early` set. Another library's solver, or a

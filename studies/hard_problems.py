@@ -50,7 +50,7 @@ def noisy(rng: Any, A: Any, x: Array, decibels: float) -> tuple[Array, float]:
 
 
 def solved(A: Any, b: Array, solver: str, **settings: Any) -> Callable[[], Array]:
-    return lambda: recover(A, b, solver=solver, progress=False, **settings).x
+    return lambda: recover(A, b, solver=solver, progress=None, **settings).x
 
 
 def amp_and_libraries(rng: Any, A: Any, x: Array, decibels: float) -> Case:
@@ -185,12 +185,12 @@ def costs(case: Case) -> dict[str, float]:
             return product(vector)
 
         forward, backward = partial(counted, A.matvec), partial(counted, A.rmatvec)
-        recover(LinearOperator(A.shape, forward, backward, dtype=A.dtype), case.b, progress=False)
+        recover(LinearOperator(A.shape, forward, backward, dtype=A.dtype), case.b, progress=None)
         return {"products": len(products)}
     if not isinstance(A, np.ndarray) or A.size < 2**22:
         return {}
     tracemalloc.start()
-    recover(A, case.b, progress=False)
+    recover(A, case.b, progress=None)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return {"memory over A's": peak / A.nbytes}

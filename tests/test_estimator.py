@@ -63,3 +63,22 @@ def test_selected_features_are_few_where_the_coefficients_are_many():
     other = SparseRegressor("FISTA", reg=0.5).fit(features, target)
     assert other.selected_ is None and other.probability_ is None
     assert other.selected_features().tolist() == other.chosen_features().tolist()
+
+
+def test_sample_weights_are_the_lassos_and_autos():
+    weights = np.random.default_rng(0).uniform(0, 3, 60) * (np.arange(60) > 4)
+    ours = SparseRegressor("FISTA", lmbd=0.06, tol=1e-10, max_iter=9999).fit(X, Y + 5, weights)
+    lasso = Lasso(0.06 / weights.sum(), tol=1e-12, max_iter=9999).fit(X, Y + 5, weights)
+    np.testing.assert_allclose(ours.predict(X), lasso.predict(X), atol=1e-5)
+    spoiled = Y + 0.5 * np.random.default_rng(1).standard_normal(60) * (np.arange(60) % 2)
+    model = SparseRegressor().fit(X, spoiled, np.where(np.arange(60) % 2, 4, 1e6))
+    np.testing.assert_allclose(model.coef_, TRUTH, atol=0.01)
+    with pytest.raises(InputError, match="sample_weight must not be negative, but row 2"):
+        SparseRegressor().fit(X, Y, np.r_[1, -1, np.ones(58)])
+
+
+def test_groups_and_bounds_reach_auto():
+    model = SparseRegressor(groups=np.arange(30) // 2, bounds=(-3, 3)).fit(X, Y)
+    assert set(model.selected_ // 2) == set(np.flatnonzero(TRUTH) // 2) and len(model.selected_) > 3
+    with pytest.raises(InputError, match="FISTA cannot use bounds"):
+        SparseRegressor("FISTA", bounds=(0, 1)).fit(X, Y)

@@ -57,9 +57,11 @@ def test_a_bad_limit_or_a_solver_that_cannot_be_stopped_is_refused(solver, limit
         recover(*planted()[:2], solver=solver, time_limit=limit)
 
 
-@pytest.mark.parametrize(("is_terminal", "wanted"), [(True, True), (True, False), (False, True)])
+@pytest.mark.parametrize(
+    ("is_terminal", "wanted"), [(True, True), (True, False), (True, None), (False, True)]
+)
 def test_a_long_call_shows_progress_in_a_terminal_alone(is_terminal, wanted, monkeypatch):
-    written, is_shown = threading.Event(), is_terminal and wanted
+    written, is_shown = threading.Event(), is_terminal and wanted is not None
 
     class Screen(io.StringIO):
         def isatty(self):

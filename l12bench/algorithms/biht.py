@@ -62,14 +62,14 @@ class BIHT(Iterative):
             raise InputError("BIHT needs intervals that hold signs alone")
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
-        A, (low, high) = problem.A, problem.told.intervals or ()
+        A, (low, high) = problem.A, np.array(problem.told.intervals)
         signs = 1.0 * (low == 0) - (high == 0)  # 0 where a row says nothing
         k = self._cross_validated(A, signs) if self.k is None else min(self.k, A.shape[1])
         yield Iterate(self._fit(A, signs, k) / problem.x_unit, final=True)
 
     def _fit(self, A: Sensing, signs: Array, k: int) -> Array:
         entry = norm(A.shared("column norms", A.column_norms)) / math.sqrt(math.prod(A.shape))
-        step = math.sqrt(2 * math.pi) / (2 * max(np.count_nonzero(signs), 1) * entry)
+        step = math.sqrt(2 * math.pi) / (2 * max(int(np.count_nonzero(signs)), 1) * entry)
         x = best = A.zeros()
         wrong, fewest = signs, len(signs) + 1
         for _ in range(self.steps):

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from l12bench.common import clock
 
-_DELAY, _REFRESH = 2.0, 0.25  # seconds: a quicker solve shows nothing
+_DELAY, _REFRESH = 3.0, 0.25  # seconds: a quicker solve shows nothing, unless it is asked to
 
 
 @dataclass
@@ -30,14 +30,18 @@ _WATCH: ContextVar[Watch | None] = ContextVar("watch", default=None)
 
 
 @contextmanager
-def progress_of(name: str, shown: bool, time_limit: float | None = None) -> Iterator[Watch]:
-    """Watch the solve that this thread runs inside the block. Its limit runs from `start_clock`."""
+def progress_of(name: str, shown: bool | None, time_limit: float | None = None) -> Iterator[Watch]:
+    """Watch the solve that this thread runs inside the block. Its limit runs from `start_clock`.
+
+    `shown` is `recover`'s `progress`.
+    """
     watch = Watch(math.inf if time_limit is None else time_limit)
     token, ended, drawer = _WATCH.set(watch), None, None
-    if shown and sys.stderr is not None and sys.stderr.isatty():
+    if shown is not None and sys.stderr is not None and sys.stderr.isatty():
         # A thread of its own, so that the bar also moves during one long step or library call.
         ended = threading.Event()
-        (drawer := threading.Thread(target=_draw, args=(name, watch, ended), daemon=True)).start()
+        arguments = name, watch, ended, _DELAY / 3 if shown else _DELAY
+        (drawer := threading.Thread(target=_draw, args=arguments, daemon=True)).start()
     try:
         yield watch
     finally:
@@ -47,9 +51,9 @@ def progress_of(name: str, shown: bool, time_limit: float | None = None) -> Iter
             drawer.join()
 
 
-def _draw(name: str, watch: Watch, ended: threading.Event) -> None:
+def _draw(name: str, watch: Watch, ended: threading.Event, delay: float) -> None:
     start = time.time()
-    if ended.wait(_DELAY):
+    if ended.wait(delay):
         return
     from tqdm import tqdm
 

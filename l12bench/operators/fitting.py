@@ -56,7 +56,7 @@ def least_squares(A: Sensing, support: Array, b: Array, start: Array | None = No
             return least_squares(A, np.delete(support, dependent), b, start)
         solve, inflation = partial(_solve_banded, block, factor), factor.inverse_diagonal()
         precision = 1e3 * EPS * inflation.sum()
-    elif has_cheap_gram or len(support) <= min(A.gram_limit // 8, DIRECT_COLUMNS):
+    elif has_cheap_gram or _can_afford_gram(A, len(support)):
         inverse, least_pivot = A.inverse_factor(support, block)
         if least_pivot < DEPENDENT:
             gram = A.gram(support)
@@ -78,6 +78,13 @@ def least_squares(A: Sensing, support: Array, b: Array, start: Array | None = No
         if norm(residual) >= min(1e3 * precision, 0.5) * before:
             break
     return Solution(support, block, values, residual, inverse, inflation)
+
+
+def _can_afford_gram(A: Sensing, count: int) -> bool:
+    """Unless A is sparse, each of its rows costs two products."""
+    if count > min(A.gram_limit // 8, DIRECT_COLUMNS):
+        return False
+    return isinstance(A, SparseSensing) or A.steps_in_time(count) == count
 
 
 def spans_range(A: Sensing, support: Array) -> bool:

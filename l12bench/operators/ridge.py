@@ -143,7 +143,7 @@ def dense_gain(problem: Compressed, rows: int) -> float:
     It is for one real column of b, at the best signal-to-noise ratio. `rows` counts those that
     carry noise. An A that is too large to factorise shows no gain.
     """
-    if not isinstance(problem.A, _OrthogonalRows):
+    if not (isinstance(problem.A, _OrthogonalRows) and norm(problem.b) ** 2):
         return 0.0
     squares = mean_squares(problem.b)
     variances = 1 + np.outer(np.geomspace(1e-2, 1e8, 41), problem.A.values)
@@ -232,6 +232,8 @@ def ridge_once(A: Sensing, b: Array, centre: Array, variance: float) -> Ridge:
 
 def _uneven_row_squares(A: Sensing) -> Array | None:
     """The rows' squared lengths, from random products, if they differ enough to precondition by."""
+    if A.steps_in_time(most := 20 * _CG_STEPS) < most:  # a few plain steps then do more
+        return None
     rng, squares = np.random.default_rng(0), np.zeros(A.shape[0])
     for count in range(1, _ROW_PROBES + 1):
         squares += squared(A.dot(rng.choice([-1.0, 1.0], A.shape[1]).astype(A.dtype)))

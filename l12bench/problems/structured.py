@@ -58,8 +58,8 @@ def structured_problem(
     oracle, rest = x * ~is_free, A @ (x * ~is_free)
     if reading == "exact":
         block, left = whitener @ A[:, is_free], whitener @ (b - rest)
-        parts = (np.concatenate((each.real, each.imag)) for each in (block, left))
-        oracle[is_free] = np.linalg.lstsq(*parts)[0]
+        block, left = (np.concatenate((each.real, each.imag)) for each in (block, left))
+        oracle[is_free] = np.linalg.lstsq(block, left)[0]
     else:
         within = ends[0] - rest, ends[1] - rest
         oracle[is_free] = _likeliest(A[:, is_free], within, (sigma * scales) ** 2, x[is_free])

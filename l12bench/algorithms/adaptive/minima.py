@@ -7,6 +7,7 @@ import numpy as np
 
 from l12bench.algorithms.adaptive.descent import descend, until_settled
 from l12bench.algorithms.adaptive.pool import Pool, fits_a_pool
+from l12bench.algorithms.adaptive.search import has_twin
 from l12bench.algorithms.adaptive.tilts import NEIGHBOUR_COSINE, Move, tilts
 from l12bench.algorithms.adaptive.workspace import Point, Workspace, point_at
 from l12bench.common.progress import has_time
@@ -28,16 +29,8 @@ _LENDERS = 24  # the largest entries, whose neighbours join that pool. Others ha
 
 def is_coherent(workspace: Workspace, found: Point | None) -> bool:
     """Whether the strongest column, of the fit or else of Aᴴb, has a neighbour."""
-    (A, _, _, _), correlation, norms, _ = workspace
-    strongest = np.argmax(np.abs(correlation) / norms if found is None else np.abs(found.x) * norms)
-    column = A.dot(A.embed(np.array([strongest]), np.ones(1)))
-    cosines = np.abs(A.adjoint(column)) / (norms * (norm(column) or 1.0))
-    cosines[strongest] = 0
-    if cosines.max() <= NEIGHBOUR_COSINE:
-        return False
-    # An operator's norms are only an average, so a long column can seem nearer than it is.
-    other = A.gather(np.argmax(cosines, keepdims=True))[:, 0]
-    return bool(abs(np.vdot(other, column)) > NEIGHBOUR_COSINE * norm(other) * norm(column))
+    start = workspace.correlation / workspace.norms**2 if found is None else found.x
+    return has_twin(workspace, start, NEIGHBOUR_COSINE)
 
 
 class _Lowest:

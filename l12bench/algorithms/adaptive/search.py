@@ -111,3 +111,17 @@ def significant_refit(workspace: Workspace, x: Array) -> Array:
             break
         support, (x, residual) = kept, fit
     return x
+
+
+def has_twin(workspace: Workspace, x: Array, cosine: float = 0.9) -> bool:
+    """Whether another column is this close to x's strongest. Greedy choices are then unreliable."""
+    A, norms = workspace.problem.A, workspace.norms
+    strongest = np.argmax(np.abs(x) * norms)
+    column = A.dot(A.embed(np.array([strongest]), np.ones(1)))
+    cosines = np.abs(A.adjoint(column)) / (norms * (norm(column) or 1.0))
+    cosines[strongest] = 0
+    if cosines.max() <= cosine:
+        return False
+    # An operator's norms are only an average, so a long column can seem nearer than it is.
+    other = A.gather(np.argmax(cosines, keepdims=True))[:, 0]
+    return bool(abs(np.vdot(other, column)) > cosine * norm(other) * norm(column))

@@ -1,7 +1,6 @@
 """Auto on intervals: make them weighted measurements, solve those, and repeat until both agree."""
 
 import math
-from collections.abc import Generator
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +8,7 @@ from scipy import sparse
 from l12bench.algorithms.auto.contest import Outcome
 from l12bench.algorithms.auto.fit import Fit
 from l12bench.algorithms.auto.linearised import Linearised, linearised, linearised_on
-from l12bench.algorithms.auto.observed import Observed, Reading
+from l12bench.algorithms.auto.observed import Observed, Reading, Steps
 from l12bench.algorithms.auto.scorer import Proposal, best_answer, of_fit
 from l12bench.algorithms.auto.search import MOST_OUTLIERS
 from l12bench.algorithms.auto.standard_form import Faults, StandardForm
@@ -38,9 +37,7 @@ def common_threshold(observed: Observed) -> float | None:
     return float(finite[0]) if finite[0] == 0 or observed.options.intercept else None
 
 
-def by_intervals(
-    observed: Observed, ends: tuple[Array, Array]
-) -> Generator[tuple[Outcome, Reading], None, tuple[Outcome, Reading]]:
+def by_intervals(observed: Observed, ends: tuple[Array, Array]) -> Steps:
     """Yield the answers so far, and return the last."""
     censored = _Censored(observed, ends)
     form, found = censored.first()
@@ -117,7 +114,9 @@ class _Censored:
         # Under one threshold, an offset cannot be told from the length of x.
         if wish is None and not (self.is_one_threshold and not self.is_scale_free) and has_time():
             reckoning = found.reckoning
-            hint = norm(form.level.T @ reckoning.slopes) ** 2 * len(typical) / reckoning.trace
+            hint = (
+                norm(form.level.T @ reckoning.slopes) ** 2 * len(typical) / (reckoning.trace or 1.0)
+            )
             # A dense x can take a large offset in, so b's own mean is a hint too.
             hint = max(hint, norm(form.level.T @ form.b) ** 2 * len(typical) / (form.energy or 1.0))
             if hint > _HINT**2 and not form.constant_columns().size:
@@ -179,10 +178,13 @@ class _Censored:
             observed = observed.holding(largest, held[largest, 0] / form.norms[largest])
         (precision, pull), kept = found.reckoning.sites, np.flatnonzero(found.informative())
         kept = kept if kept.size else np.arange(len(pull))
-        precision = precision[kept] + 1e-300
+        precision, pull = (
+            precision[kept] + _faintest(found),
+            pull[kept] + _faintest(found) * found.image[kept],
+        )
         scales = sparse.diags_array(np.sqrt(precision / precision.max()))
         mixing = sparse.csr_array(scales @ self.weighting[kept])
-        reading = self._read(observed, mixing, self.rows[kept], pull[kept] / precision)
+        reading = self._read(observed, mixing, self.rows[kept], pull / precision)
         given, noise = reading.given, math.sqrt(found.belief.noise) * reading.noise_unit
         given = given._replace(options=given.options._replace(intercept=form.faults.offset))
         # An interval that x meets well leaves less of a residual than its stand-in's noise.
@@ -192,7 +194,12 @@ class _Censored:
         return reading._replace(given=given, outliers=self.rows[found.reckoning.trust < 0.5]), held
 
 
+def _faintest(found: Linearised) -> float:
+    """A precision that tells nothing, for where x meets every interval with room to spare."""
+    return 1e-12 / (np.mean(found.image**2) + found.belief.noise)
+
+
 def _proposal(found: Linearised) -> Proposal:
     mean, variance, inclusion, _, _, freedom = found.belief
-    noise = 1 / (found.reckoning.sites.precision.max() + 1e-300)
+    noise = 1 / (found.reckoning.sites.precision.max() + _faintest(found))
     return Proposal("VAMP", mean, freedom, noise, variance, inclusion)

@@ -42,8 +42,8 @@ def checked(outcome: Outcome, reading: Reading) -> Iterate:
         observed.in_users_shape(each)
         for each in (x, *(np.tile(each, (width, 1)).T for each in (uncertainty, probability)))
     )
-    noise = answer.noise**0.5 * reading.noise_unit if reading.noise is None else reading.noise
-    intercept = _offsets(observed, form, answer.x) + level
+    noise: Any = answer.noise**0.5 * reading.noise_unit if reading.noise is None else reading.noise
+    intercept: Any = _offsets(observed, form, answer.x) + level
     if (threshold := common_threshold(observed)) is not None:
         lengths = np.linalg.norm(x, axis=0) * observed.problem.x_unit
         lengths[lengths == 0] = 1
@@ -59,7 +59,7 @@ def checked(outcome: Outcome, reading: Reading) -> Iterate:
         uncertainty,
         intercept,
         observed.users_rows(reading.set_aside(form)),
-        tuple(doubts_of(outcome, error, excess)) if final else (),
+        tuple(doubts_of(outcome, error, excess, reading.correlation > 0.5)) if final else (),
         probability,
         observed.users_rows(reading.clipped),
         reading.correlation,

@@ -13,6 +13,7 @@ from l12bench.algorithms.auto.search import stepwise
 from l12bench.algorithms.auto.standard_form import Faults, Measurements, Options, StandardForm
 from l12bench.linalg import NO_COLUMNS, Array, mean_squares, neighbour_correlation, norm
 from l12bench.model.evidence import ODDS_AGAINST, slab_of
+from l12bench.model.patterns import shows_runs
 from l12bench.operators import Sensing
 from l12bench.operators.ridge import dense_gain
 
@@ -21,8 +22,11 @@ _SIGNIFICANT = 4.0  # standard deviations: one sound answer in 30,000 fails such
 _HARMFUL = 0.2  # the product of the correlations in the noise and in a column: x varies 1.5 times
 
 
-def doubts_of(outcome: Outcome, error: float, excess: float) -> Iterator[str]:
-    """`error` is the estimate of RelErr, and `excess` what correlated noise has added to it."""
+def doubts_of(outcome: Outcome, error: float, excess: float, is_drifting: bool) -> Iterator[str]:
+    """`error` is the estimate of RelErr, and `excess` what correlated noise has added to it.
+
+    `is_drifting` says that the form's rows were filtered, to allow for such noise.
+    """
     fit, answer, form = outcome.fit, outcome.answer, outcome.fit.form
     if not (fit.count or fit.x.any()) and error > DOUBTFUL_ERROR:
         yield (
@@ -40,17 +44,24 @@ def doubts_of(outcome: Outcome, error: float, excess: float) -> Iterator[str]:
         ):
             yield f"{cause}, so x may be off by more than estimated. {advice}."
         if error > DOUBTFUL_ERROR:
-            share = math.sqrt(answer.noise * form.b.size) / norm(form.b)
-            yield large_error(form, error, share, fit.is_coherent)
+            share = math.sqrt(answer.noise * form.b.size) / (norm(form.b) or math.inf)
+            yield large_error(form, error, share, fit.is_coherent, is_drifting)
 
 
-def large_error(form: StandardForm, error: float, share: float, is_coherent: bool) -> str:
+def large_error(
+    form: StandardForm, error: float, share: float, is_coherent: bool, is_drifting: bool = False
+) -> str:
     """The warning for an `error` over `DOUBTFUL_ERROR`, when this share of b looks like noise."""
     limit = (
         f"{form.rows} independent measurements are too few for this many large entries, though "
         "Ax may still predict well. Take more or, if x is sparse in a basis, give that"
     )
-    if is_coherent:
+    if is_drifting:
+        limit = (
+            "the noise drifts, and can hide or mimic entries in the columns that look like it. "
+            "The other entries are better known"
+        )
+    elif is_coherent:
         limit = (
             "some columns of A are too alike to tell apart at this noise, though Ax may still "
             "predict well. Merge or drop such columns, or measure with less noise"
@@ -193,6 +204,7 @@ def _has_rival_columns(fit: Fit) -> bool:
     if groups := form.groups:
         # A column that its own group makes needless is no rival.
         is_whole = fit.count == groups.sizes @ groups.touched(fit.support)
+    if groups or shows_runs(fit.support, form.n):  # few other supports have that pattern
         needed = fit.count + 1
     is_spanned = is_whole and fit.overlap > 1 - 1e-9
     return is_spanned or form.compressed.rank < min(needed, form.n) - (not is_whole)

@@ -37,6 +37,9 @@ class Fit:
             self.residual = found.residual
         self.form = form
         self.count, self.squares = len(self.support), mean_squares(self.values)
+        if form.groups:  # a zero inside a group says nothing of the size of its slab
+            squares = np.bincount(self.support, self.squares, form.n)
+            self.squares = form.groups.means(squares)[self.support]
         self.spare = max(form.rows - self.count, 0)
         length = norm(found.residual)
         rounding = ROUNDING * math.hypot(form.length, norm(self.values))

@@ -16,9 +16,9 @@ from l12bench.algorithms.auto.standard_form import StandardForm
 from l12bench.algorithms.vamp import settled_belief, vamp
 from l12bench.common.progress import has_time
 from l12bench.iteration import small_step
-from l12bench.linalg import Array, inner, norm
+from l12bench.linalg import EPS, Array, inner, norm
 from l12bench.model.intervals import Intervals, Reckoning
-from l12bench.model.priors import Belief
+from l12bench.model.priors import Belief, Prior
 from l12bench.operators import DenseSensing, Sensing
 from l12bench.operators.adjusted import CentredSensing, orthonormal
 from l12bench.operators.ridge import Ridge, ridge_once
@@ -66,14 +66,16 @@ class _Rows:
             level = 0 * typical if self.constant is None else _along(self.constant, typical)
             self.sites = self.intervals.reckon(level[:, 0], variance * self.sizes, noise)[0].sites
         elif self._left_out is not None:
-            latest, self.intervals = self.intervals.reckon(*self._left_out, noise)
+            latest, self.intervals = self.intervals.reckon(
+                self._left_out[0], self._left_out[1], noise
+            )
             self.sites = self.sites.towards(latest.sites, _DAMPING)
         solved, freedom = self._solve(centre, variance)
         precision, pull = self.sites
         spread = self.sizes * _leverage_unit(precision * self.sizes, freedom)
         self._left_out = self.image - spread * (pull - precision * self.image), spread
-        self.reckoning = self.intervals.reckon(*self._left_out, noise)[0]
-        trace = max(self.reckoning.trace, 1e-300)
+        self.reckoning = self.intervals.reckon(self._left_out[0], self._left_out[1], noise)[0]
+        trace = max(self.reckoning.trace, 1e-100)
         # The noise moves by their ratio, which is wild while the belief is still far off.
         misfit = min(max(self.reckoning.misfit, trace / 4), trace * 4)
         return solved._replace(misfit=misfit, trace=trace)
@@ -131,12 +133,19 @@ def linearised(
     The form's b only sets the scale at which the rounds start.
     """
     constant = form.constant if form.faults.offset else None
-    rows, power = _Rows(form.A, constant, intervals, start), norm(form.b) ** 2 / form.rows
+    # If the intervals are all alike, b is constant and gives no scale.
+    b = (
+        form.b
+        if form.energy > (EPS * form.length) ** 2
+        else form.b + (form.length or 1.0) * EPS**0.5
+    )
+    rows, power = _Rows(form.A, constant, intervals, start), norm(b) ** 2 / form.rows
+    prior = form.prior(Prior.sparse(form.rows, form.n, norm(b) ** 2))
     states: dict[float, Linearised] = {}
 
     def beliefs() -> Iterator[Belief]:
         least = max(form.least_noise * (not is_scale_free), _LEAST_NOISE * power)
-        for belief in vamp(form.A, form.b, form.sparse_prior(), ridge=rows, least_noise=least):
+        for belief in vamp(form.A, b, prior, ridge=rows, least_noise=least):
             # Rounds are compared by how well they predict each row from the others.
             rating = -rows.reckoning.log_likelihood
             if len(states) > 1:  # keep only the best and the latest

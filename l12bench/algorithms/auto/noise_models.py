@@ -1,36 +1,29 @@
 """Which account of the noise Auto takes: white, clipped or correlated. See docs/knowledge.md."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
-from scipy.special import expit, logit
 
 from l12bench.algorithms.auto import doubts
 from l12bench.algorithms.auto.censored import by_intervals
 from l12bench.algorithms.auto.contest import Outcome
+from l12bench.algorithms.auto.correlated import as_correlated, shows_correlation
 from l12bench.algorithms.auto.fit import Fit
 from l12bench.algorithms.auto.heavy_rows import with_heavy_rows
-from l12bench.algorithms.auto.observed import Observed, Reading
+from l12bench.algorithms.auto.observed import Observed, Read, Reading, Steps
 from l12bench.algorithms.auto.search import search
 from l12bench.algorithms.auto.standard_form import Faults, StandardForm
 from l12bench.algorithms.auto.strategy import Start, or_with_faults_first, outcomes, until_final
 from l12bench.common.progress import has_time
-from l12bench.linalg import NO_COLUMNS, Array, is_complex, neighbour_correlation, norm
-from l12bench.model.autoregression import Autoregression
-from l12bench.model.evidence import ODDS_AGAINST, slab_of
+from l12bench.linalg import NO_COLUMNS, Array, is_complex, norm
+from l12bench.model.evidence import ODDS_AGAINST
 
 _LEAST_UNCLIPPED = 0.1  # of the rows: with fewer, b is more likely labels or signs than clipped
 _UNEVEN = 0.5  # the share of their number that weighted rows are worth
-_MOST_FILTERS = 6  # each is fitted to the residual that the one before has left
-_DRIFT = Autoregression((0.9,))  # a first guess, since a fit to drifting noise hides the drift
-
-_Read = tuple[Outcome, Reading]
-_Steps = Generator[_Read, None, _Read]
 
 
-def readings(observed: Observed, start: Start) -> Iterator[_Read]:
+def readings(observed: Observed, start: Start) -> Iterator[Read]:
     """Yield the best answer so far, and how it reads the noise. The last one is final."""
     options, ends = observed.options, observed.told.intervals
     if ends:
@@ -51,8 +44,8 @@ def readings(observed: Observed, start: Start) -> Iterator[_Read]:
         if _clipping_helps(observed, best, other):
             yield other
             return
-    if options.correlated or (options.correlated is None and _shows_correlation(*best)):
-        best = yield from _as_correlated(observed, best)
+    if options.correlated or (options.correlated is None and shows_correlation(*best)):
+        best = yield from as_correlated(observed, best)
     yield best if best[1] is not reading else (with_heavy_rows(*best), reading)
 
 
@@ -72,7 +65,7 @@ def _without_weights(fit: Fit, reading: Reading) -> Start | None:
     return Start(other.support, faults=other.form.faults) if is_better else None
 
 
-def _set_aside(read: _Read) -> Array:
+def _set_aside(read: Read) -> Array:
     return read[1].set_aside(read[0].fit.form)
 
 
@@ -103,12 +96,12 @@ def _likely_clipping(
     return ends if unclipped > max(_LEAST_UNCLIPPED * len(observed.counted()), 8) else None
 
 
-def _as_clipped(observed: Observed, ends: tuple[Array, Array]) -> _Steps:
+def _as_clipped(observed: Observed, ends: tuple[Array, Array]) -> Steps:
     outcome, reading = yield from by_intervals(observed, ends)
     return outcome, reading._replace(clipped=np.flatnonzero(ends[0] < ends[1]))
 
 
-def _clipping_helps(observed: Observed, plain: _Read, clipped: _Read) -> bool:
+def _clipping_helps(observed: Observed, plain: Read, clipped: Read) -> bool:
     """By generalised cross-validation on the rows that both take as they are.
 
     Noise next to never repeats a value, so the odds are on clipping. A repeated zero is another
@@ -123,80 +116,3 @@ def _clipping_helps(observed: Observed, plain: _Read, clipped: _Read) -> bool:
         scores.append(math.log(misfit / max(1 - answer.freedom / form.rows, 0.01)))
     odds = ODDS_AGAINST if observed.b[clipped[1].clipped].any() else -ODDS_AGAINST
     return (scores[0] - scores[1]) * len(rows) / 2 + odds > 0
-
-
-def _shows_correlation(outcome: Outcome, reading: Reading) -> bool:
-    fit = outcome.fit
-    if fit.leaves_only_rounding or not fit.spare or fit.form.given.dependent or not has_time():
-        return False
-    if abs(neighbour_correlation(fit.residual)) > doubts.least_correlation(len(fit.residual)):
-        return True
-    # The fit may have taken it in. Among frequencies, that leaves a run of nonzeros.
-    return doubts.leaks_between_tones(fit, False) or doubts.excess_of_correlated_noise(fit) > 1
-
-
-def _as_correlated(observed: Observed, white: _Read) -> _Steps:
-    """Fit a filter and a support in turn. If they have more evidence, solve with that filter."""
-    outliers, plain = _set_aside(white), white[0].fit
-    rows = np.setdiff1d(observed.counted(), outliers)
-    filters = _Filters(observed, rows, plain)
-    tries = [filters.settled(first) for first in (filters.fitted_to(plain), _DRIFT)]
-    evidence, fit, reading = max(tries, key=lambda each: each[0])
-    needed = filters.searched(Autoregression(()), plain)[0] + ODDS_AGAINST
-    if evidence < needed and not observed.options.correlated:
-        return white
-    yield white[0]._replace(final=False), white[1]
-    reading = reading._replace(outliers=outliers)
-    outcome = yield from until_final(outcomes(reading.given, Start(fit.support)), reading)
-    return _with_masked_entries(outcome, plain.form.norms), reading
-
-
-def _with_masked_entries(outcome: Outcome, own_norms: Array) -> Outcome:
-    """Add the error from columns that look like the noise, and so can hide a usual nonzero.
-
-    The standard form expects a nonzero in such a column to be large enough to show.
-    """
-    fit, answer, form = outcome.fit, outcome.answer, outcome.fit.form
-    scales = (form.norms / own_norms) ** 2
-    snr = slab_of(fit.squares / scales[fit.support], 0.0) * scales * fit.free / fit.noise
-    shrink, rate = snr / (1 + snr), (fit.count + 0.5) / (form.n + 1)
-    chance = expit(logit(rate) + shrink * fit.gain - form.weight * np.log1p(snr))
-    missed = chance * shrink * (shrink * fit.gain / form.weight + 1) * fit.noise / fit.free
-    missed[fit.support] = 0
-    return outcome._replace(answer=answer._replace(variance=np.maximum(answer.variance, missed)))
-
-
-class _Filters:
-    """Searches on these rows under one autoregression after another."""
-
-    def __init__(self, observed: Observed, rows: Array, plain: Fit) -> None:
-        self.observed, self.rows, self.plain = observed, rows, plain
-        self.weighting, self.unit = observed.weighting(rows)
-        self.lengths = np.bincount(rows // len(observed.problem.b))
-
-    def fitted_to(self, fit: Fit) -> Autoregression:
-        residual = self.weighting @ self.observed.misfit(fit.form, fit.x)
-        return Autoregression.fitted(residual)
-
-    def searched(self, noise: Autoregression, start: Fit) -> tuple[float, Fit, Reading]:
-        """The evidence of the observed rows, with the fit and the reading that have it."""
-        whitener = sparse.block_diag([noise.whitener(m) for m in self.lengths if m], format="csr")
-        reading = self.observed.mixed(whitener @ self.weighting, self.rows, self.unit)
-        form = StandardForm(reading.given, Faults(start.form.faults.offset))
-        x = start.x * (form.norms / start.form.norms)[:, None]
-        starts = Fit(form, start.support, x), Fit(form, NO_COLUMNS)
-        fit = max(map(search, starts), key=lambda each: each.evidence)
-        stretch = 2 * form.weight * np.log(whitener.diagonal()).sum()
-        evidence = fit.evidence + stretch - len(noise.partial) * math.log(len(self.rows)) / 2
-        return evidence, fit, reading._replace(correlation=sum(noise.partial[:1]))
-
-    def settled(self, noise: Autoregression) -> tuple[float, Fit, Reading]:
-        best = self.searched(noise, self.plain)
-        for _ in range(_MOST_FILTERS):
-            if not has_time():
-                break
-            before, latest = best[0], self.searched(self.fitted_to(best[1]), best[1])
-            best = latest if latest[0] > before else best
-            if latest[0] < before + 1:
-                break
-        return best

@@ -5,15 +5,18 @@ After it, Auto's search, proposers and scorer see the one problem that they know
 """
 
 import math
+from collections.abc import Generator
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from l12bench.algorithms.auto.contest import Outcome
+from l12bench.algorithms.auto.doubts import clipped_levels
 from l12bench.algorithms.auto.standard_form import Measurements, Options, StandardForm
 from l12bench.common.checks import InputError
 from l12bench.iteration import Problem
-from l12bench.linalg import NO_COLUMNS, Array, as_columns
+from l12bench.linalg import NO_COLUMNS, Array, as_columns, is_complex
 from l12bench.model.bounds import NONNEGATIVE, Bounds
 from l12bench.model.patterns import Groups
 from l12bench.operators import Sensing
@@ -49,6 +52,10 @@ class Reading(NamedTuple):
         return np.union1d(self.outliers, rows if self.rows is None else self.rows[rows])
 
 
+Read = tuple[Outcome, Reading]
+Steps = Generator[Read, None, Read]  # the answers so far, and then the last
+
+
 class Observed(NamedTuple):
     """b ≈ Ax, with what is told of it in the terms of these rows and columns."""
 
@@ -64,8 +71,8 @@ class Observed(NamedTuple):
         A, b, told, sides = suitably_stored(problem.A), as_columns(problem.b), problem.told, 1
         if options.positive and told.bounds:
             told = told._replace(bounds=(np.maximum(told.bounds[0], 0), told.bounds[1]))
-        differ = told.intervals or told.bounds or np.ndim(told.weights) > 1 or options.clipping
-        if b.shape[1] > 1 and differ:  # one support is then a group for each column of A
+        # Where each side needs rows of its own, one support is a group for each column of A.
+        if b.shape[1] > 1 and (_sides_differ(options, told) or _may_be_clipped(b, options)):
             sides, told = b.shape[1], _end_to_end(told, A.shape[1], b.shape[1])
             A, b = suitably_stored(block_diagonal(A, sides)), b.T.reshape(-1, 1)
         if told.real:
@@ -171,6 +178,16 @@ class Observed(NamedTuple):
         return np.unique(rows % len(self.problem.b)) if len(rows) else NO_COLUMNS
 
 
+def _sides_differ(options: Options, told: Told) -> bool:
+    return bool(told.intervals or told.bounds or np.ndim(told.weights) > 1 or options.clipping)
+
+
+def _may_be_clipped(b: Array, options: Options) -> bool:
+    if options.clipping is False or options.runs or options.correlated or is_complex(b):
+        return False
+    return bool(np.nan_to_num([clipped_levels(side) for side in b.T]).any())
+
+
 def _end_to_end(told: Told, n: int, sides: int) -> Told:
     weights, ends, bounds = told.weights, told.intervals, told.bounds
     if weights is not None:
@@ -189,13 +206,15 @@ def is_plain(problem: Problem, options: Options) -> bool:
     return not (is_forced or problem.told.names)
 
 
-def require_compatible(options: Options, told: Told, is_complex: bool, is_joint: bool) -> None:
+def require_compatible(
+    options: Options, told: Told, has_complex_data: bool, is_joint: bool
+) -> None:
     """Refuse, by name, what cannot hold together."""
-    if options.positive and is_complex and not told.real:
+    if options.positive and has_complex_data and not told.real:
         raise InputError("positive=True needs real data or real=True, and A or b is complex")
     if options.positive and told.bounds and (told.bounds[1] < 0).any():
         raise InputError("positive=True cannot be combined with bounds whose high end is under 0")
-    if options.clipping and (is_complex and not told.real):
+    if options.clipping and (has_complex_data and not told.real):
         raise InputError("clipping=True needs real data or real=True, and A or b is complex")
     if options.clipping and told.intervals:
         raise InputError("clipping=True cannot be combined with intervals: mark those rows in them")
@@ -207,8 +226,7 @@ def require_compatible(options: Options, told: Told, is_complex: bool, is_joint:
         )
     if options.runs and told.groups is not None:
         raise InputError("runs=True cannot be combined with groups: give one pattern or the other")
-    is_end_to_end = told.intervals or told.bounds or np.ndim(told.weights) > 1 or options.clipping
-    if options.runs and is_joint and is_end_to_end:
+    if options.runs and is_joint and _sides_differ(options, told):
         raise InputError(
             "runs=True cannot be combined with joint=True and also intervals, bounds, "
             "clipping=True or a column of weights for each right-hand side"

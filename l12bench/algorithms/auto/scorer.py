@@ -74,7 +74,7 @@ def score(form: StandardForm, proposal: Proposal) -> float:
     # Under a known noise it is Mallows's Cp, so that fitting that noise gains nothing.
     if misfit**2 < (expected := form.least_noise * spare * b.shape[1]):
         return math.log(expected / spare**2) + (misfit**2 / expected - 1) * spare / form.rows
-    return 2 * math.log(max(misfit, 1e-12 * form.length) / spare)
+    return 2 * math.log(max(misfit, 1e-12 * form.length, 1e-150) / spare)
 
 
 def averaged(proposals: Sequence[Proposal], weights: Sequence[float] | Array) -> Proposal:

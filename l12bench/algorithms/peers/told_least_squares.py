@@ -88,7 +88,7 @@ class BoundedLS(Iterative):
             raise InputError("Bounded-LS needs bounds")
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
-        (A, b, _, _), (low, high) = _weighted(problem), problem.told.bounds or ()
+        (A, b, _, _), (low, high) = _weighted(problem), np.array(problem.told.bounds)
         free, x = np.flatnonzero(low < high), np.where(low < high, 0, low)
         part, left = A.columns(free), b - A.dot(x)
         unit, method = norm(left) or 1.0, "bvls" if A.is_stored_densely else "trf"

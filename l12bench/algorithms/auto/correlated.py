@@ -1,0 +1,112 @@
+"""Noise that is correlated from row to row: Auto fits a filter and a support in turn."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+from scipy.special import expit, logit, softmax
+
+from l12bench.algorithms.auto import doubts
+from l12bench.algorithms.auto.contest import Outcome
+from l12bench.algorithms.auto.fit import Fit
+from l12bench.algorithms.auto.observed import Observed, Read, Reading, Steps
+from l12bench.algorithms.auto.search import search
+from l12bench.algorithms.auto.standard_form import Faults, StandardForm
+from l12bench.algorithms.auto.strategy import Start, outcomes, until_final
+from l12bench.common.progress import has_time
+from l12bench.linalg import NO_COLUMNS, Array, mean_squares, neighbour_correlation
+from l12bench.model.autoregression import Autoregression
+from l12bench.model.evidence import ODDS_AGAINST, slab_of
+
+_MOST_FILTERS = 6  # each is fitted to the residual that the one before has left
+_DRIFTS = (0.9, 0.99)  # first guesses, since a fit to drifting noise hides the drift
+_ROUGHNESS = 3.0  # of the evidence, as a log: filters that lie within about this are rivals
+
+
+def shows_correlation(outcome: Outcome, reading: Reading) -> bool:
+    fit = outcome.fit
+    if fit.leaves_only_rounding or not fit.spare or fit.form.given.dependent or not has_time():
+        return False
+    if abs(neighbour_correlation(fit.residual)) > doubts.least_correlation(len(fit.residual)):
+        return True
+    # The fit may have taken it in. Among frequencies, that leaves a run of nonzeros.
+    return doubts.leaks_between_tones(fit, False) or doubts.excess_of_correlated_noise(fit) > 1
+
+
+def as_correlated(observed: Observed, white: Read) -> Steps:
+    """Fit a filter and a support in turn. If they have more evidence, solve with that filter."""
+    outliers, plain = white[1].set_aside(white[0].fit.form), white[0].fit
+    rows = np.setdiff1d(observed.counted(), outliers)
+    filters = _Filters(observed, rows, plain)
+    firsts = filters.fitted_to(plain), *(Autoregression((drift,)) for drift in _DRIFTS)
+    tries = [filters.settled(first) for first in firsts]
+    evidence, fit, reading = max(tries, key=lambda each: each[0])
+    needed = filters.searched(Autoregression(()), plain)[0] + ODDS_AGAINST
+    if evidence < needed and not observed.options.correlated:
+        return white
+    yield white[0]._replace(final=False), white[1]
+    reading = reading._replace(outliers=outliers)
+    outcome = yield from until_final(outcomes(reading.given, Start(fit.support)), reading)
+    return _with_masked_entries(filters.widened(outcome), plain.form.norms), reading
+
+
+def _with_masked_entries(outcome: Outcome, own_norms: Array) -> Outcome:
+    """Add the error from columns that look like the noise, and so can hide a usual nonzero.
+
+    The standard form expects a nonzero in such a column to be large enough to show.
+    """
+    fit, answer, form = outcome.fit, outcome.answer, outcome.fit.form
+    scales = (form.norms / own_norms) ** 2
+    snr = slab_of(fit.squares / scales[fit.support], 0.0) * scales * fit.free / fit.noise
+    shrink, rate = snr / (1 + snr), (fit.count + 0.5) / (form.n + 1)
+    chance = expit(logit(rate) + shrink * fit.gain - form.weight * np.log1p(snr))
+    missed = chance * shrink * (shrink * fit.gain / form.weight + 1) * fit.noise / fit.free
+    missed[fit.support] = 0
+    return outcome._replace(answer=answer._replace(variance=np.maximum(answer.variance, missed)))
+
+
+class _Filters:
+    """Searches on these rows under one autoregression after another."""
+
+    def __init__(self, observed: Observed, rows: Array, plain: Fit) -> None:
+        self.observed, self.rows, self.plain = observed, rows, plain
+        self.weighting, self.unit = observed.weighting(rows)
+        self.tried: list[tuple[float, Array]] = []  # the evidence, and x in the user's units
+        self.lengths = np.bincount(rows // len(observed.problem.b))
+
+    def fitted_to(self, fit: Fit) -> Autoregression:
+        residual = self.weighting @ self.observed.misfit(fit.form, fit.x)
+        return Autoregression.fitted(residual)
+
+    def searched(self, noise: Autoregression, start: Fit) -> tuple[float, Fit, Reading]:
+        """The evidence of the observed rows, with the fit and the reading that have it."""
+        whitener = sparse.block_diag([noise.whitener(m) for m in self.lengths if m], format="csr")
+        reading = self.observed.mixed(whitener @ self.weighting, self.rows, self.unit)
+        form = StandardForm(reading.given, Faults(start.form.faults.offset))
+        x = start.x * (form.norms / start.form.norms)[:, None]
+        starts = Fit(form, start.support, x), Fit(form, NO_COLUMNS)
+        fit = max(map(search, starts), key=lambda each: each.evidence)
+        stretch = 2 * form.weight * np.log(whitener.diagonal()).sum()
+        evidence = fit.evidence + stretch - len(noise.partial) * math.log(len(self.rows)) / 2
+        self.tried.append((evidence, fit.x / form.norms[:, None]))
+        return evidence, fit, reading._replace(correlation=sum(noise.partial[:1]))
+
+    def widened(self, outcome: Outcome) -> Outcome:
+        """With the error that lies in the choice between filters that are about as good."""
+        answer, norms = outcome.answer, outcome.fit.form.norms[:, None]
+        weights = softmax([evidence / _ROUGHNESS for evidence, _ in self.tried])
+        spread = weights @ np.array([mean_squares(x * norms - answer.x) for _, x in self.tried])
+        return outcome._replace(
+            answer=answer._replace(variance=np.maximum(answer.variance, spread))
+        )
+
+    def settled(self, noise: Autoregression) -> tuple[float, Fit, Reading]:
+        best = self.searched(noise, self.plain)
+        for _ in range(_MOST_FILTERS):
+            if not has_time():
+                break
+            before, latest = best[0], self.searched(self.fitted_to(best[1]), best[1])
+            best = latest if latest[0] > before else best
+            if latest[0] < before + 1:
+                break
+        return best
