@@ -9,8 +9,9 @@ from scipy import sparse
 from benchmark_utils.dataset_base import CheckedDataset
 from benchmark_utils.fingerprint import file_digest
 from l12bench.common.checks import InputError, require_flag, require_number
-from l12bench.inputs.arrays import as_vectors, require_finite
+from l12bench.inputs.arrays import as_vectors
 from l12bench.inputs.bases import in_basis
+from l12bench.io.hdf5 import linked_files
 from l12bench.io.problem import read_problem
 
 PATH_PARAMETERS = ("path", "b_path", "x_path")
@@ -25,12 +26,13 @@ def _meant(value: object) -> Path:
 
 
 class Dataset(CheckedDataset):
-    """Your own problem, from NumPy, MATLAB, HDF5, MatrixMarket or LIBSVM files, or from tables.
+    """Your own problem, from NumPy, MATLAB, R, HDF5, MatrixMarket or LIBSVM files, or tables.
 
     b and the truth may have their own files, `b_path` and `x_path`. `A`, `b`, `x_true` and
     `basis` name variables, where customary names do not settle it, and `drop` columns to leave
-    out. `holdout` is the share of rows that no solver sees, drawn anew for each repetition:
-    the error on them ranks the solvers. `joint` says that the columns of b share one support.
+    out. `drop_missing` leaves out the rows that lack a value. `holdout` is the share of rows
+    that no solver sees, drawn anew for each repetition: the error on them ranks the solvers.
+    `joint` says that the columns of b share one support.
     """
 
     name = "Files"
@@ -44,6 +46,7 @@ class Dataset(CheckedDataset):
         "x_true": [None],
         "basis": [None],
         "drop": [None],
+        "drop_missing": [False],
         "holdout": [0],
         "joint": [False],
     }
@@ -57,7 +60,8 @@ class Dataset(CheckedDataset):
         shown, paths = super().shown_parameters(), self._paths()
         if paths:  # the digest renews the cache; the folders stay out of published names
             shown |= {key: path.name for key, path in paths.items()}
-            shown["digest"] = file_digest(*paths.values())
+            linked = [other for path in paths.values() for other in linked_files(path)]
+            shown["digest"] = file_digest(*paths.values(), *linked)
         return shown
 
     def make_data(self) -> dict[str, Any]:
@@ -74,7 +78,7 @@ class Dataset(CheckedDataset):
                     "write %27 for ', %22 for \" and %3D for ="
                 )
         given: dict[str, Any] = {key: self._parameters[key] for key in NAME_PARAMETERS} | paths
-        problem = read_problem(**given)
+        problem = read_problem(**given, drop_missing=self.drop_missing)
         notes = list(problem.notes)
         if problem.x_true is None and not self.holdout:
             notes.append(
@@ -95,7 +99,6 @@ class Dataset(CheckedDataset):
         m, count = A.shape[0], round(self.holdout * A.shape[0])
         if not 0 < count < m:
             raise InputError(f"holdout={self.holdout} of {m} rows leaves one part with none")
-        require_finite("A", A)  # now, while a bad entry has the file's row number
         A, b = sparse.csr_array(A) if sparse.issparse(A) else A, as_vectors("b", b)
         order = self.random_generator(m).permutation(m)
         return [(A[rows], b[rows]) for rows in map(np.sort, (order[count:], order[:count]))]

@@ -10,6 +10,7 @@ from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from l12bench.common.checks import require_choice, require_dense_fits, require_flag
+from l12bench.inputs.row_order import warn_of_row_order
 from l12bench.linalg import Array
 from l12bench.recovery import default_solver, recover
 from l12bench.running.catalog import built_in_name
@@ -100,6 +101,7 @@ class SparseRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         """Fit y ≈ X·coef_ + intercept_. y may have a column for each of several targets."""
         require_choice("intercept", self.intercept, (None, True, False))
         require_flag("positive", self.positive)
+        warn_of_row_order(X=X, y=y)
         X, y = validate_data(
             self,
             X,

@@ -15,6 +15,7 @@ from l12bench.common.checks import InputError, require_flag, require_integer, re
 from l12bench.common.progress import progress_of, start_clock
 from l12bench.inputs.bases import in_basis
 from l12bench.inputs.data import check_data, check_signal
+from l12bench.inputs.row_order import warn_of_row_order
 from l12bench.iteration import Problem, column_problems, side_by_side, takes_all_sides
 from l12bench.linalg import Array, as_columns, norm, single_thread
 from l12bench.model.selection import discoveries
@@ -132,6 +133,7 @@ def recover(
     solver = default_solver(reg=reg, lmbd=lmbd, **parameters) if solver is None else solver
     name, options = ("function", {}) if callable(solver) else split_selector(solver)
     parameters = options | parameters | ({"joint": True} if joint else {})
+    warn_of_row_order(A=A, b=b)
     A, synthesise = in_basis(A, basis)
     known = built_in_name(name)
     kind = SOLVERS[known].load() if known else None

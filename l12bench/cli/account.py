@@ -86,6 +86,8 @@ class Account:
         problem, result = self.problem, self.result
         (m, k), n = self.b.shape, problem.A.shape[1]
         parts = [f"{m} x {n}"] + [f"{k} right-hand sides"] * (k > 1)
+        if problem.dropped_rows:
+            parts.append(f"without {len(problem.dropped_rows)} of the file's rows")
         if any(problem.b_names):
             parts.append(f"b is {listing(self.side_names)}")
         if isinstance(problem.basis, str):
@@ -105,7 +107,7 @@ class Account:
         if result.noise is not None:
             yield "noise", f"{_numbers(result.noise, 3)} in each measurement (standard deviation)"
             yield "intercept", _numbers(result.intercept, 6) if np.any(result.intercept) else "none"
-            rows = listing([row + 1 for row in result.outliers])
+            rows = listing(problem.file_rows(result.outliers) + 1)
             plural = "s" * (len(result.outliers) > 1)
             yield "outliers", f"row{plural} {rows} of b (from 1), set aside" if rows else "none"
         if result.estimated_error is not None:
@@ -188,7 +190,8 @@ class Account:
             "relative_residual": self.relative_residual(),
             "noise": result.noise,
             "intercept": result.intercept,
-            "outliers": result.outliers,
+            "outliers": problem.file_rows(result.outliers),
+            "dropped_rows": problem.dropped_rows,
             "estimated_error": result.estimated_error,
             "rel_err": self.rel_err(),
             "seconds": result.seconds,

@@ -22,7 +22,8 @@ def add_solve_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "file",
         type=user_path,
-        help="NumPy, MATLAB, HDF5, MatrixMarket or LIBSVM; or a table: text, .xlsx or .parquet",
+        help="NumPy, MATLAB, R, HDF5, MatrixMarket or LIBSVM; or a table: text, .xlsx, .parquet "
+        "or .arff",
     )
     add = parser.add_argument_group("reading").add_argument
     add("--b-path", type=user_path, metavar="FILE", help="b, if it has its own file")
@@ -31,6 +32,7 @@ def add_solve_options(parser: ArgumentParser) -> None:
     add("--b", metavar="NAME", help="the variable that is b; or columns, or 'first' or 'last'")
     add("--x-true", metavar="NAME", help="the variable that is the truth, or 'none'")
     add("--drop", action="append", metavar="COLUMNS", help="names or numbers, with commas")
+    add("--drop-missing", action="store_true", help="leave out the rows that lack a value")
 
     add = parser.add_argument_group("the model").add_argument
     add(

@@ -37,7 +37,12 @@ def solve(options: Namespace) -> None:
     files = options.file, options.b_path, options.x_path
     names = options.A, options.b, options.x_true
     problem = read_problem(
-        *files, *names, basis=options.basis, drop=options.drop, image_shape=options.shape
+        *files,
+        *names,
+        basis=options.basis,
+        drop=options.drop,
+        drop_missing=options.drop_missing,
+        image_shape=options.shape,
     )
     for note in problem.notes:
         print(f"note: {printable(note)}", file=sys.stderr)

@@ -15,6 +15,9 @@ def as_numbers(name: str, value: Any) -> Array:
     """An array of numbers, or an error that names the first cell that is none."""
     if np.ma.is_masked(value):
         raise InputError(f"{name} has masked entries: fill or drop them")
+    _refuse_function(name, value)
+    if getattr(value, "ndim", 0) == 2 and hasattr(value, "iloc"):
+        value = _numeric_frame(name, value)
     try:
         array = np.asarray(value)
         if array.dtype == object and array.ndim:
@@ -28,17 +31,47 @@ def as_numbers(name: str, value: Any) -> Array:
     return array
 
 
-def _cell_by_cell(name: str, value: Any) -> Array:
+def _refuse_function(name: str, value: Any) -> None:
+    """MATLAB's solvers take A as a function, or as a pair of them. Here that is an operator."""
+    parts = value if isinstance(value, tuple | list) and len(value) == 2 else [value]
+    if name in ("A", "basis") and all(callable(p) and not hasattr(p, "shape") for p in parts):
+        raise InputError(
+            f"{name} is given as a function, which tells neither its shape nor its adjoint. Make "
+            "an operator of it: scipy.sparse.linalg.LinearOperator((m, n), matvec=forward, "
+            "rmatvec=adjoint, dtype=float), where forward(x) gives the m entries of "
+            f"{name} x, and adjoint(y) the n entries of {name}'y. Use dtype=complex if they may "
+            "be complex. For a function f(x, mode), pass lambda x: f(x, 1) and lambda y: f(y, 2)."
+        )
+
+
+def _numeric_frame(name: str, frame: Any) -> Any:
+    """Column by column, as one odd cell would turn every cell of the frame into an object."""
+    odd = {
+        j: frame.iloc[:, j].infer_objects()
+        for j, kind in enumerate(frame.dtypes)
+        if not (isinstance(kind, np.dtype) and kind.kind in "biufc")
+    }
+    if not odd or not len(frame):
+        return frame
+    columns = []
+    for j, label in enumerate(frame.columns):
+        cells = odd[j] if j in odd else frame.iloc[:, j]
+        column = np.asarray(cells)
+        if column.dtype.kind not in "biufc" or (j in odd and cells.hasnans):
+            column = _cell_by_cell(name, frame.iloc[:, j], (j,), f", named {label!r}")
+        columns.append(column)
+    return np.array(columns).T
+
+
+def _cell_by_cell(name: str, value: Any, column: tuple[int, ...] = (), label: str = "") -> Array:
     cells = np.asarray(value, object)
     for position, cell in np.ndenumerate(cells):
         if not isinstance(cell, Number | np.bool_):
-            labels = getattr(value, "columns", None)
-            label = "" if labels is None else f", named {labels[position[-1]]!r}"
             is_missing = cell is None or str(cell) in ("<NA>", "NaT")
             fault = f"a missing value ({cell})" if is_missing else f"{str(cell)[:40]!r}"
             raise InputError(
-                f"{name} must hold numbers, but has {fault} at {_place(position)}{label} "
-                f"(counting from 1): {'fill' if is_missing else 'convert'} or drop it"
+                f"{name} must hold numbers, but has {fault} at {_place(position + column)}"
+                f"{label} (counting from 1): {'fill' if is_missing else 'convert'} or drop it"
             )
     if np.asarray(value).dtype != object:  # dates and durations, which turn into integers
         return np.asarray(value)

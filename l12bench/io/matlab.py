@@ -8,7 +8,7 @@ from typing import Any
 
 from scipy import io
 
-from l12bench.io.variable import Variable, in_memory, require_sparse_fits
+from l12bench.io.variable import FunctionFault, Variable, in_memory, require_sparse_fits, unreadable
 
 MATLAB_NUMBERS = {"double", "single", "logical", "sparse"} | {
     f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
@@ -29,6 +29,17 @@ def matlab_variables(path: Path) -> Iterator[Variable]:
             yield in_memory(name, load(name))
         elif kind in MATLAB_NUMBERS:
             yield Variable(name, shape, partial(load, name), kind == "sparse")
+        elif kind == "function":
+            yield function_handle(path, name)
+
+
+def function_handle(path: Path, name: str) -> Variable:
+    """A variable that says how else to pass it."""
+    fault = FunctionFault(
+        f"{path}: {name} is a function handle, which only MATLAB can run. Save its matrix, or "
+        "write it and its adjoint in Python, and pass l12bench.recover a LinearOperator of them"
+    )
+    return unreadable(name, fault)
 
 
 def _fields(name: str, value: Any) -> Iterator[Variable]:

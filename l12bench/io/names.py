@@ -18,6 +18,17 @@ def normalised(name: str) -> str:
     return re.sub(r"[\s_-]", "", name.rpartition(".")[2].casefold())
 
 
+def most_telling_first(names: Sequence[str]) -> list[str]:
+    """One array's names: customary ones first, and then the least nested."""
+    customary = TRUTH_NAMES + BASIS_NAMES + MEASUREMENT_NAMES + MATRIX_NAMES + DOUBTFUL_TRUTH_NAMES
+    return sorted(names, key=lambda name: (rank(name, customary), name.count(".")))
+
+
+def rank(name: str, customary: Sequence[str]) -> int:
+    """The name's place among these, or their number if it is none of them."""
+    return customary.index(normalised(name)) if normalised(name) in customary else len(customary)
+
+
 def spelled(parameter: str) -> str:
     """A parameter of `Files`, with its flag."""
     return f"{parameter} (--{parameter.replace('_', '-')} for l12bench)"

@@ -2,11 +2,15 @@
 
 import math
 import os
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from l12bench.common.checks import InputError
+import numpy as np
+
+from l12bench.common.checks import InputError, require_flag
 from l12bench.inputs.arrays import as_vectors
 from l12bench.inputs.bases import BASIS_CHOICES, NO_BASIS, as_basis, in_basis, is_basis_name
+from l12bench.io.missing import complete_rows, require_complete
 from l12bench.io.names import (
     BASIS_NAMES,
     DOUBTFUL_TRUTH_NAMES,
@@ -15,6 +19,7 @@ from l12bench.io.names import (
     normalised,
     spelled,
 )
+from l12bench.io.per_row import parts_of
 from l12bench.io.source import Source
 from l12bench.io.system import System, find_system
 from l12bench.io.variable import Variable
@@ -47,6 +52,10 @@ class FileProblem(NamedTuple):
         The headers over the columns of A and of b. Empty if there are none.
     notes : tuple of str
         What the user should know about how the files were read.
+    dropped_rows : tuple of int
+        The rows that were left out for a missing value, counting the file's rows of data from 0.
+    per_row : dict
+        For each key of `read_problem`'s `per_row`, a vector with an entry for each row of A.
     """
 
     A: Any
@@ -56,6 +65,13 @@ class FileProblem(NamedTuple):
     column_names: tuple[str, ...]
     b_names: tuple[str, ...]
     notes: tuple[str, ...]
+    dropped_rows: tuple[int, ...] = ()
+    per_row: Mapping[str, Any] = {}
+
+    def file_rows(self, rows: Any) -> Any:
+        """These rows of A as the file counts its rows of data, from 0."""
+        every = np.arange(self.A.shape[0] + len(self.dropped_rows))
+        return np.delete(every, list(self.dropped_rows))[rows]
 
 
 def load_problem(
@@ -83,6 +99,8 @@ def read_problem(
     basis: object = None,
     drop: object = None,
     image_shape: tuple[int, ...] | None = None,
+    drop_missing: bool = False,
+    per_row: Mapping[str, object] | None = None,
 ) -> FileProblem:
     """Read a problem. Where the files leave a choice, the error names the parameter that decides.
 
@@ -99,14 +117,31 @@ def read_problem(
         Columns of a table to leave out, by name or by number from 1.
     image_shape : tuple of int, optional
         Says that x is a picture of this shape. The truth and b may then be stored as pictures.
+    drop_missing : bool
+        Whether to leave out the rows in which a value is missing, which are otherwise an error.
+    per_row : dict, optional
+        More vectors with an entry for each row, such as ``{"weights": "w"}``. A key is the
+        parameter that messages name. Its value is a variable, a column of A's or b's table, or
+        a file; None is passed over. A column of A's table is then no part of A.
 
     Returns
     -------
     FileProblem
     """
+    require_flag("drop_missing", drop_missing)
     main = Source(path, drop=drop)
     system = find_system(main, b_path, A, b, drop, b_may_be_grid=image_shape is not None)
     notes, used = system.notes, system.used
+    notes += main.notes() + (system.b_source.notes() if system.b_source else [])
+    parts = parts_of(main, system, per_row or {})
+    values, dropped = complete_rows(main.path, parts, drop_missing, notes)
+    system = system._replace(
+        A=values.pop("A"),
+        b=values.pop("b"),
+        column_names=parts["A"].column_names(),
+        b_names=system.b_names and parts["b"].column_names(),
+    )
+    del parts  # and with them the rows that were dropped
     if image_shape and math.prod(image_shape) != system.A.shape[1]:
         raise InputError(
             f"{main.path}: shapes disagree: A has {system.A.shape[1]} columns, but a picture of "
@@ -126,7 +161,8 @@ def read_problem(
     if truth is not None and synthesis is not None:
         truth = _coefficients(as_vectors("x_true", truth), system, synthesis)
     names = system.column_names if synthesis is None else ()
-    return FileProblem(system.A, system.b, truth, synthesis, names, system.b_names, tuple(notes))
+    rest = system.b_names, tuple(notes), tuple(dropped.tolist()), values
+    return FileProblem(system.A, system.b, truth, synthesis, names, *rest)
 
 
 def _find_basis(main: Source, system: System, name: object) -> Any:
@@ -134,7 +170,7 @@ def _find_basis(main: Source, system: System, name: object) -> Any:
     matrix, n = system.used[0], system.A.shape[1]
     others = [v for v in main.variables if v not in system.used and len(v.shape) == 2]
     if name is None:
-        customary = [v for v in others if normalised(v.name) in BASIS_NAMES]
+        customary = [v for v in main.candidates("basis", None, BASIS_NAMES) if v in others]
         fitting = [v for v in customary if v.shape[0] == n]
         # Beside Phi, a matrix of another name is usually the product already.
         if not fitting or any(normalised(v.name) == "phi" for v in others):
@@ -164,7 +200,7 @@ def _find_basis(main: Source, system: System, name: object) -> Any:
         problem = f"basis must be a variable, a file, {BASIS_CHOICES}; got {str(name)!r}"
         raise main.error(problem, "basis")
     system.used.append(variable)
-    return variable.load()
+    return require_complete(variable)
 
 
 def _fits(variable: Variable, shapes: set[tuple[int, ...]]) -> bool:
@@ -188,7 +224,7 @@ def _find_truth(
             sides = f" and b has {shape[1]}" if shape[1:] > (1,) else ""
             problem = f"shapes disagree: A has {shape[0]} columns{sides}, but not {truth}"
             raise source.error(problem, "x_true")
-        return truth.load()
+        return require_complete(truth)
     if doubtful := [v for v in fitting if normalised(v.name) in DOUBTFUL_TRUTH_NAMES]:
         notes.append(
             f"{listing(doubtful)} may be a starting point, so it is not taken as the truth. "

@@ -4,8 +4,11 @@ import os
 from pathlib import Path
 
 from l12bench.common.checks import InputError
-from l12bench.io.names import listing, normalised, spelled
+from l12bench.io.names import listing, normalised, rank, spelled
+from l12bench.io.variable import FunctionFault
 from l12bench.io.variables import Variable, list_variables
+
+_MOST_NOTES = 3
 
 
 class Source:
@@ -13,13 +16,27 @@ class Source:
 
     def __init__(self, path: object, vector_length: int | None = None, drop: object = None) -> None:
         self.path = Path(os.path.expanduser(str(path)))
-        self.variables = list_variables(self.path, vector_length, drop)
+        found = list_variables(self.path, vector_length, drop)
+        # Names with no array behind them, such as broken links.
+        self.dead_ends = [v for v in found if v.fault and not v.shape]
+        self.variables = [v for v in found if v.shape or not v.fault]
+        if not self.variables:
+            self.raise_fault(self.dead_ends)
 
     def error(self, problem: str, parameter: str) -> InputError:
         self.raise_fault(self.variables)
         return InputError(
             f"{self.path}: {problem}. It holds {listing(self.variables)}. "
             f"The parameter {spelled(parameter)} decides."
+            + "".join(f" {note}" for note in self.notes())
+        )
+
+    def notes(self) -> list[str]:
+        """What was passed over, and might have been meant."""
+        faults = [str(v.fault).removeprefix(f"{self.path}: ") for v in self.dead_ends]
+        more = len(faults) - _MOST_NOTES
+        return [f"Not read: {fault}." for fault in faults[:_MOST_NOTES]] + (
+            [f"Nor are {more} more names read."] if more > 0 else []
         )
 
     @staticmethod
@@ -30,15 +47,24 @@ class Source:
                 raise variable.fault
 
     def named(self, name: object) -> list[Variable]:
-        return [v for v in self.variables if v.name == str(name)] or [
-            v for v in self.variables if v.name.casefold() == str(name).casefold()
-        ]
+        """The variables of this name: as it is spelled, or else in any case."""
+        everything = self.variables + self.dead_ends
+        for spelling in (str, str.casefold):
+            wanted = spelling(str(name))
+            if found := [v for v in everything if wanted in map(spelling, (v.name, *v.aliases))]:
+                self.raise_fault([v for v in found if v in self.dead_ends])
+                return found
+        return []
 
     def candidates(
         self, parameter: str, name: object, customary: tuple[str, ...]
     ) -> list[Variable]:
         """The variable that the user named, or else all those with a customary name."""
         if name is None:
+            # No other array may stand in for a dead end that has the better name.
+            best = min(rank(v.name, customary) for v in self.variables)
+            better = [v for v in self.dead_ends if rank(v.name, customary) < best]
+            self.raise_fault([v for v in better if not isinstance(v.fault, FunctionFault)])
             return [v for v in self.variables if normalised(v.name) in customary]
         named = self.named(name)
         if len(named) != 1:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from l12bench.common.checks import InputError
-from l12bench.io.compression import read_unpacked
+from l12bench.io.compression import CHUNK, read_unpacked
 from l12bench.io.text_cells import decoded
 from l12bench.io.variable import Variable, in_memory, require_sparse_fits
 
@@ -48,9 +48,10 @@ def market_variables(path: Path) -> Iterator[Variable]:
     body = re.sub(rb"(?m)^[ \t]*%.*", b"", text[start:]) if b"%" in text[start:] else text[start:]
     # SciPy's parser stops at the first odd character: it would read 1,5 and 1D+03 as 1.
     if odd := body.translate(None, _MARKET_CHARACTERS)[:1]:
-        before = body[: body.index(odd)].count(b"\n")
-        line, entry = text[:start].count(b"\n") + before + 1, body.split(b"\n")[before]
-        raise InputError(f"{path}, line {line}: {entry.decode()[:60]!r} is not plain numbers")
+        begin = body.rfind(b"\n", 0, body.index(odd)) + 1
+        line = text.count(b"\n", 0, start) + body.count(b"\n", 0, begin) + 1
+        entry = body[begin : begin + CHUNK].partition(b"\n")[0].decode(errors="ignore")
+        raise InputError(f"{path}, line {line}: {entry[:60]!r} is not plain numbers")
     # A last line that ends in a blank and no line feed crashes the parser.
     text = b"\n".join([banner, body, b""])
     m, n, entries, layout, _, _ = mminfo(io.BytesIO(text))
@@ -68,18 +69,21 @@ def libsvm_variables(path: Path) -> Iterator[Variable]:
     from scipy import sparse
     from sklearn.datasets import load_svmlight_file
 
-    text = _plain_bytes(path)
+    stream = io.BytesIO(_plain_bytes(path))
     try:
-        A, b = load_svmlight_file(io.BytesIO(text))
+        A, b = load_svmlight_file(stream)
     except (ValueError, OverflowError) as error:
-        raise _bad_libsvm_line(path, text.decode()) or error from None
+        raise _bad_libsvm_line(path, stream) or error from None
     yield in_memory("A", sparse.csr_array(A))
     yield in_memory("b", b)
 
 
-def _bad_libsvm_line(path: Path, text: str) -> InputError | None:
-    """scikit-learn's errors name no line."""
-    for number, line in enumerate(text.split("\n"), 1):
+def _bad_libsvm_line(path: Path, stream: io.BytesIO) -> InputError | None:
+    """scikit-learn's errors name no line, but it has stopped just after the one at fault."""
+    read, end = stream.getvalue(), stream.tell()
+    begin = read.rfind(b"\n", 0, max(end - CHUNK, 0)) + 1
+    lines = read[begin:end].decode().split("\n")
+    for number, line in enumerate(lines, read.count(b"\n", 0, begin) + 1):
         label, *pairs = line.partition("#")[0].split() or ["0"]
         pairs = [pair for pair in pairs if not pair.startswith("qid:")]
         odd = [label] * (not re.fullmatch(_NUMBER, label))

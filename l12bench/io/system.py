@@ -1,10 +1,12 @@
 """Find A and b among a file's variables or a table's columns, without guessing."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from l12bench.common.checks import InputError
+from l12bench.inputs.row_order import first_difference
 from l12bench.io.columns import DROPPED, Columns, find_columns
 from l12bench.io.names import (
     BASIS_NAMES,
@@ -31,12 +33,19 @@ class System(NamedTuple):
     b_names: tuple[str, ...]
     used: list[Variable]  # A's comes first
     notes: list[str]
+    A_columns: Sequence[int] | None = None  # those of A's variable that it has, if not all
+    b_columns: Sequence[int] | None = None
+    b_source: Source | None = None  # if b has its own file
 
 
 def find_system(
     main: Source, b_path: object, A: object, b: object, drop: object, b_may_be_grid: bool
 ) -> System:
     """`b_may_be_grid` admits a b that is a picture, with an entry for each row of A."""
+    if main.dead_ends:  # a file's only variable is taken by any name, but never in place of one
+        main.candidates("A", A, MATRIX_NAMES)
+        if b_path is None:
+            main.candidates("b", None, MEASUREMENT_NAMES) if b is None else main.named(b)
     table = _single_table(main, A, b) if b_path is None else None
     system = (
         _split_table(main, table, b) if table else _find_pair(main, b_path, A, b, b_may_be_grid)
@@ -45,7 +54,7 @@ def find_system(
     if drop is not None and not (columns and DROPPED in columns.left_out.values()):
         raise InputError(
             f"{main.path}: cannot drop {drop!r} from {system.used[0]}: the parameter "
-            f"{spelled('drop')} takes columns of a text table, a sheet or a Parquet file"
+            f"{spelled('drop')} takes columns of a text table, a sheet or a data frame"
         )
     return system
 
@@ -121,7 +130,15 @@ def _split_table(main: Source, table: Variable, b: object) -> System:
     rest = np.delete(np.arange(table.shape[1]), chosen)
     values = values.tocsc() if table.is_sparse else values
     names = [_names(table, columns) for columns in (rest, chosen)]
-    return System(values[:, rest], values[:, chosen], names[0], names[1], [table], _notes(table))
+    notes = _notes(table)
+    rivals = [v for v in main.variables if normalised(v.name) in MEASUREMENT_NAMES]
+    if b is None and (rivals := [v for v in rivals if v is not table]):
+        notes.append(
+            f"b is the column {names[1][0]} of {table.name}, and {listing(rivals)} is not used. "
+            f"The parameter {spelled('b')} decides."
+        )
+    A, b = values[:, rest], values[:, chosen]
+    return System(A, b, names[0], names[1], [table], notes, rest.tolist(), chosen)
 
 
 def _names(table: Variable, columns: Any) -> tuple[str, ...]:
@@ -166,7 +183,8 @@ def _find_pair(main: Source, b_path: object, A: object, b: object, b_may_be_grid
         raise _disagreement(main, matrices, sides)
     matrix = main.only("A", [M for M in matrices if any(M is paired for paired, _ in pairs)])
     side = source.only("b", [v for paired, v in pairs if paired is matrix])
-    notes = _notes(matrix) + [f"in b, {note}" for note in _notes(side)]
+    notes = _notes(matrix) + [f"in b, {note}" for note in _notes(side)] + _order(matrix, side)
+    chosen = None
     entries, values, b_names = matrix.load(), side.load(), side.column_names
     if not side.is_vector and side.size == matrix.shape[0]:
         values, b_names = values.reshape((-1, 1)), ()
@@ -176,9 +194,22 @@ def _find_pair(main: Source, b_path: object, A: object, b: object, b_may_be_grid
             values = (values.tocsc() if side.is_sparse else values)[:, chosen]
             b_names = _names(side, chosen)
         elif side.columns and _counts_rows(values[:, 0]):
-            values, b_names = values[:, 1:], b_names[1:]
+            values, b_names, chosen = values[:, 1:], b_names[1:], list(range(1, side.shape[1]))
             notes.append("in b, column 1 counts the rows, and is left out.")
-    return System(entries, values, matrix.column_names, b_names, [matrix, side], notes)
+    names, own_file = matrix.column_names, None if source is main else source
+    return System(entries, values, names, b_names, [matrix, side], notes, None, chosen, own_file)
+
+
+def _order(matrix: Variable, side: Variable) -> list[str]:
+    """A note if the two tables name the same rows in another order."""
+    left, right = (v.origin.labels if v.origin else None for v in (matrix, side))
+    if left is None or right is None:
+        return []
+    difference = first_difference(list(map(str, left.cells)), list(map(str, right.cells)))
+    return [
+        f"A's rows, by {left.name}, and b's, by {right.name}, have the same labels in another "
+        f"order: {difference}. They are paired by position: sort both alike to pair them by label."
+    ] * bool(difference)
 
 
 def _counts_rows(column: Any) -> bool:

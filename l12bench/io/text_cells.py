@@ -2,13 +2,16 @@
 
 import codecs
 import csv
+import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 from l12bench.common.checks import InputError
-from l12bench.io.compression import read_unpacked
+from l12bench.io.compression import unpacked_chunks
+from l12bench.io.dates import is_date
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,7 +21,12 @@ _BYTE_ORDER_MARKS = (
 )
 # Commas come last, as they may be decimal marks; " " stands for any run of blanks.
 _DELIMITERS = ("\t", ";", "|", " ", ",")
-_MISSING = {"", "na", "<na>", "n/a", "#n/a", "null", "none", "?", "-"}
+# A dash or a blank may as well stand in a row of units; the others cannot.
+_BLANKS = {"", "-", "--", "–", "—", "."}
+_MISSING = _BLANKS | {"na", "<na>", "n/a", "n.a.", "#n/a", "nat", "null", "none", "missing", "?"}
+_SPREADSHEET_ERROR = re.compile(r"#(?=.{3})[A-Z/0]+[!?]?")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_JUDGED_CHARACTERS = 2**14  # of a line: hundreds of cells show the delimiter as well as millions
 _WORDS = {"true": 1.0, "false": 0.0}
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([, '’]\d{3})+(\.\d*)?"),
@@ -52,40 +60,82 @@ def plain(text: str) -> str:
     return text
 
 
+def text_of(value: object) -> str:
+    """A typed cell as text. A float's text gives it back exactly."""
+    if isinstance(value, float):
+        return str(value)
+    return "" if value is None else plain(str(value)).strip()
+
+
 def decoded(raw: bytes) -> str:
     """The text, without the end-of-file mark of DOS."""
     return plain(raw.decode(encoding_of(raw), errors="replace").rstrip("\x1a"))
 
 
 def read_lines(path: Path) -> list[str]:
-    text = decoded(read_unpacked(path))
-    if re.search("[\x00-\x08]", text):
-        raise InputError(f"{path} is not a text table: it holds binary data")
-    return re.split(r"\r\n|\r|\n", text)
+    return list(chain.from_iterable(line_blocks(path)))
 
 
-def split_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+def line_blocks(path: Path) -> Iterator[list[str]]:
+    """A text file's lines without their ends, a few at a time."""
+    chunks = unpacked_chunks(path)
+    first = next(chunks, b"")
+    encoding = encoding_of(first)
+    errors = "surrogateescape" if encoding == "utf-8" else "replace"
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
+    begun: list[str] = []
+    for chunk in chain([first], chunks, [b""]):
+        text = decoder.decode(chunk, final=not chunk)
+        if not text.isascii():  # Windows-1252 looks like UTF-8 up to its first accent
+            text = plain(_STRAY_BYTE.sub(_as_windows, text))
+        if any(chr(code) in text for code in range(9)):
+            raise InputError(f"{path} is not a text table: it holds binary data")
+        lines = text.split("\n")
+        begun.append(lines[0])
+        if len(lines) > 1:
+            lines[0], begun = "".join(begun), [lines.pop()]
+            yield lines
+    if last := "".join(begun).rstrip("\x1a"):
+        yield [last]
+
+
+def _as_windows(byte: re.Match[str]) -> str:
+    return byte[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+
+
+def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
     """The rows that are not empty."""
+    return (row for row in all_rows(lines, delimiter) if any(row.cells))
+
+
+def all_rows(lines: Iterable[str], delimiter: str, skipped: int = 0) -> Iterator[Row]:
+    """Each row, with the number of its last line. No line is taken before it is needed."""
     stripped = (line.replace("\t", " ").strip() if delimiter == " " else line for line in lines)
     reader = csv.reader(stripped, delimiter=delimiter, skipinitialspace=True)
-    for cells in reader:
-        cells = [cell.strip() for cell in cells]
-        if any(cells):
-            yield Row(reader.line_num, cells)
+    line = skipped
+    try:
+        for cells in reader:
+            line = skipped + reader.line_num
+            yield Row(line, list(map(str.strip, cells)))
+    except csv.Error:
+        raise InputError(
+            f"line {line + 1} starts a cell of over {csv.field_size_limit():,} characters: look "
+            "for a quotation mark that is not closed, or a missing separator"
+        ) from None
 
 
 def find_delimiter(lines: list[str]) -> str:
     """The first under which the last lines, which are data, hold the most numbers."""
     data = [line for line in lines if re.search(r"\w", line) and not line.startswith("#")]
-    sample = data[len(data) // 2 :][:9]
+    sample = [line[:_JUDGED_CHARACTERS] for line in data[len(data) // 2 :][:9]]
 
     def numbers(delimiter: str) -> int:
         try:
             cells = [cell for row in split_rows(sample, delimiter) for cell in row.cells]
-        except csv.Error:  # one overlong cell
+        except InputError:  # one overlong cell
             return 0
         # "1,5;2,5" has more pieces between commas, but not all of them are numbers.
-        return sum(1 if is_number(cell) else -1 for cell in cells if re.search(r"\d", cell))
+        return sum(1 if is_number(c) or is_date(c) else -1 for c in cells if re.search(r"\d", c))
 
     scores = {mark: numbers(mark) for mark in _DELIMITERS if any(mark in s.strip() for s in sample)}
     for mark in "\t;|":  # these occur in no number, so a mark on every line is the delimiter
@@ -94,17 +144,28 @@ def find_delimiter(lines: list[str]) -> str:
     return max(scores, key=lambda mark: (scores[mark], mark == ","), default=",")
 
 
-def decimal_mark(rows: list[Row], delimiter: str) -> str | None:
-    """The table's decimal mark, or None if 1,234 could be read either way."""
-    with_comma = [cell for row in rows for cell in row.cells if "," in cell and is_number(cell)]
-    if any(not _GROUPED["."].fullmatch(cell) for cell in with_comma):
-        return ","
-    if not with_comma or any("." in c and is_number(c) for row in rows for c in row.cells):
-        return "."
-    return {";": ",", ",": "."}.get(delimiter)
+def decimal_mark(rows: Iterable[Row], delimiter: str) -> str | None:
+    """The table's decimal mark, or None if 1,234 could be read either way.
+
+    The first number that only one mark can read settles it, and no further row is taken.
+    """
+    seen = set()
+    for cell in (cell for row in rows for cell in row.cells if "," in cell or "." in cell):
+        marks = [mark for mark in ".," if to_number(cell, mark) is not None]
+        if len(marks) == 1:
+            return marks[0]
+        if marks:
+            seen.add("," if "," in cell else ".")
+    return {";": ",", ",": "."}.get(delimiter) if seen == {","} else "."
 
 
 def to_number(cell: str, decimal: str) -> float | complex | None:
+    is_foreign = "_" in cell or ("," if decimal == "." else ".") in cell
+    try:  # the usual case, at a tenth of the time
+        if not is_foreign:
+            return float(cell.replace(",", "."))
+    except ValueError:
+        pass
     if _GROUPED[decimal].fullmatch(cell):
         cell = re.sub(rf"[^-+\d{decimal}]", "", cell)
     if "_" in cell or {".": ",", ",": "."}[decimal] in cell:
@@ -122,13 +183,27 @@ def to_number(cell: str, decimal: str) -> float | complex | None:
 
 
 def is_number(cell: str) -> bool:
-    return any(to_number(cell, decimal) is not None for decimal in ".,")
+    return to_number(cell, ".") is not None or to_number(cell, ",") is not None
 
 
 def is_integer(cell: str) -> bool:
     return cell.lstrip("-").isdecimal()
 
 
+def is_missing(cell: str) -> bool:
+    """An empty cell, a mark such as NA, or a spreadsheet's error value. NaN counts as a number."""
+    return cell.lower() in _MISSING or bool(_SPREADSHEET_ERROR.fullmatch(cell))
+
+
+def is_blank(cell: str) -> bool:
+    return cell in _BLANKS
+
+
+def is_comment(cell: str) -> bool:
+    """Whether a row that starts with this cell is a comment."""
+    return cell.startswith("#") and not is_missing(cell)
+
+
 def is_text(cell: str) -> bool:
     """Neither a number nor the mark of a missing one."""
-    return cell.lower() not in _MISSING and not is_number(cell)
+    return not is_missing(cell) and not is_number(cell)

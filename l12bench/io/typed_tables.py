@@ -1,75 +1,18 @@
-"""Tables whose cells have types: Excel workbooks and Parquet files."""
+"""Tables whose columns have types: Parquet files, and R's data frames."""
 
-import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from l12bench.common.checks import InputError, require_dense_fits
-from l12bench.io.columns import Table, bad_cell, choose_columns, find_columns
-from l12bench.io.text_cells import Row, plain, to_number
-from l12bench.io.text_table import NoTable, find_grid, table_of
+from l12bench.common.checks import require_dense_fits
+from l12bench.io.columns import Labels, Origin, Table, bad_cell, choose_columns, row_labels
+from l12bench.io.text_cells import is_missing, text_of, to_number
 from l12bench.io.variable import Variable, in_memory
+from l12bench.io.workbook import workbook_variables
+from l12bench.linalg import Array
 
-
-def _text(cell: object) -> str:
-    """A float's text gives it back exactly."""
-    return "" if cell is None else plain(str(cell)).strip()
-
-
-def workbook_variables(path: Path, vector_length: int | None, drop: object) -> list[Variable]:
-    """A variable for each visible sheet that holds a table. A formula counts as its saved value."""
-    import openpyxl
-
-    with path.open("rb") as stream, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")  # on styles that it cannot keep
-        book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-        sheets = {s.title: _rows(s) for s in book.worksheets if s.sheet_state == "visible"}
-    variables, faults = [], []
-    for title, rows in sheets.items():
-        where = f"{path}, sheet {title}"
-        # `drop` is for the sheets that have such columns; a name in none is still an error.
-        own = drop if len(sheets) == 1 or any(_has(row, drop) for row in rows[:9]) else None
-        try:
-            grid = find_grid(where, rows, "\t", vector_length, own)
-            variables.append(in_memory(title, table_of(where, grid)))
-        except NoTable:
-            continue
-        except InputError as fault:
-            faults.append(fault)
-            variables.append(_faulty(title, rows, fault))
-    if len(faults) == len(variables):
-        raise faults[0] if faults else NoTable(f"{path} holds no table of numbers")
-    return variables
-
-
-def _has(row: Row, drop: object) -> bool:
-    return drop is not None and all(find_columns(drop, row.cells, range(len(row.cells))))
-
-
-def _faulty(title: str, rows: list[Row], fault: InputError) -> Variable:
-    """A sheet's fault matters only if the sheet is used."""
-
-    def load() -> Any:
-        raise fault
-
-    return Variable(title, (len(rows), len(rows[0].cells)), load, fault=fault)
-
-
-def _rows(sheet: Any) -> list[Row]:
-    sheet.reset_dimensions()  # the declared ones may be anything
-    rows, width = [], 0
-    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        cells = [_text(value) for value in values]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            rows.append(Row(line, cells))
-            width = max(width, len(cells))
-            require_dense_fits((len(rows), width))
-    return [Row(line, cells + [""] * (width - len(cells))) for line, cells in rows]
+__all__ = ["parquet_variables", "typed_table", "workbook_variables"]
 
 
 def parquet_variables(path: Path, drop: object) -> Iterator[Variable]:
@@ -78,23 +21,69 @@ def parquet_variables(path: Path, drop: object) -> Iterator[Variable]:
     with parquet.ParquetFile(path) as file:
         require_dense_fits((file.metadata.num_rows, file.metadata.num_columns))
         index = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
-        table = file.read([name for name in file.schema_arrow.names if name not in index])
-    if not (table.num_rows and table.num_columns):
+        table = file.read()
+    header = [name for name in table.column_names if name not in index]
+    if not (table.num_rows and header):
         return
-    header = table.column_names
+    labels = None
+    if len(index) == 1 and isinstance(index[0], dict):  # a range, of which only the ends are saved
+        labels = Labels("the index", range(*(index[0][key] for key in ("start", "stop", "step"))))
+    elif len(index) == 1:
+        labels = Labels("the index", table.column(index[0]).to_numpy())
+    columns = [
+        table.column(j).to_numpy() for j, n in enumerate(table.column_names) if n not in index
+    ]
+    yield in_memory(path.stem, typed_table(path, header, columns, drop, labels))
+
+
+def typed_table(
+    where: object,
+    header: Sequence[str],
+    arrays: Sequence[Array],
+    drop: object,
+    labels: Labels | None = None,
+    gap: str = "",
+) -> Table:
+    """The table of these columns. `gap` is how the format shows a missing value."""
 
     def cells_of(j: int) -> list[str]:
-        return [_text(cell) for cell in table.column(j).to_pylist()]
+        return list(map(_cell, arrays[j].tolist()))
 
-    first_row = [_text(column[0].as_py()) for column in table.columns]
-    columns = choose_columns(path, header, range(len(header)), first_row, cells_of, drop)
-    values = np.empty((table.num_rows, len(columns.kept)), order="F")
+    first_row = [_cell(_first_value(array)) for array in arrays]
+    dates = [j for j, array in enumerate(arrays) if array.dtype.kind in "Mm"]
+    columns = choose_columns(where, header, range(len(header)), first_row, cells_of, drop, dates)
+    is_complex = any(arrays[j].dtype.kind == "c" for j in columns.kept)
+    values = np.empty((len(arrays[0]), len(columns.kept)), complex if is_complex else float, "F")
+    marks = {}
     for k, j in enumerate(columns.kept):
-        numbers = table.column(j).to_numpy()
-        if numbers.dtype.kind not in "biuf":  # decimals, or numbers kept as text
-            parsed = (to_number(cell, ".") for cell in cells_of(j))
-            numbers = np.array([v if isinstance(v, float) else np.nan for v in parsed])
-        for row in np.flatnonzero(~np.isfinite(numbers))[:1]:
-            raise bad_cell(f"{path}, row {row + 1}", j, header, cells_of(j)[row], cells_of(j))
-        values[:, k] = numbers
-    yield in_memory(path.stem, Table(values, columns))
+        is_typed = arrays[j].dtype.kind in "biufc"  # or else decimals, or numbers kept as text
+        values[:, k] = arrays[j] if is_typed else _parsed(where, header, j, cells_of(j))
+        is_gap = np.isnan(values[:, k])
+        if is_gap.all():
+            raise bad_cell(f"{where}, row 1", j, header, gap, [gap])
+        if is_gap.any():
+            marks[int(is_gap.argmax()) + 1, j] = gap
+    labels = row_labels(columns, header, cells_of) or labels
+    rows = range(1, len(values) + 1)
+    return Table(values, columns, Origin(f"{where}, row", rows, header, marks, labels))
+
+
+def _first_value(array: Array) -> object:
+    return array[np.argmax(array == array) if array.dtype.kind in "fc" else 0]  # past any NaN
+
+
+def _cell(value: object) -> str:
+    """Integers with a gap among them arrive as floats."""
+    if isinstance(value, float):
+        return "" if np.isnan(value) else str(value).removesuffix(".0")
+    return text_of(value)
+
+
+def _parsed(where: object, header: Sequence[str], j: int, cells: list[str]) -> list[float]:
+    numbers = []
+    for row, cell in enumerate(cells, 1):
+        number = np.nan if is_missing(cell) else to_number(cell, ".")
+        if not isinstance(number, float):
+            raise bad_cell(f"{where}, row {row}", j, header, cell, cells)
+        numbers.append(number)
+    return numbers

@@ -6,10 +6,14 @@ from typing import Any, NamedTuple
 
 from scipy import sparse
 
-from l12bench.common.checks import require_dense_fits, require_signal_fits
-from l12bench.io.columns import Columns, Table
+from l12bench.common.checks import InputError, require_dense_fits, require_signal_fits
+from l12bench.io.columns import Columns, Origin, Table
 
 _BYTES_AN_ENTRY = 16  # of a sparse matrix: a value and two indices
+
+
+class FunctionFault(InputError):
+    """A variable is a function. It often wraps a matrix of the same file, which then serves."""
 
 
 class Variable(NamedTuple):
@@ -19,7 +23,9 @@ class Variable(NamedTuple):
     is_sparse: bool = False
     column_names: tuple[str, ...] = ()
     columns: Columns | None = None  # if it is a table
-    fault: Exception | None = None  # why a sheet cannot be read, which leaves its shape a guess
+    fault: Exception | None = None  # why it cannot be read, which leaves its shape a guess
+    origin: Origin | None = None  # if it is a table
+    aliases: tuple[str, ...] = ()  # its other names, which links give it
 
     @property
     def is_vector(self) -> bool:
@@ -36,9 +42,19 @@ class Variable(NamedTuple):
 def in_memory(name: str, value: Any) -> Variable:
     """A variable that has been read already."""
     if isinstance(value, Table):
-        columns = value.columns
-        return in_memory(name, value.values)._replace(column_names=columns.names, columns=columns)
+        values, columns, origin = value
+        plain = in_memory(name, values)
+        return plain._replace(column_names=columns.names, columns=columns, origin=origin)
     return Variable(name, value.shape, lambda: value, sparse.issparse(value))
+
+
+def unreadable(name: str, fault: InputError, shape: tuple[int, ...] = ()) -> Variable:
+    """A variable whose fault matters only if it is used. Without a shape it is no array at all."""
+
+    def load() -> Any:
+        raise fault
+
+    return Variable(name, shape, load, fault=fault)
 
 
 def require_sparse_fits(shape: tuple[int, ...], entries: int = 0) -> None:

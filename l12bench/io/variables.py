@@ -11,14 +11,17 @@ from pathlib import Path
 from typing import Any
 
 from l12bench.common.checks import InputError, require_dense_fits, require_nonempty_file
+from l12bench.io.arff import arff_variables, is_arff
 from l12bench.io.compression import COMPRESSED_SUFFIXES, open_unpacked
 from l12bench.io.large_table import read_large_table
 from l12bench.io.numpy_files import npy_variables, npz_variables
+from l12bench.io.r_files import R_MARKS, r_variables
 from l12bench.io.sparse_text import is_libsvm, is_market, libsvm_variables, market_variables
 from l12bench.io.text_cells import decoded
 from l12bench.io.text_table import read_cell_by_cell
-from l12bench.io.typed_tables import parquet_variables, workbook_variables
+from l12bench.io.typed_tables import parquet_variables
 from l12bench.io.variable import Variable, in_memory, require_sparse_fits
+from l12bench.io.workbook import workbook_variables
 
 __all__ = ["TEXT_SUFFIXES", "Variable", "list_variables"]
 
@@ -29,7 +32,8 @@ _SUFFIXES = {
     **dict.fromkeys((".mtx", ".mm"), "MatrixMarket"),
     **dict.fromkeys((".libsvm", ".svm", ".svmlight"), "LIBSVM"),
     **dict.fromkeys((".h5", ".hdf5"), "HDF5"),
-    **{suffix: suffix for suffix in (".npy", ".npz", ".mat", ".xlsx", ".parquet")},
+    **dict.fromkeys((".rda", ".rdata", ".rds"), "R"),
+    **{suffix: suffix for suffix in (".npy", ".npz", ".mat", ".xlsx", ".parquet", ".arff")},
 }
 _MARKS = {
     b"\x93NUMPY": ".npy",
@@ -37,6 +41,7 @@ _MARKS = {
     b"MATLAB 5.0": ".mat",
     b"\x89HDF": "HDF5",
     b"PAR1\x15": ".parquet",
+    **dict.fromkeys(R_MARKS, "R"),
 }
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _HEAD_BYTES = 2**14
@@ -75,6 +80,8 @@ def _format_of(path: Path) -> str:
     if head.startswith(_OLD_EXCEL):
         raise InputError(f"{path} is an old or encrypted workbook: save it as plain .xlsx or .csv")
     text = decoded(head)
+    if is_arff(text):
+        return ".arff"
     if is_market(text) or is_libsvm(text):
         return "MatrixMarket" if is_market(text) else "LIBSVM"
     inner = path.with_suffix("") if path.suffix.lower() in COMPRESSED_SUFFIXES else path
@@ -90,8 +97,10 @@ def _read(path: Path, kind: str, vector_length: int | None, drop: object) -> Ite
         return [in_memory(path.stem, table or read_cell_by_cell(path, vector_length, drop))]
     if kind == ".xlsx":
         return workbook_variables(path, vector_length, drop)
-    if kind == ".parquet":
-        return parquet_variables(path, drop)
+    if kind in (
+        with_drop := {".parquet": parquet_variables, ".arff": arff_variables, "R": r_variables}
+    ):
+        return with_drop[kind](path, drop)
     if kind == "HDF5":
         from l12bench.io.hdf5 import hdf5_variables
 

@@ -1,0 +1,62 @@
+"""How long a line may be, and how large a packed file may become."""
+
+import os
+from collections.abc import Iterable, Iterator
+
+from l12bench.common.checks import (
+    DEFAULT_MAX_DENSE_GIB,
+    MEMORY_VARIABLE,
+    InputError,
+    require_dense_fits,
+)
+
+MIB, GIB = 2**20, 2**30
+LONGEST_LINE = 64 * MIB  # 2.6 million numbers in full precision
+LONGEST_SHEET_ROW = 16 * MIB  # a kilobyte for each of Excel's 16,384 columns
+# Measured data shrinks 2 to 20 times. A file that shrinks far more gets a smaller allowance.
+USUAL_RATIO = 100
+# For any file, and for one within the ratio. A workbook's XML is far slower to read than text.
+UNPACKED_TEXT = GIB, 4 * GIB
+UNPACKED_WORKBOOK = 64 * MIB, GIB
+
+
+def _memory_limit() -> float:
+    require_dense_fits((0,))  # which checks the setting
+    return float(os.environ.get(MEMORY_VARIABLE, DEFAULT_MAX_DENSE_GIB)) * GIB
+
+
+def _raised(limit: float) -> float:
+    """Every limit grows with the memory limit, so that one setting lifts them all."""
+    return limit * max(1, _memory_limit() / (DEFAULT_MAX_DENSE_GIB * GIB))
+
+
+def _size(count: float) -> str:
+    unit, name = (GIB, "GiB") if count >= GIB else (MIB, "MiB")
+    return f"{count / unit:.4g} {name}"
+
+
+def require_unpacked_fits(unpacked: int, packed: int, allowances: tuple[int, int]) -> None:
+    """Refuse a file of `packed` bytes that holds `unpacked` bytes or more."""
+    any_file, usual_file = allowances
+    limit = min(_raised(min(max(any_file, USUAL_RATIO * packed), usual_file)), _memory_limit())
+    if unpacked > limit:
+        raise InputError(
+            f"it unpacks to more than {_size(limit)}, the limit for a file of {_size(packed)}. "
+            f"Save the numbers as .npz, or raise the memory limit, {MEMORY_VARIABLE}."
+        )
+
+
+def with_short_lines(
+    chunks: Iterable[bytes], ends: tuple[bytes, ...] = (b"\n", b"\r"), longest: int = LONGEST_LINE
+) -> Iterator[bytes]:
+    """The same chunks, until more than `longest` bytes have passed without a line's end."""
+    limit, length = _raised(longest), 0
+    for chunk in chunks:
+        last = max(chunk.rfind(end) for end in ends)
+        length = length + len(chunk) if last < 0 else len(chunk) - last
+        if length > limit:
+            raise InputError(
+                f"it has a line longer than the limit of {_size(limit)}. Check its line ends, "
+                f"save the numbers as .npz, or raise the memory limit, {MEMORY_VARIABLE}."
+            )
+        yield chunk
