@@ -1,5 +1,7 @@
 """Operators, bases and data frames as users pass them."""
 
+import tracemalloc
+import warnings
 from decimal import Decimal
 
 import numpy as np
@@ -11,7 +13,7 @@ from helpers import planted, rel_err
 from scipy import fft, sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
-from l12bench import InputError, check_adjoint, recover
+from l12bench import InputError, ReliabilityWarning, SparseRegressor, check_adjoint, recover
 from l12bench.inputs.arrays import as_numbers
 from l12bench.inputs.bases import as_basis, in_basis
 
@@ -145,6 +147,53 @@ def test_a_data_frames_bad_cell_is_named(cell, fault):
     frame.iloc[3, 1] = cell
     with pytest.raises(InputError, match=f"{fault}.* at row 4, column 2, named 'q'"):
         recover(frame, B)
+
+
+def test_one_odd_cell_does_not_multiply_a_frames_memory():
+    frame = pd.DataFrame(np.ones((2000, 200))).astype({7: object})
+    np.testing.assert_array_equal(as_numbers("A", frame), np.ones((2000, 200)))
+    frame.iloc[-1, 7] = "oops"
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="'oops' at row 2000, column 8"):
+            as_numbers("A", frame)
+        assert tracemalloc.get_traced_memory()[1] < 8 * frame.size
+    finally:
+        tracemalloc.stop()
+
+
+FRAME = pd.DataFrame(A, pd.Index([f"s{k}" for k in range(len(A))], name="sample"))
+SERIES = pd.Series(B, FRAME.index)
+
+
+@pytest.mark.parametrize("solve", [recover, SparseRegressor().fit])
+@pytest.mark.parametrize("b", [SERIES[::-1], SERIES[::-1].to_frame()])
+def test_labels_in_another_order_are_told_before_solving(solve, b, monkeypatch):
+    monkeypatch.setattr("l12bench.recovery.check_data", lambda *_, **__: pytest.fail("too late"))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ReliabilityWarning)
+        with pytest.raises(ReliabilityWarning, match=r"index 'sample'.*s0 .* s39 .*\.loc\["):
+            solve(FRAME, b)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("b", [SERIES[::-1].loc[FRAME.index], pd.Series(B), B, list(B)])
+def test_labels_that_agree_or_are_unrelated_pass_in_silence(b):
+    assert rel_err(recover(FRAME, b, **EXACT).x, TRUTH) < 1e-6
+
+
+@pytest.mark.parametrize("function", [A.dot, lambda x, mode: x, (A.dot, A.T.dot)])
+def test_a_function_as_a_matrix_is_told_how_to_become_an_operator(function):
+    for call in (
+        lambda: recover(function, B),
+        lambda: recover(function, B, basis="dct"),
+        lambda: recover(A, B, basis=function),
+        lambda: check_adjoint(function),
+    ):
+        with pytest.raises(InputError, match=r"function.*LinearOperator\(.*matvec=.*rmatvec="):
+            call()
+    advised = LinearOperator(A.shape, matvec=A.dot, rmatvec=A.T.dot, dtype=float)
+    assert rel_err(recover(advised, B, **EXACT).x, TRUTH) < 1e-6
 
 
 def test_other_kinds_of_number_are_converted():

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
 from l12bench.common.checks import InputError
-from l12bench.io.dates import is_compact_date, is_date
+from l12bench.io.dates import is_date, is_numeric_date
 from l12bench.io.names import MEASUREMENT_NAMES, listing, normalised, spelled
 from l12bench.io.text_cells import is_integer, is_missing, is_number, is_text
 
@@ -99,7 +99,7 @@ def choose_columns(
     left_out, notes = {span[j]: DROPPED for found in dropped for j in found}, []
     for j in span if len(span) > 1 else ():
         name, is_first = header[j] if header else None, j == span.start
-        may_label = _names_rows(name, is_first) or is_compact_date(first_row[j], name)
+        may_label = _names_rows(name, is_first) or is_numeric_date(first_row[j], name)
         if j in left_out or (is_number(first_row[j]) and not may_label and j not in dates):
             continue
         if kind := DATES if j in dates else kind_of_labels(name, is_first, cells_of(j)):
@@ -154,7 +154,7 @@ def _holds_dates(name: str | None, cells: list[str]) -> bool:
     """Mostly dates, and no number: a spreadsheet may have turned some 1.5 into the first of May."""
     balance = 0
     for cell in cells:
-        if is_date(cell) or is_compact_date(cell, name):
+        if is_date(cell) or is_numeric_date(cell, name):
             balance += 1
         elif not is_missing(cell) and cell.lower() != "nan":
             if is_number(cell):

@@ -10,10 +10,10 @@ _ANY_YEAR = r"(?:\d{4}|'?\d\d)"
 _ORDINAL = rf"{_DAY}(?:st|nd|rd|th|er|º)?"
 _WORD = r"[^\W\d_]"
 _MARK, _GAP = r"(?:[-/_]|\. ?)", r"(?:[-/.,]? ?(?:de |of )?)"
-# How the months begin in English, German, French, Spanish, Italian, Portuguese and Dutch.
+# In English and German. Only between a day and a year will any word do: "3 sets" is no date.
 _MONTH_NAME = (
-    "(?:jan|jän|ene|gen|feb|f[eé]v|m[aä]r|mrz|mrt|maa|a[pvb]r|ma[yig]|mei|ju[nli]|giu|lug|aug|"
-    rf"ao[uû]|ago|se[pt]|o[cktu]t|nov|d[eéi]c|dez){_WORD}{{0,7}}\.?"
+    "(?:jan(?:uary?)?|feb(?:ruary?)?|mar(?:ch)?|märz?|mrz|apr(?:il)?|ma[yi]|jun[ei]?|jul[yi]?|"
+    r"aug(?:ust)?|sep(?:t|tember)?|o[ck]t(?:ober)?|(?:nov|de[cz])(?:ember)?)\.?"
 )
 _COMPACT = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])"
 _DATE = "|".join(
@@ -23,7 +23,7 @@ _DATE = "|".join(
         rf"{_DAY}\.{_MONTH}\.|{_YEAR}[-/m]{_MONTH}|{_MONTH}[-/]{_YEAR}",  # 04.03., 2021-03
         rf"(?:{_ORDINAL}{_GAP}|{_YEAR}{_GAP}){_MONTH_NAME}(?:{_GAP}(?:{_ANY_YEAR}|{_DAY}))?",
         rf"{_MONTH_NAME}{_GAP}(?:{_ORDINAL}(?:{_GAP}{_ANY_YEAR})?|{_ANY_YEAR})",  # Mar 4, 2021
-        rf"{_DAY}\.? {_WORD}{{3,}}\.? {_YEAR}",  # a month in any other language
+        rf"{_ORDINAL}{_GAP}{_WORD}{{3,10}}\.?(?:[-/]\d\d|{_GAP}{_YEAR})",  # 1er août 2021
         rf"{_YEAR}[- ]?(?:q[1-4]|w\d\d(?:-\d)?)|q[1-4][-/ ]?{_YEAR}",  # quarters and weeks
         rf"{_YEAR}[年년] ?{_MONTH}[月월](?: ?{_DAY}[日일])?",
     ]
@@ -45,9 +45,13 @@ _DATE_OR_TIME = re.compile(
     rf"|(?:\d+ days?,? )?(?:{_CLOCK}){_ZONE}(?:,? (?:{_DATE}))?",
     re.IGNORECASE,
 )
-_COMPACT_DATE = re.compile(rf"{_COMPACT}(?:\d{{4}}(?:\d\d)?)?")
+# 20210304; a spreadsheet's days from 1954 to 2064; Unix seconds or milliseconds from 2001 to 2033.
+_NUMERIC_DATE = re.compile(
+    rf"{_COMPACT}(?:\d{{4}}(?:\d\d)?)?|(?:[2-5]\d{{4}}|1\d{{9}}(?:\d{{3}})?)(?:[.,]\d+)?"
+)
+# Not "time" or "day", which are often durations.
 _DATE_HEADER = re.compile(
-    r"(?i:(.*[\s_.-])?(date|datum|fecha|day|time|datetime|timestamp)([\s_.-].*)?)|.*[a-z]Date"
+    r"(?i:(.*[\s_.-])?(date|datum|fecha|datetime|timestamp)([\s_.-].*)?)|.*[a-z]Date"
 )
 _LONGEST = 64  # characters; "Wednesday, September 22nd, 2021 at 12:30:45.123456 PM CEST" has 58
 
@@ -57,6 +61,6 @@ def is_date(cell: str) -> bool:
     return len(cell) <= _LONGEST and bool(_DATE_OR_TIME.fullmatch(cell))
 
 
-def is_compact_date(cell: str, header: str | None) -> bool:
-    """20210304 is a number, except under a header that calls it a date."""
-    return bool(_COMPACT_DATE.fullmatch(cell) and _DATE_HEADER.fullmatch(header or ""))
+def is_numeric_date(cell: str, header: str | None) -> bool:
+    """20210304 and 44259 are numbers, except under a header that calls them dates."""
+    return bool(_NUMERIC_DATE.fullmatch(cell) and _DATE_HEADER.fullmatch(header or ""))

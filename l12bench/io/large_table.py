@@ -20,27 +20,27 @@ from l12bench.io.text_table import (
     NoTable,
     delimiter_of,
     find_grid,
-    is_one_column,
+    quoted_gaps,
     with_decimal,
-    with_gaps_marked,
 )
 
 # Cell by cell takes twenty times the values' memory, which does not matter up to here.
 _HEAD_CHARACTERS = 2**17
 _HEAD_LINES = 5  # a title, a header, units and two rows, however long
+_MOST_HEAD_LINES = 2**13  # however short, or empty
 _LONGER_HEADS = (1, 8, 64)  # for a table that starts after many comments
 _SWAPPED_MARKS = str.maketrans(",.", ".,")
 
 
 def read_large_table(path: Path, vector_length: int | None, drop: object) -> Table | None:
     """The table that `read_cell_by_cell` would give, or None if it is small."""
+    n_lines, marks = _survey(path)
     for factor in _LONGER_HEADS:
         head = _head(path, factor)
         if head is None:
             return None
         delimiter = delimiter_of(head, vector_length)
-        one_column = is_one_column(head, delimiter)
-        rows = list(split_rows(with_gaps_marked(head) if one_column else head, delimiter))
+        rows = list(split_rows(head, delimiter))
         try:
             # The last row may be cut off within a quoted cell.
             grid = find_grid(path, rows[:-1], delimiter, vector_length, drop)
@@ -49,12 +49,15 @@ def read_large_table(path: Path, vector_length: int | None, drop: object) -> Tab
             if factor == _LONGER_HEADS[-1]:
                 raise
     del head, rows
-    has_commas = _survey(path, len(grid.columns.kept), b'"' if delimiter == "," else b",")
-    if has_commas:
-        later = islice(chain.from_iterable(line_blocks(path)), grid.body[-1].line, None)
-        grid = with_decimal(path, grid, chain(grid.body, all_rows(later, delimiter)), delimiter)
-    blocks = map(with_gaps_marked, line_blocks(path)) if one_column else line_blocks(path)
-    return _read_blocks(path, blocks, grid, delimiter)
+    require_dense_fits((n_lines, len(grid.columns.kept)))
+    # Without one of these, the decimal mark can only be a point.
+    if marks & set({",": '"', ";": ",."}.get(delimiter, ",")):
+        done = grid.body[-1].line
+        later = all_rows(
+            islice(chain.from_iterable(line_blocks(path)), done, None), delimiter, done
+        )
+        grid = with_decimal(path, grid, chain(grid.body, later), delimiter)
+    return _read_blocks(path, grid, delimiter)
 
 
 def _head(path: Path, factor: int) -> list[str] | None:
@@ -62,29 +65,29 @@ def _head(path: Path, factor: int) -> list[str] | None:
     head: list[str] = []
     size = filled = 0
     for line in chain.from_iterable(line_blocks(path)):
-        has_rows = filled > factor * _HEAD_LINES or len(head) >= factor * _HEAD_CHARACTERS
-        if size >= factor * _HEAD_CHARACTERS and has_rows:
+        is_enough = size >= factor * _HEAD_CHARACTERS and filled > factor * _HEAD_LINES
+        if is_enough or len(head) >= factor * _MOST_HEAD_LINES:
             return head
         head.append(line)
         size, filled = size + len(line) + 1, filled + bool(line)
     return None
 
 
-def _survey(path: Path, width: int, mark: bytes) -> bool:
-    """Refuse a file past any limit before it is parsed. Returns whether it holds the mark."""
+def _survey(path: Path) -> tuple[int, set[str]]:
+    """The number of lines, and which marks occur. It refuses a file past the limits unparsed."""
     feeds = returns = 0
-    has_mark = False
+    marks: set[str] = set()
     for chunk in unpacked_chunks(path):
-        codes = np.frombuffer(chunk, np.uint8)
+        codes = np.frombuffer(chunk, np.uint8)  # many times faster than `bytes.count`
         feeds += int(np.count_nonzero(codes == ord("\n")))
         returns += int(np.count_nonzero(codes == ord("\r")))
-        require_dense_fits((max(feeds, returns), width))
-        has_mark = has_mark or mark in chunk
-    return has_mark
+        marks.update(mark for mark in '",.' if mark not in marks and ord(mark) in chunk)
+    return max(feeds, returns), marks
 
 
-def _read_blocks(path: Path, blocks: Iterator[list[str]], grid: Grid, delimiter: str) -> Table:
-    builder = TableBuilder(path, grid)
+def _read_blocks(path: Path, grid: Grid, delimiter: str) -> Table:
+    blocks, gaps = line_blocks(path), set[int]()
+    builder = TableBuilder(path, grid._replace(quoted_gaps=gaps))
     builder.add_rows(grid.body)
     passed, done = 0, grid.body[-1].line  # the lines that `blocks` gave, and those that are read
     ahead: list[list[str]] = []
@@ -96,6 +99,8 @@ def _read_blocks(path: Path, blocks: Iterator[list[str]], grid: Grid, delimiter:
             yield from block
 
     while block := ahead.pop(0) if ahead else next(blocks, None):
+        if grid.vector_length:
+            gaps.update(quoted_gaps(block, passed))
         lines, passed = block[max(done - passed, 0) :], passed + len(block)
         if not any(lines) or _parse(builder, lines, done, grid, delimiter):
             done = max(done, passed)

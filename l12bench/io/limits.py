@@ -12,12 +12,14 @@ from l12bench.common.checks import (
 
 MIB, GIB = 2**20, 2**30
 LONGEST_LINE = 64 * MIB  # 2.6 million numbers in full precision
+MOST_CELLS = 2**22  # in a line: each column has a cost of its own, however short its cells
 LONGEST_SHEET_ROW = 16 * MIB  # a kilobyte for each of Excel's 16,384 columns
 # Measured data shrinks 2 to 20 times. A file that shrinks far more gets a smaller allowance.
 USUAL_RATIO = 100
 # For any file, and for one within the ratio. A workbook's XML is far slower to read than text.
 UNPACKED_TEXT = GIB, 4 * GIB
 UNPACKED_WORKBOOK = 64 * MIB, GIB
+_WAY_OUT = f"Save the numbers as .npz, or raise the memory limit, {MEMORY_VARIABLE}."
 
 
 def _memory_limit() -> float:
@@ -42,8 +44,16 @@ def require_unpacked_fits(unpacked: int, packed: int, allowances: tuple[int, int
     if unpacked > limit:
         raise InputError(
             f"it unpacks to more than {_size(limit)}, the limit for a file of {_size(packed)}. "
-            f"Save the numbers as .npz, or raise the memory limit, {MEMORY_VARIABLE}."
+            + _WAY_OUT
         )
+
+
+def require_few_cells(lines: Iterable[str], delimiter: str) -> None:
+    """Refuse lines of more cells than the limit, before they are split."""
+    limit = int(_raised(MOST_CELLS))
+    for line in lines:
+        if len(line) > limit < len(line.split(delimiter.strip(" ") or None, limit)):
+            raise InputError(f"it has a line of more than the limit of {limit:,} cells. {_WAY_OUT}")
 
 
 def with_short_lines(
@@ -55,8 +65,5 @@ def with_short_lines(
         last = max(chunk.rfind(end) for end in ends)
         length = length + len(chunk) if last < 0 else len(chunk) - last
         if length > limit:
-            raise InputError(
-                f"it has a line longer than the limit of {_size(limit)}. Check its line ends, "
-                f"save the numbers as .npz, or raise the memory limit, {MEMORY_VARIABLE}."
-            )
+            raise InputError(f"it has a line longer than the limit of {_size(limit)}. {_WAY_OUT}")
         yield chunk

@@ -11,7 +11,7 @@ from l12bench.io.compression import CHUNK, read_unpacked
 from l12bench.io.text_cells import decoded
 from l12bench.io.variable import Variable, in_memory, require_sparse_fits
 
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _MARKET_CHARACTERS = b"0123456789+-.eE \t\n"
 _LINES_TO_JUDGE = 5
 

@@ -35,6 +35,7 @@ class Grid(NamedTuple):
     drop: object = None
     dates: Collection[int] = ()
     vector_length: int | None = None
+    quoted_gaps: Collection[int] = ()  # the lines that hold one empty cell in quotes
 
 
 def grid_of(
@@ -196,12 +197,15 @@ class TableBuilder:
 
     def _as_vector(self, values: Array, length: int, may_be_header: bool) -> tuple[Array, Array]:
         """The length that a single column must have explains pandas's header, and empty lines."""
-        lines = self._lines
-        if may_be_header and length in (len(lines) - 1, lines[-1] - lines[0]):
-            first, values, lines = lines[0] + 1, values[1:], lines[1:]
-        else:
-            first = lines[0]
-        if len(lines) == length or lines[-1] - first + 1 != length:
+        lines, gaps = self._lines, self._grid.quoted_gaps
+        first, last = int(lines[0]), int(lines[-1])
+        while first - 1 in gaps:
+            first -= 1
+        while last + 1 in gaps:
+            last += 1
+        if may_be_header and length in (len(lines) - 1, last - lines[0]):
+            first, values, lines = int(lines[0]) + 1, values[1:], lines[1:]
+        if len(lines) == length or last - first + 1 != length:
             return values, lines
         spread, every = np.full((length, 1), np.nan, values.dtype), first + np.arange(length)
         spread[lines - first] = values

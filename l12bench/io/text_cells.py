@@ -25,6 +25,7 @@ _DELIMITERS = ("\t", ";", "|", " ", ",")
 _BLANKS = {"", "-", "--", "–", "—", "."}
 _MISSING = _BLANKS | {"na", "<na>", "n/a", "n.a.", "#n/a", "nat", "null", "none", "missing", "?"}
 _SPREADSHEET_ERROR = re.compile(r"#(?=.{3})[A-Z/0]+[!?]?")
+_ODD_CHARACTERS = {"\ufeff": "", "\u2212": "-", "－": "-", "．": ".", "\xa0": " ", "\u202f": " "}
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _JUDGED_CHARACTERS = 2**14  # of a line: hundreds of cells show the delimiter as well as millions
 _WORDS = {"true": 1.0, "false": 0.0}
@@ -54,8 +55,8 @@ def encoding_of(raw: bytes) -> str:
 
 
 def plain(text: str) -> str:
-    """With the ASCII spelling of minus signs and spaces."""
-    for odd, usual in (("\ufeff", ""), ("\u2212", "-"), ("\xa0", " "), ("\u202f", " ")):
+    """With the ASCII spelling of minus signs, points and spaces."""
+    for odd, usual in _ODD_CHARACTERS.items():
         text = text.replace(odd, usual)
     return text
 
@@ -103,18 +104,28 @@ def _as_windows(byte: re.Match[str]) -> str:
     return byte[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
-def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
-    """The rows that are not empty."""
-    return (row for row in all_rows(lines, delimiter) if any(row.cells))
+def split_rows(lines: Iterable[str], delimiter: str, is_whole: bool = False) -> Iterator[Row]:
+    """The rows that are not empty. Unless the lines are a whole file, they may end anywhere."""
+    return (row for row in all_rows(lines, delimiter, 0, is_whole) if any(row.cells))
 
 
-def all_rows(lines: Iterable[str], delimiter: str, skipped: int = 0) -> Iterator[Row]:
+def all_rows(
+    lines: Iterable[str], delimiter: str, skipped: int, is_whole: bool = True
+) -> Iterator[Row]:
     """Each row, with the number of its last line. No line is taken before it is needed."""
-    stripped = (line.replace("\t", " ").strip() if delimiter == " " else line for line in lines)
-    reader = csv.reader(stripped, delimiter=delimiter, skipinitialspace=True)
-    line = skipped
+    line, has_ended = skipped, False
+
+    def stripped() -> Iterator[str]:
+        nonlocal has_ended
+        for text in lines:
+            yield text.replace("\t", " ").strip() if delimiter == " " else text
+        has_ended = True
+
+    reader = csv.reader(stripped(), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
+            if is_whole and has_ended and skipped + reader.line_num > line + 1:
+                raise InputError(f"line {line + 1} has a quotation mark that is not closed")
             line = skipped + reader.line_num
             yield Row(line, list(map(str.strip, cells)))
     except csv.Error:
@@ -135,7 +146,8 @@ def find_delimiter(lines: list[str]) -> str:
         except InputError:  # one overlong cell
             return 0
         # "1,5;2,5" has more pieces between commas, but not all of them are numbers.
-        return sum(1 if is_number(c) or is_date(c) else -1 for c in cells if re.search(r"\d", c))
+        with_digits = (cell for cell in cells if re.search(r"\d", cell) and not is_date(cell))
+        return sum(1 if is_number(cell) else -1 for cell in with_digits)
 
     scores = {mark: numbers(mark) for mark in _DELIMITERS if any(mark in s.strip() for s in sample)}
     for mark in "\t;|":  # these occur in no number, so a mark on every line is the delimiter
@@ -145,18 +157,24 @@ def find_delimiter(lines: list[str]) -> str:
 
 
 def decimal_mark(rows: Iterable[Row], delimiter: str) -> str | None:
-    """The table's decimal mark, or None if 1,234 could be read either way.
+    """The table's decimal mark, or None if 1,234 or 1.234 could be read either way.
 
     The first number that only one mark can read settles it, and no further row is taken.
     """
-    seen = set()
-    for cell in (cell for row in rows for cell in row.cells if "," in cell or "." in cell):
-        marks = [mark for mark in ".," if to_number(cell, mark) is not None]
-        if len(marks) == 1:
-            return marks[0]
-        if marks:
-            seen.add("," if "," in cell else ".")
-    return {";": ",", ",": "."}.get(delimiter) if seen == {","} else "."
+    unsure: dict[str, set[int]] = {".": set(), ",": set(), "": set()}  # the columns of each mark
+    for _, cells in rows:
+        for j, cell in enumerate(cells):
+            if "," not in cell and "." not in cell:
+                if is_integer(cell):
+                    unsure[""].add(j)
+            elif len(marks := [mark for mark in ".," if to_number(cell, mark) is not None]) == 1:
+                return marks[0]
+            elif marks:
+                unsure["," if "," in cell else "."].add(j)
+    if unsure[","] and not unsure["."]:
+        return {";": ",", ",": "."}.get(delimiter)
+    # Semicolons come with decimal commas, so 724 above 2.530 may well be whole numbers.
+    return None if delimiter == ";" and unsure["."] & unsure[""] else "."
 
 
 def to_number(cell: str, decimal: str) -> float | complex | None:

@@ -10,6 +10,7 @@ import numpy as np
 from l12bench.common.checks import InputError
 from l12bench.io.columns import ROW_NAME_HEADERS, Table
 from l12bench.io.dates import is_date
+from l12bench.io.limits import require_few_cells
 from l12bench.io.missing import require_complete
 from l12bench.io.names import MEASUREMENT_NAMES, normalised
 from l12bench.io.table_builder import Grid, TableBuilder, grid_of, refuse_summary
@@ -48,25 +49,24 @@ def read_cell_by_cell(path: Path, vector_length: int | None, drop: object = None
     """Read a table that is small enough to hold as text."""
     lines = read_lines(path)
     delimiter = delimiter_of(lines, vector_length)
-    if is_one_column(lines, delimiter):
-        lines = with_gaps_marked(lines)
-    grid = find_grid(path, list(split_rows(lines, delimiter)), delimiter, vector_length, drop)
+    rows = list(split_rows(lines, delimiter, is_whole=True))
+    grid = find_grid(path, rows, delimiter, vector_length, drop)
+    grid = grid._replace(quoted_gaps=quoted_gaps(lines, 0))
     return table_of(path, with_decimal(path, grid, grid.body, delimiter))
 
 
-def is_one_column(lines: list[str], delimiter: str) -> bool:
-    return not any(delimiter in line for line in lines[len(lines) // 2 :])
-
-
-def with_gaps_marked(lines: list[str]) -> list[str]:
+def quoted_gaps(lines: list[str], skipped: int) -> set[int]:
     """In a single column, CSV writers quote an empty cell to tell it from an empty line."""
-    return ["NA" if line == '""' else line for line in lines]
+    numbered = enumerate(lines if '""' in lines else (), skipped + 1)
+    return {number for number, line in numbered if line == '""'}
 
 
 def delimiter_of(lines: list[str], vector_length: int | None) -> str:
     if vector_length not in (None, 2) and _is_column_with_decimal_commas(lines):
         return ";"
-    return find_delimiter(lines)
+    delimiter = find_delimiter(lines)
+    require_few_cells(lines, delimiter)
+    return delimiter
 
 
 def find_grid(
@@ -95,7 +95,11 @@ def with_decimal(path: object, grid: Grid, rows: Iterable[Row], delimiter: str) 
     """With the decimal mark that these rows of data use."""
     decimal = decimal_mark(_kept(rows, grid), delimiter)
     if decimal is None:
-        raise InputError(f"{path}: a comma may mark decimals or thousands; save it with points")
+        raise InputError(
+            f"{path}: in numbers such as 1,234 or 1.234 the mark may stand for decimals or "
+            "thousands. Save the table with decimal points, no thousands marks, and commas "
+            "between its cells"
+        )
     return grid._replace(decimal=decimal)
 
 

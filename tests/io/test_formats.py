@@ -17,7 +17,7 @@ from scipy import io, sparse
 from sklearn.datasets import dump_svmlight_file
 
 from l12bench.common.checks import MEMORY_VARIABLE, InputError
-from l12bench.io import large_table
+from l12bench.io import compression, large_table
 from l12bench.io.problem import load_problem, read_problem
 from l12bench.io.text_table import read_cell_by_cell
 
@@ -195,11 +195,21 @@ CLEAN_SPELLINGS = [
     LONG.to_csv(sep=" ", header=False, index=False),
     LONG_CSV.replace("\n", ",\n"),
     NAMED.to_csv(quoting=1),
+    LONG.to_csv(decimal=",", index=False),
+    LONG.assign(day="04.03.2021").to_csv(sep=";", decimal=","),
+    LONG.assign(notes=["", "on two\nlines", "a" + 400 * "\n" + "b"] * 20).to_csv(),
+    LONG.assign(log=[""] * 59 + ["the lamp was replaced"]).to_csv(),
+    "# a long preamble\n" * 90 + LONG_CSV,
+    "p;y\n" + "1;2\n" * 300 + "1,234;5\n",
 ]
 LATE_SURPRISES = [
     LONG_CSV + "1,2,3",
     LONG_CSV + "1,2,3,4,5",
     LONG_CSV + "1,nan,3,4",
+    LONG_CSV + "1,NA,,4",
+    LONG_CSV + "#N/A,2,3,4",
+    LONG_CSV + "1,oops,3,4",
+    LONG_CSV + "1,2+1i,3,4",
     LONG_CSV + "# the end",
     LONG_CSV.replace("\n", ",\n") + "1,2,3,4,5",
     LONG.to_csv(sep=";", decimal=",") + "60;1.234;2;3;4",
@@ -208,16 +218,27 @@ LATE_SURPRISES = [
 ]
 
 
+def outcome(reader, path):
+    try:
+        values, columns, origin = reader(path, None, None)
+    except InputError as error:
+        return str(error)
+    return values, columns, origin.lines, origin.marks
+
+
 @pytest.mark.parametrize("text", CLEAN_SPELLINGS + LATE_SURPRISES, ids=lambda text: len(text))
-def test_the_fast_reader_agrees_with_the_careful_one_or_declines(text, tmp_path, monkeypatch):
+def test_reading_by_blocks_agrees_with_reading_cell_by_cell(text, tmp_path, monkeypatch):
     monkeypatch.setattr(large_table, "_HEAD_CHARACTERS", 500)
+    monkeypatch.setattr(compression, "CHUNK", 302)
     (tmp_path / "t.csv").write_text(text, "utf-16")
-    fast = large_table.read_large_table(tmp_path / "t.csv", None, None)
-    assert (fast is None) == (text in LATE_SURPRISES)
-    if fast is not None:
-        careful = read_cell_by_cell(tmp_path / "t.csv", None)
-        np.testing.assert_array_equal(fast.values, careful.values)
-        assert fast.columns == careful.columns
+    careful = outcome(read_cell_by_cell, tmp_path / "t.csv")
+    assert text in LATE_SURPRISES or not isinstance(careful, str)
+    np.testing.assert_equal(outcome(large_table.read_large_table, tmp_path / "t.csv"), careful)
+
+
+def test_an_accent_far_down_a_windows_file(tmp_path):
+    (tmp_path / "t.csv").write_text("p;y\n" + "1,5;2\n" * 40000 + "1\xa0234,5;3\n", "cp1252")
+    assert load_problem(tmp_path / "t.csv").A[-2:, 0].tolist() == [1.5, 1234.5]
 
 
 def test_a_clean_table_is_read_within_three_times_its_memory(tmp_path):

@@ -65,6 +65,10 @@ def test_separate_files_from_pandas(index, header, marks, tmp_path):
     np.testing.assert_array_equal(loaded.b.ravel(), B)
 
 
+def test_full_width_numbers(tmp_path):
+    assert_clean(load(tmp_path, CLEAN.replace("1.5", "１．５").replace("-2", "－２")))
+
+
 def test_complex_cells(tmp_path):
     loaded = load(tmp_path, "p,y\n1+2i,(3-1e-1j)\n-1.5i,2 + 0j")
     assert loaded.A.ravel().tolist() == [1 + 2j, -1.5j] and loaded.b.ravel().tolist() == [
@@ -97,6 +101,10 @@ def test_without_a_header_the_user_names_the_column(tmp_path):
         ("p,kind,y\n1.5,cat,3\n4,dog,6\n7,cat,9", "line 2, column 2.*'cat'"),
         (EUROPEAN.replace("0,25", "0.25"), "line 2, column 3.*decimal mark"),
         ("p\ty\n1,234\t2,345\n3,456\t4,567", "decimals or thousands"),
+        ("p;y\n724;1\n2.530;4", "decimals or thousands"),
+        ("p,y\nNA,NA\n1,2\n3,4", "line 2, column 1.*'NA'"),
+        pytest.param('p,y\n1,2\n"3,4\n' + "5,6\n" * 40000, "line 3 .*not closed", id="quote"),
+        ('p,y,notes\n1,2,\n3,4,"open\n5,6,\n7,8,', "line 3 .*not closed"),
         ("p,q,y\n", "no table of numbers"),
         (" \n\n", "no table of numbers"),
         ("PK\x03\x04\x00", "binary data"),
