@@ -11,7 +11,6 @@ from benchmark_utils.fingerprint import file_digest
 from l12bench.common.checks import InputError, require_flag, require_number
 from l12bench.inputs.arrays import as_vectors
 from l12bench.inputs.bases import in_basis
-from l12bench.io.hdf5 import linked_files
 from l12bench.io.problem import read_problem
 
 PATH_PARAMETERS = ("path", "b_path", "x_path")
@@ -59,6 +58,8 @@ class Dataset(CheckedDataset):
     def shown_parameters(self) -> dict[str, Any]:
         shown, paths = super().shown_parameters(), self._paths()
         if paths:  # the digest renews the cache; the folders stay out of published names
+            from l12bench.io.hdf5 import linked_files  # which a bare run need not import
+
             shown |= {key: path.name for key, path in paths.items()}
             linked = [other for path in paths.values() for other in linked_files(path)]
             shown["digest"] = file_digest(*paths.values(), *linked)

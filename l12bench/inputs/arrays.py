@@ -67,6 +67,8 @@ def _cell_by_cell(name: str, value: Any, column: tuple[int, ...] = (), label: st
     cells = np.asarray(value, object)
     for position, cell in np.ndenumerate(cells):
         if not isinstance(cell, Number | np.bool_):
+            if hasattr(value, "columns"):  # another library's frame
+                label = f", named {value.columns[position[-1]]!r}"
             is_missing = cell is None or str(cell) in ("<NA>", "NaT")
             fault = f"a missing value ({cell})" if is_missing else f"{str(cell)[:40]!r}"
             raise InputError(

@@ -4,12 +4,11 @@ SciPy's reader takes neither sparse rows nor string attributes, and both are com
 """
 
 import re
-from collections import deque
 from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
 
-from l12bench.common.checks import InputError
+from l12bench.common.checks import InputError, require_dense_fits
 from l12bench.io.compression import unpacked_chunks
 from l12bench.io.optional import reader_library
 from l12bench.io.table_builder import grid_of
@@ -52,11 +51,13 @@ class _Lines:
 def arff_variables(path: Path, drop: object) -> Iterator[Variable]:
     """One dense table. A nominal attribute is data if its levels are numbers."""
     arff = reader_library("arff", "liac-arff", "ARFF files")
-    deque(unpacked_chunks(path), 0)  # to refuse a file past the limits before it is parsed
+    n_lines = sum(chunk.count(b"\n") for chunk in unpacked_chunks(path))  # and check the limits
     lines = _Lines(path)
     try:
         content = arff.load(iter(lines), return_type=arff.DENSE_GEN)
         header = [name for name, _ in content["attributes"]]
+        way_out = "Save a sparse table as LIBSVM text or MatrixMarket"
+        require_dense_fits((n_lines - lines.number, len(header)), way_out=way_out)
         rows = (
             Row(lines.number, ["?" if cell is None else text_of(cell) for cell in cells])
             for cells in content["data"]

@@ -15,7 +15,7 @@ from l12bench.common.checks import require_dense_fits
 from l12bench.io.columns import Table
 from l12bench.io.compression import unpacked_chunks
 from l12bench.io.table_builder import Grid, TableBuilder
-from l12bench.io.text_cells import Row, all_rows, line_blocks, split_rows
+from l12bench.io.text_cells import Row, all_rows, is_missing, line_blocks, split_rows
 from l12bench.io.text_table import (
     NoTable,
     delimiter_of,
@@ -124,10 +124,9 @@ def _parse(builder: TableBuilder, lines: list[str], done: int, grid: Grid, delim
         return False
     marks = _SWAPPED_MARKS if grid.decimal == "," else {}
     # Unlike `usecols`, converters leave rows of another length an error.
-    texts: dict[int, list[str]] = {
-        j: [] for j in set(range(grid.width or 0)) - set(builder.numeric)
-    }
+    texts: dict[int, list[str]] = {j: [] for j in builder.textual}
     converters: dict[Any, Any] = {j: partial(_record, cells, marks) for j, cells in texts.items()}
+    converters |= {j: _number_or_gap for j in builder.gaps}  # where one gap was, more will be
     try:
         values = np.loadtxt(
             [lines[i].translate(marks) if marks else lines[i] for i in filled],
@@ -145,6 +144,17 @@ def _parse(builder: TableBuilder, lines: list[str], done: int, grid: Grid, delim
     numbers = values[:, builder.numeric] if texts else values
     builder.add_block(numbers, done + 1 + np.array(filled), texts)
     return True
+
+
+def _number_or_gap(cell: str) -> float:
+    if "_" in cell:  # which Python would skip
+        raise ValueError(cell)
+    try:
+        return float(cell)
+    except ValueError:
+        if is_missing(cell.strip()):
+            return np.nan
+        raise
 
 
 def _record(cells: list[str], marks: dict[int, int], cell: str) -> float:

@@ -69,11 +69,12 @@ class TableBuilder:
         self._head = [row.cells for row in grid.body if len(row.cells) >= grid.span.stop]
         self.numeric = [j for j in grid.columns.kept if any(is_number(c[j]) for c in self._head)]
         self._is_numeric = set(self.numeric)
-        self._others = [j for j in range(grid.span.stop) if j not in self._is_numeric]
+        self._width = grid.width or grid.span.stop
+        self.textual = [j for j in range(self._width) if j not in self._is_numeric]
         self._values, self._lines = np.empty((0, len(self.numeric))), np.empty(0, np.int64)
         self._count = 0
         self._texts: dict[int, list[str]] = defaultdict(list)  # each up to its last filled cell
-        self._gaps: dict[int, tuple[int, str]] = {}
+        self.gaps: dict[int, tuple[int, str]] = {}  # each column's first, as its line and text
 
     @property
     def dtype(self) -> np.dtype:
@@ -93,7 +94,7 @@ class TableBuilder:
                 )
             if self.numeric:
                 cells = cells + [""] * (self.numeric[-1] + 1 - len(cells))
-            for j in (*self._others, *range(span.stop, len(cells))):
+            for j in (*self.textual, *range(self._width, len(cells))):
                 if j >= len(cells):
                     break
                 self._add_texts(j, cells[j : j + 1])
@@ -137,7 +138,7 @@ class TableBuilder:
         if (number := to_number(cell, decimal)) is not None:
             return number
         if is_missing(cell):
-            self._gaps.setdefault(j, (line, cell))
+            self.gaps.setdefault(j, (line, cell))
             return np.nan
         place = f"{self._where}, line {line}"
         if is_number(cell):
@@ -176,7 +177,7 @@ class TableBuilder:
         if len(span) == 1 and grid.vector_length:
             may_be_header = not header and first_row[span.start] == "0"
             values, lines = self._as_vector(values, grid.vector_length, may_be_header)
-        marks = {(line, j): cell for j, (line, cell) in self._gaps.items()}
+        marks = {(line, j): cell for j, (line, cell) in self.gaps.items()}
         labels = row_labels(columns, header, self._cells_of)
         return Table(values, columns, Origin(f"{self._where}, line", lines, header, marks, labels))
 
@@ -210,5 +211,5 @@ class TableBuilder:
         spread, every = np.full((length, 1), np.nan, values.dtype), first + np.arange(length)
         spread[lines - first] = values
         gap = int(np.setdiff1d(every, lines)[0]), ""
-        self._gaps[self._grid.span.start] = min(gap, self._gaps.get(self._grid.span.start, gap))
+        self.gaps[self._grid.span.start] = min(gap, self.gaps.get(self._grid.span.start, gap))
         return spread, every

@@ -24,7 +24,7 @@ from l12bench.io.variable import Variable, in_memory, unreadable
 # The rows that show a sheet's layout: many cells, and enough for titles however wide it is.
 _HEAD_CELLS, _HEAD_ROWS = 2**16, 32
 _HEADER_ROWS = 9  # among which `drop` looks for its names
-_LAST_ROW = 2**24  # 16 times Excel's own, as openpyxl walks through every empty row before it
+_LAST_ROW = 2**22  # four times Excel's own, as openpyxl walks through every empty row before it
 
 
 def workbook_variables(path: Path, vector_length: int | None, drop: object) -> list[Variable]:

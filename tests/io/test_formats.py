@@ -199,6 +199,8 @@ CLEAN_SPELLINGS = [
     LONG.assign(day="04.03.2021").to_csv(sep=";", decimal=","),
     LONG.assign(notes=["", "on two\nlines", "a" + 400 * "\n" + "b"] * 20).to_csv(),
     LONG.assign(log=[""] * 59 + ["the lamp was replaced"]).to_csv(),
+    LONG.mask(LONG > 0.1).to_csv(na_rep="NA"),
+    LONG.mask(LONG > 0.1).to_csv(sep=";", decimal=","),
     "# a long preamble\n" * 90 + LONG_CSV,
     "p;y\n" + "1;2\n" * 300 + "1,234;5\n",
 ]
