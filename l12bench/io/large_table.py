@@ -126,7 +126,7 @@ def _parse(builder: TableBuilder, lines: list[str], done: int, grid: Grid, delim
     # Unlike `usecols`, converters leave rows of another length an error.
     texts: dict[int, list[str]] = {j: [] for j in builder.textual}
     converters: dict[Any, Any] = {j: partial(_record, cells, marks) for j, cells in texts.items()}
-    converters |= {j: _number_or_gap for j in builder.gaps}  # where one gap was, more will be
+    converters |= dict.fromkeys(builder.gaps, _number_or_gap)  # where one gap was, more will be
     try:
         values = np.loadtxt(
             [lines[i].translate(marks) if marks else lines[i] for i in filled],
