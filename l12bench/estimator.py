@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from l12bench.common.checks import InputError, require_choice, require_dense_fits, require_flag
 from l12bench.inputs.data import check_data
+from l12bench.inputs.row_order import warn_of_row_order
 from l12bench.inputs.told import checked_weights
 from l12bench.linalg import Array, as_columns
 from l12bench.operators import as_sensing
@@ -149,6 +150,7 @@ class SparseRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         """
         require_choice("intercept", self.intercept, (None, True, False))
         require_flag("positive", self.positive)
+        warn_of_row_order(X=X, y=y)
         X, y = validate_data(
             self,
             X,

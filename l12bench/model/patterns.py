@@ -81,12 +81,34 @@ def compiled_chain() -> Any:
     return forward_backward
 
 
-def shows_runs(support: Array, n: int) -> bool:
-    """Whether these rising indices are far likelier under runs of any length than scattered."""
-    k = len(support)
-    runs = k - int(np.count_nonzero(support[1:] - support[:-1] == 1))
-    if runs == k or k == n:
-        return False
+def gain_of_runs(support: Array, n: int) -> float:
+    """The log of how much likelier these rising indices are in runs of any length than scattered.
+
+    Less the odds against runs, which scattered indices overcome about once in 2,000 times.
+    """
+    k, runs = len(support), _count_runs(support)
+    if runs == k or runs >= k * (n - k + 1) / n:
+        return -math.inf
     arranged = log_choose(k - 1, runs - 1) + log_choose(n - k + 1, runs)
-    is_clumped = runs < k * (n - k + 1) / n
-    return is_clumped and log_choose(n, k) - arranged - math.log(k) > 2 * ODDS_AGAINST
+    return log_choose(n, k) - arranged - math.log(k) - 2 * ODDS_AGAINST
+
+
+def shows_runs(support: Array, n: int) -> bool:
+    return gain_of_runs(support, n) > 0
+
+
+def odds_from_neighbours(support: Array, n: int) -> Array:
+    """Each entry's log-odds of being nonzero, under the chain that suits the other entries."""
+    k, runs, is_on = len(support), _count_runs(support), np.zeros(n + 2, np.intp)
+    start, stop = runs / (n - k + 2), runs / (k + 1)
+    is_on[support + 1] = 1
+    odds = (
+        start * stop / (1 - start) ** 2,
+        (1 - stop) / (1 - start),
+        (1 - stop) ** 2 / (start * stop),
+    )
+    return np.log(odds)[is_on[:-2] + is_on[2:]]
+
+
+def _count_runs(support: Array) -> int:
+    return len(support) - int(np.count_nonzero(support[1:] - support[:-1] == 1))

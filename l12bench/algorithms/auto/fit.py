@@ -10,7 +10,7 @@ from l12bench.algorithms.auto import grouped
 from l12bench.algorithms.auto.standard_form import Faults, StandardForm
 from l12bench.linalg import ROUNDING, Array, mean_squares, norm
 from l12bench.model import evidence
-from l12bench.model.patterns import shows_runs
+from l12bench.model.patterns import gain_of_runs, odds_from_neighbours
 from l12bench.operators.fitting import Solution, least_squares, spans_range
 
 MOST_MARGINAL = 0.15  # compressible and very noisy signals have a third of their terms marginal
@@ -117,12 +117,34 @@ class Fit:
     @cached_property
     def promise(self) -> Array:
         """What each unused member would bring, to set against the price; 0 for other columns."""
-        return grouped.promise(self) if self.form.groups else self.gain
+        if self.form.groups:
+            return grouped.promise(self)
+        return (
+            np.maximum(self.gain + self._rebate, 0) * (self.gain > 0) if self._runs else self.gain
+        )
 
     @cached_property
     def merit(self) -> Array:
         """What each of the members brings, to set against the price."""
-        return grouped.merit(self) if self.form.groups else self.strength
+        if self.form.groups:
+            return grouped.merit(self)
+        return self.strength + self._rebate[self.support] if self._runs else self.strength
+
+    @cached_property
+    def _runs(self) -> float:
+        """What the evidence gains because the support comes in runs; 0 if it does not."""
+        form = self.form
+        if form.groups or form.given.options.runs is False or self.is_exact:
+            return 0.0
+        gain = max(gain_of_runs(self.support, form.n), 0.0)
+        # Alike columns are neighbours as a rule, and share one entry's work between them.
+        return gain and gain * (not form.has_alike_columns)
+
+    @cached_property
+    def _rebate(self) -> Array:
+        """What each column's neighbours take off its price, or add to it."""
+        scattered = evidence.price_of(self.count, 0.0, self.form.n, 0.0)
+        return odds_from_neighbours(self.support, self.form.n) + scattered
 
     @cached_property
     def stands_clear(self) -> bool:
@@ -138,7 +160,7 @@ class Fit:
     def evidence(self) -> float:
         """log p(b, support, faults), up to a constant. The faults count as values too."""
         form, options, (has_offset, outliers) = self.form, self.form.given.options, self.form.faults
-        groups, cost = [self.squares], self.cost_of_places()
+        groups, cost = [self.squares], self.cost_of_places() - self._runs
         if has_offset or outliers:
             misfit, offset = form.misfit(self.x)
             groups += [mean_squares(misfit[list(outliers)])]
@@ -209,10 +231,7 @@ class Fit:
         is_settled = 12 * np.count_nonzero(self.promise > self.price - 1) <= len(self.members)
         is_quiet = self.slab > QUIET * self.noise
         is_whole = is_white and is_settled and not self.exceeds_known_noise
-        # Small entries inside a run are far likelier than the price allows for.
-        may_run = not (self.is_exact or self.form.groups or self.form.given.options.runs is False)
-        is_scattered = not (may_run and shows_runs(self.support, self.form.n))
-        return bool(is_whole and is_quiet and is_scattered and not self.is_coherent)
+        return bool(is_whole and is_quiet and not self.is_coherent)
 
 
 def _within_bounds(
