@@ -107,7 +107,9 @@ class Objective(ReadableName, BaseObjective):
         optional = ("image", "to_image", "intercept", "outliers", "variance", "oracle")
         known: dict[str, Any] = {key: more[key] for key in optional if key in more}
         if more.get("holdout") is not None:
-            known["holdout"] = check_data(*more["holdout"])
+            known["holdout"] = check_data(
+                *more["holdout"], told={"weights": more.get("holdout_weights")}
+            )
         return Metrics(data, data.lmbd(*weight), **known)
 
     def admit(self, solver: Any) -> str | None:

@@ -11,10 +11,13 @@ from benchmark_utils.fingerprint import file_digest
 from l12bench.common.checks import InputError, require_flag, require_number
 from l12bench.inputs.arrays import as_vectors
 from l12bench.inputs.bases import in_basis
+from l12bench.inputs.told import checked_weights
 from l12bench.io.problem import read_problem
+from l12bench.io.told import PER_ROW
 
 PATH_PARAMETERS = ("path", "b_path", "x_path")
-NAME_PARAMETERS = ("A", "b", "x_true", "basis", "drop")
+NAME_PARAMETERS = ("A", "b", "x_true", "basis", "drop", "groups", *PER_ROW)
+_NAMES_OR_PATHS = ("basis", "groups", *PER_ROW)
 
 
 def _meant(value: object) -> Path:
@@ -32,6 +35,10 @@ class Dataset(CheckedDataset):
     out. `drop_missing` leaves out the rows that lack a value. `holdout` is the share of rows
     that no solver sees, drawn anew for each repetition: the error on them ranks the solvers.
     `joint` says that the columns of b share one support.
+
+    Solvers are told what the other parameters give. `weights` or `errors`, and `low` with `high`,
+    name a variable, a column or a file with an entry for each row, and `groups` one with a label
+    for each column. `bounds`, `real` and `noise` are as for `l12bench.recover`.
     """
 
     name = "Files"
@@ -48,12 +55,22 @@ class Dataset(CheckedDataset):
         "drop_missing": [False],
         "holdout": [0],
         "joint": [False],
+        "weights": [None],
+        "errors": [None],
+        "low": [None],
+        "high": [None],
+        "groups": [None],
+        "bounds": [None],
+        "real": [False],
+        "noise": [None],
     }
 
     def _paths(self) -> dict[str, Path]:
-        given = {key: self._parameters[key] for key in (*PATH_PARAMETERS, "basis")}
+        given = {key: self._parameters[key] for key in (*PATH_PARAMETERS, *_NAMES_OR_PATHS)}
         paths = {key: _meant(value) for key, value in given.items() if value is not None}
-        return {key: path for key, path in paths.items() if key != "basis" or path.is_file()}
+        return {
+            key: path for key, path in paths.items() if key in PATH_PARAMETERS or path.is_file()
+        }
 
     def shown_parameters(self) -> dict[str, Any]:
         shown, paths = super().shown_parameters(), self._paths()
@@ -79,7 +96,8 @@ class Dataset(CheckedDataset):
                     "write %27 for ', %22 for \" and %3D for ="
                 )
         given: dict[str, Any] = {key: self._parameters[key] for key in NAME_PARAMETERS} | paths
-        problem = read_problem(**given, drop_missing=self.drop_missing)
+        per_row = {key: given.pop(key) for key in PER_ROW}
+        problem = read_problem(**given, drop_missing=self.drop_missing, per_row=per_row)
         notes = list(problem.notes)
         if problem.x_true is None and not self.holdout:
             notes.append(
@@ -90,16 +108,29 @@ class Dataset(CheckedDataset):
 
         A, b = problem.A, problem.b
         data: dict[str, Any] = {"x_true": problem.x_true} | ({"joint": True} if self.joint else {})
+        told = problem.told() | {"bounds": self.bounds, "real": self.real, "noise": self.noise}
         if self.holdout:
-            (A, b), (A_test, b_test) = self._split_rows(A, b)
-            data["holdout"] = in_basis(A_test, problem.basis)[0], b_test
-        return data | {"A": in_basis(A, problem.basis)[0], "b": b}
+            A, b = sparse.csr_array(A) if sparse.issparse(A) else A, as_vectors("b", b)
+            rows, held = self._split_rows(A.shape[0])
+            if "intervals" in told:
+                raise InputError(
+                    "holdout cannot be combined with low and high: it needs b's values"
+                )
+            if "weights" in told:  # the held-out error is weighted too
+                weights = checked_weights("weights", told["weights"], b.shape[:1])
+                told["weights"], data["holdout_weights"] = weights[rows], weights[held]
+            data["holdout"] = in_basis(A[held], problem.basis)[0], b[held]
+            A, b = A[rows], b[rows]
+        told = {
+            name: value for name, value in told.items() if value is not None and value is not False
+        }
+        return (
+            data | {"A": in_basis(A, problem.basis)[0], "b": b} | ({"told": told} if told else {})
+        )
 
-    def _split_rows(self, A: Any, b: Any) -> list[tuple[Any, Any]]:
+    def _split_rows(self, m: int) -> list[Any]:
         """The rows to solve on, and those held out."""
-        m, count = A.shape[0], round(self.holdout * A.shape[0])
-        if not 0 < count < m:
+        if not 0 < (count := round(self.holdout * m)) < m:
             raise InputError(f"holdout={self.holdout} of {m} rows leaves one part with none")
-        A, b = sparse.csr_array(A) if sparse.issparse(A) else A, as_vectors("b", b)
         order = self.random_generator(m).permutation(m)
-        return [(A[rows], b[rows]) for rows in map(np.sort, (order[count:], order[:count]))]
+        return [np.sort(order[count:]), np.sort(order[:count])]

@@ -140,7 +140,8 @@ def recover(
     Warns
     -----
     ReliabilityWarning
-        If Auto finds that its answer cannot be trusted.
+        If Auto finds that its answer cannot be trusted, or if A and b are pandas objects whose
+        indices hold the same labels in different orders.
     ConvergenceWarning
         If the solver stops before it has converged.
 

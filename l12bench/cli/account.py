@@ -61,6 +61,9 @@ class Account:
         if truth is None or not truth.any():
             return None
         x = self.result.signal if self.is_image else self.result.x
+        if np.all(self.result.unit_length):
+            truth = as_columns(truth.reshape(x.shape))
+            truth = truth / np.linalg.norm(truth, axis=0)
         return norm(x.reshape(truth.shape) - truth) / norm(truth)
 
     def relative_residual(self) -> float:
@@ -105,16 +108,36 @@ class Account:
         yield "support size", str(len(result.support))
         yield "residual", f"{result.residual:.4g} ({self.relative_residual():.3g} of |b|)"
         if result.noise is not None:
-            yield "noise", f"{_numbers(result.noise, 3)} in each measurement (standard deviation)"
+            yield "noise", self._noise()
             yield "intercept", _numbers(result.intercept, 6) if np.any(result.intercept) else "none"
             rows = listing(problem.file_rows(result.outliers) + 1)
             plural = "s" * (len(result.outliers) > 1)
             yield "outliers", f"row{plural} {rows} of b (from 1), set aside" if rows else "none"
+            yield from self._findings()
         if result.estimated_error is not None:
             yield "likely error", f"{_numbers(result.estimated_error, 2)} (estimated RelErr)"
         if (error := self.rel_err()) is not None:
             yield "RelErr", f"{error:.3g}"
         yield "time", f"{result.seconds:.3g} s"
+
+    def _noise(self) -> str:
+        level, given = _numbers(self.result.noise, 3), self.problem.per_row
+        if "errors" in given:
+            return f"{level} times each row's error bar"
+        where = "a row of weight 1" if "weights" in given else "each measurement"
+        return f"{level} in {where} (standard deviation)"
+
+    def _findings(self) -> Iterator[tuple[str, str]]:
+        """What Auto has allowed for, beyond the plain model."""
+        result = self.result
+        if len(result.clipped):
+            yield "clipped", f"{len(result.clipped)} rows at an extreme of b, taken as bounds"
+        if np.any(result.correlation):
+            yield "correlation", f"{_numbers(result.correlation, 2)} in the noise from row to row"
+        if np.any(result.runs):
+            yield "runs", "the nonzeros come in runs of neighbours"
+        if np.any(result.unit_length):
+            yield "length", "1, since signs alone give only the direction of x"
 
     def label(self, j: int) -> str:
         names = self.problem.column_names
@@ -191,6 +214,10 @@ class Account:
             "noise": result.noise,
             "intercept": result.intercept,
             "outliers": problem.file_rows(result.outliers),
+            "clipped": problem.file_rows(np.asarray(result.clipped, np.intp)),
+            "correlation": result.correlation,
+            "runs": result.runs,
+            "unit_length": result.unit_length,
             "dropped_rows": problem.dropped_rows,
             "estimated_error": result.estimated_error,
             "rel_err": self.rel_err(),

@@ -18,6 +18,14 @@ def _image_shape(text: str) -> tuple[int, int]:
     return int(match[1]), int(match[2])
 
 
+def _bounds(text: str) -> tuple[float, float]:
+    try:
+        low, high = map(float, text.split(","))
+    except ValueError:
+        raise ArgumentTypeError(f"expected LOW,HIGH, such as 0,1 or 0,inf, got {text!r}") from None
+    return low, high
+
+
 def add_solve_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "file",
@@ -47,6 +55,20 @@ def add_solve_options(parser: ArgumentParser) -> None:
     add("--intercept", action=BooleanOptionalAction, help=f"b has a constant offset {found}")
     add("--outliers", action=BooleanOptionalAction, help=f"b has a few gross errors {found}")
     add("--positive", action="store_true", help="x has no negative entry")
+    add("--clipping", action=BooleanOptionalAction, help=f"b is clipped at its extremes {found}")
+    add("--correlated", action=BooleanOptionalAction, help=f"the noise drifts along b {found}")
+    add("--runs", action=BooleanOptionalAction, help=f"nonzeros come in runs {found}")
+
+    known = "A NAME is a variable or a file; for the first four it may also be a table's column."
+    add = parser.add_argument_group("what you know", known).add_argument
+    add("--weights", metavar="NAME", help="each row's inverse variance; 0 drops the row")
+    add("--errors", metavar="NAME", help="each row's error bar, in place of --weights")
+    add("--low", metavar="NAME", help="each measurement is at least this; may be -inf")
+    add("--high", metavar="NAME", help="and at most this; may be inf")
+    add("--groups", metavar="NAME", help="a label for each column; a group is zero as a whole")
+    add("--bounds", type=_bounds, metavar="LOW,HIGH", help="on x, as in --bounds=-1,1 or =0,inf")
+    add("--real", action="store_true", help="x is real although A and b are complex")
+    add("--noise", type=float, metavar="SIGMA", help="the noise's standard deviation; may be 0")
 
     add = parser.add_argument_group("the solver").add_argument
     add(

@@ -23,6 +23,7 @@ from l12bench.cli.plot import PLOT_SUFFIXES, save_plot
 from l12bench.common.checks import InputError
 from l12bench.inputs.arrays import as_vectors
 from l12bench.io.problem import FileProblem, read_problem
+from l12bench.io.told import PER_ROW
 from l12bench.recovery import default_solver, recover
 from l12bench.result import ConvergenceWarning, Recovery, ReliabilityWarning
 from l12bench.running.plugins import in_this_folder
@@ -43,6 +44,8 @@ def solve(options: Namespace) -> None:
         drop=options.drop,
         drop_missing=options.drop_missing,
         image_shape=options.shape,
+        per_row={key: vars(options)[key] for key in PER_ROW},
+        groups=options.groups,
     )
     for note in problem.notes:
         print(f"note: {printable(note)}", file=sys.stderr)
@@ -65,7 +68,14 @@ def solve(options: Namespace) -> None:
 
 
 def _check_outputs(options: Namespace) -> None:
-    given = (options.file, options.b_path, options.x_path, options.basis)
+    given: tuple[Any, ...] = (
+        options.file,
+        options.b_path,
+        options.x_path,
+        options.basis,
+        options.groups,
+    )
+    given += tuple(vars(options)[key] for key in PER_ROW)
     suffixes = (*ARRAY_SUFFIXES, ".png") if options.shape else ARRAY_SUFFIXES
     outputs: dict[str, Any] = {
         "--output": (options.output, suffixes),
@@ -87,10 +97,19 @@ def _check_image(problem: FileProblem, options: Namespace) -> None:
 
 
 def _recover(problem: FileProblem, solver: str, options: Namespace) -> Recovery:
-    keys = ("reg", "lmbd", "max_iter", "tol", "time_limit", "intercept", "outliers")
+    keys: tuple[str, ...] = (
+        "reg",
+        "lmbd",
+        "max_iter",
+        "tol",
+        "time_limit",
+        "intercept",
+        "outliers",
+    )
+    keys += ("clipping", "correlated", "runs", "bounds", "noise")
     settings = {key: vars(options)[key] for key in keys if vars(options)[key] is not None}
-    settings |= {key: True for key in ("joint", "positive") if vars(options)[key]}
-    settings |= {"solver": solver}
+    settings |= {key: True for key in ("joint", "positive", "real") if vars(options)[key]}
+    settings |= problem.told() | {"solver": solver}
     with warnings.catch_warnings():
         for category in (ConvergenceWarning, ReliabilityWarning):  # the account rewords them
             warnings.simplefilter("ignore", category)

@@ -22,6 +22,7 @@ from l12bench.io.names import (
 from l12bench.io.per_row import parts_of
 from l12bench.io.source import Source
 from l12bench.io.system import System, find_system
+from l12bench.io.told import read_groups, told_of_rows
 from l12bench.io.variable import Variable
 from l12bench.linalg import norm, single_thread
 
@@ -56,6 +57,8 @@ class FileProblem(NamedTuple):
         The rows that were left out for a missing value, counting the file's rows of data from 0.
     per_row : dict
         For each key of `read_problem`'s `per_row`, a vector with an entry for each row of A.
+    groups : sequence or None
+        A label for each entry of x.
     """
 
     A: Any
@@ -67,6 +70,12 @@ class FileProblem(NamedTuple):
     notes: tuple[str, ...]
     dropped_rows: tuple[int, ...] = ()
     per_row: Mapping[str, Any] = {}
+    groups: Any = None
+
+    def told(self) -> dict[str, Any]:
+        """The keywords of `recover` that the files give: weights, intervals and groups."""
+        labelled = {} if self.groups is None else {"groups": self.groups}
+        return told_of_rows(self.per_row, self.file_rows) | labelled
 
     def file_rows(self, rows: Any) -> Any:
         """These rows of A as the file counts its rows of data, from 0."""
@@ -101,6 +110,7 @@ def read_problem(
     image_shape: tuple[int, ...] | None = None,
     drop_missing: bool = False,
     per_row: Mapping[str, object] | None = None,
+    groups: object = None,
 ) -> FileProblem:
     """Read a problem. Where the files leave a choice, the error names the parameter that decides.
 
@@ -123,6 +133,8 @@ def read_problem(
         More vectors with an entry for each row, such as ``{"weights": "w"}``. A key is the
         parameter that messages name. Its value is a variable, a column of A's or b's table, or
         a file; None is passed over. A column of A's table is then no part of A.
+    groups : str, optional
+        The variable or the file that has a label for each entry of x.
 
     Returns
     -------
@@ -149,6 +161,8 @@ def read_problem(
         )
     synthesis = _find_basis(main, system, basis)
     n = system.A.shape[1] if synthesis is None else as_basis(synthesis, system.A.shape[1]).shape[1]
+    names = system.column_names if synthesis is None else ()
+    labels = None if groups is None else read_groups(main, used, groups, n, names)
     several = system.b.shape[1:] if system.b.shape[:-1] == system.A.shape[:1] else ()
     shapes = {(length, *several) for length in (n, system.A.shape[1])}
     if image_shape:
@@ -160,8 +174,7 @@ def read_problem(
         truth = _find_truth(source, x_true, x_path is not None, fitting, (n, *several), notes)
     if truth is not None and synthesis is not None:
         truth = _coefficients(as_vectors("x_true", truth), system, synthesis)
-    names = system.column_names if synthesis is None else ()
-    rest = system.b_names, tuple(notes), tuple(dropped.tolist()), values
+    rest = system.b_names, tuple(notes), tuple(dropped.tolist()), values, labels
     return FileProblem(system.A, system.b, truth, synthesis, names, *rest)
 
 

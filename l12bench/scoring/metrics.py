@@ -134,7 +134,10 @@ class Metrics:
         if self._holdout is None:
             return {}
         A, b = as_sensing(self._holdout.A), self._holdout.b
-        miss, null = norm(b - intercept - A.dot_each(x)), norm(b)
+        misfit, weights = b - intercept - A.dot_each(x), self._holdout.told.weights
+        if weights is not None:
+            misfit, b = (each.T * np.sqrt(weights / weights.mean()) for each in (misfit, b))
+        miss, null = norm(misfit), norm(b)
         relative = {"relative_holdout_error": miss / null} if null else {}
         return {"holdout_error": miss / math.sqrt(b.size)} | relative
 

@@ -1,0 +1,16 @@
+"""Select whole categories, whose dummy columns are zero or not together."""
+
+import numpy as np
+import pandas as pd
+
+import l12bench
+
+rng = np.random.default_rng(0)
+table = pd.DataFrame({f"factor{j}": rng.choice(list("abcd"), 80) for j in range(30)})
+effects = {"a": 1.0, "b": -1.0, "c": 0.1, "d": -0.1}
+b = 5 + table["factor3"].map(effects) + 0.2 * rng.standard_normal(80)
+dummies = pd.get_dummies(table, dtype=float)
+
+result = l12bench.recover(dummies, b, groups=[name.split("_")[0] for name in dummies])
+print(pd.Series(result.x, dummies.columns).iloc[result.selected].round(2).to_string())
+print(f"intercept {result.intercept:.2f}")

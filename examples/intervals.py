@@ -1,0 +1,15 @@
+"""Recover a direction from the signs of the measurements alone."""
+
+import numpy as np
+
+import l12bench
+
+rng = np.random.default_rng(0)
+A, x = rng.standard_normal((500, 200)), np.zeros(200)
+x[[20, 70, 110, 160]] = 0.5, -0.5, 0.1, 0.7
+signs = np.sign(A @ x)
+low, high = np.where(signs > 0, 0, -np.inf), np.where(signs > 0, np.inf, 0)
+
+result = l12bench.recover(A, signs, intervals=(low, high))
+print("entries", result.selected, "are", result.x[result.selected].round(2))
+print("x was given unit length:", result.unit_length)
