@@ -59,7 +59,9 @@ def seconds(work: Callable[[], object], repeat: int = 15) -> Array:
 def problem(m: int, n: int, s: int) -> tuple[Array, Array]:
     rng = np.random.default_rng(0)
     A = gaussian_matrix(m, n, rng)
-    return A, A[:, :s] @ rng.standard_normal(s) + 0.001 * rng.standard_normal(m)
+    return A, A[:, rng.choice(n, s, replace=False)] @ rng.standard_normal(
+        s
+    ) + 0.001 * rng.standard_normal(m)
 
 
 def whole_call() -> pd.DataFrame:

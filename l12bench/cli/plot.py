@@ -14,6 +14,7 @@ _NAME_LENGTH = 20
 _MOST_IN_LEGEND = 10  # and the colours repeat after as many
 _MANY_POINTS = 2000  # beyond which dots are drawn small, and as pixels in a PDF
 _DEVIATIONS = 2
+_CLIPPED_STYLE = {"color": "grey", "fillstyle": "none", "markersize": 5}
 _OUTLIER_STYLE = {"marker": "x", "linestyle": "", "color": "crimson", "markersize": 7}
 
 
@@ -94,10 +95,19 @@ def _draw_coefficients(axes: Any, account: Account) -> None:
 
 def _draw_fit(fit: Any, residual: Any, account: Account) -> None:
     b, fitted, result = account.b, account.fitted(), account.result
-    rows, outliers = np.arange(1, len(b) + 1), np.asarray(result.outliers, int)
+    rows, outliers = (
+        account.problem.file_rows(np.arange(len(b))) + 1,
+        np.asarray(result.outliers, int),
+    )
     is_crowded = b.size > _MANY_POINTS
     dots = {"markersize": 1 if is_crowded else 5, "rasterized": is_crowded}
-    misfit, bars = _real(b - fitted), "|{}|" if is_complex(b - fitted) else "{}"
+    told, misfit, label = account.problem.told(), b - fitted, "measured − fitted"
+    if "intervals" in told:
+        low, high = (end[:, None] for end in told["intervals"])
+        misfit, label = np.clip(fitted, low, high) - fitted, "nearest end − fitted"
+    if "weights" in told:
+        misfit, label = misfit * np.sqrt(told["weights"])[:, None], f"({label}) × √weight"
+    misfit, bars = _real(misfit), "|{}|" if is_complex(misfit) else "{}"
     measured = np.abs(b) if is_complex(fitted) else _real(b)
     fitted = np.abs(fitted) if is_complex(b) else _real(fitted)
     fit.plot(measured, fitted, ".", **dots)
@@ -106,12 +116,15 @@ def _draw_fit(fit: Any, residual: Any, account: Account) -> None:
     fit.set(title="Fit", xlabel=bars.format("measured"), ylabel=bars.format("fitted"))
     residual.plot(rows, misfit, ".", **dots)
     residual.axhline(0, color="grey", linewidth=0.6)
-    residual.set(title="Residual", xlabel="row, from 1", ylabel=bars.format("measured − fitted"))
+    residual.set(title="Residual", xlabel="row, from 1", ylabel=bars.format(label))
     residual.locator_params(axis="x", integer=True)
     if result.noise is not None:
         reach = _DEVIATIONS * float(np.max(result.noise))
         low = 0 if is_complex(account.x) else -reach
         residual.axhspan(low, reach, color="0.9", zorder=0, label=f"{_DEVIATIONS} × noise")
+    if len(clipped := np.asarray(result.clipped, int)):
+        places = np.repeat(rows[clipped], b.shape[1])
+        residual.plot(places, misfit[clipped].ravel(), "s", label="clipped", **_CLIPPED_STYLE)
     if len(outliers):
         fit.plot(measured[outliers].ravel(), fitted[outliers].ravel(), **_OUTLIER_STYLE)
         places = np.repeat(rows[outliers], b.shape[1])

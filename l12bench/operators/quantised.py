@@ -1,7 +1,9 @@
 """An 8-bit copy of a dense real A, made in one pass over it."""
 
+import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -31,7 +33,7 @@ from l12bench.operators.quantised_kernels import (
 # A row-major A's peaks are guessed from some rows. With normal entries, few guesses are low.
 _SAMPLED_ROWS, _HEADROOM, _BATCH = 128, 2.1, 64
 # Fewer take less time than a thread does to start.
-_ENTRIES_A_THREAD, _CODES_A_THREAD = 2**20, 2**22
+_ENTRIES_A_THREAD, _CODES_A_THREAD, _PAIRS_A_THREAD = 2**20, 2**22, 2**19
 _SMALL_GRAM = 96  # columns: up to here, BLAS spends most of its time on packing them
 
 
@@ -125,7 +127,13 @@ class QuantisedSensing(ScaledSensing):
 
     def largest_overlap(self, indices: Array, inverse: Array | None) -> float:
         signs = self.shared("signs", lambda: sign_words(self.codes.view(np.int32)))
-        cosine = largest_cosine(self.codes, self.steps, signs, indices)
+        found: list[float] = []
+        _in_parts(
+            lambda i, j: found.append(largest_cosine(self.codes, self.steps, signs, indices[i:j])),
+            len(indices),
+            len(indices) * len(signs) // _PAIRS_A_THREAD,
+        )
+        cosine = max(found)
         # Rounding would make near twins look equal.
         return cosine**2 if cosine < 0.99 else super().largest_overlap(indices, inverse)
 
@@ -187,8 +195,16 @@ def _in_parts(work: Callable[[int, int], None], n: int, threads: int) -> None:
     if threads == 1:
         return work(0, n)
     first, *others = pairwise(n * part // threads for part in range(threads + 1))
-    with ThreadPoolExecutor(len(others)) as pool:
-        running = [pool.submit(work, *part) for part in others]
+    running = [_helpers(os.getpid()).submit(work, *part) for part in others]
+    try:
         work(*first)
-        for part in running:
-            part.result()
+    finally:
+        wait(running)
+    for part in running:
+        part.result()
+
+
+@cache
+def _helpers(process: int) -> ThreadPoolExecutor:
+    """Threads that outlive a call, since starting them costs a tenth of it. A fork has its own."""
+    return ThreadPoolExecutor(os.cpu_count(), "l12bench")

@@ -24,23 +24,23 @@ _TWIN_BITS = 16  # columns at a cosine of 0.85 differ in about 11 signs of 64, u
 @kernel()
 def encode_columns(columns: Array, codes: Array, peaks: Array, squares: Array) -> None:
     """Code each row of `columns`, and give its largest magnitude and its code's squared norm."""
-    m = columns.shape[1]
-    single = np.empty(m, np.float32)
-    for j in range(len(columns)):
-        column, code, bits = columns[j], codes[j], np.int32(0)
-        for i in range(m):
-            single[i] = column[i]
-            # The bits of a magnitude are in its order, and an integer maximum vectorises.
-            bits = max(bits, np.float32(abs(single[i])).view(np.int32))
-        peaks[j] = np.int32(bits).view(np.float32)
-        factor, square = np.float32(LARGEST_CODE) / max(peaks[j], _TINY), np.float32(0)
+    (n, m), factor = columns.shape, np.float32(0)
+    single = np.zeros(m, np.float32)
+    # Each column is coded while the next is read, to hide the arithmetic in the wait for memory.
+    for j in range(n + 1 if n else 0):
+        read, coded = min(j, n - 1), max(j - 1, 0)
+        column, code, bits, square = columns[read], codes[coded], np.int32(0), np.float32(0)
         for i in range(m):
             value = single[i] * factor
             square += value * value
             code[i] = np.int32(np.rint(value))
+            single[i] = entry = np.float32(column[i])
+            # The bits of a magnitude are in its order, and an integer maximum vectorises.
+            bits = max(bits, np.float32(abs(entry)).view(np.int32))
         for i in range(m, len(code)):
             code[i] = 0
-        squares[j] = square
+        squares[coded], peaks[read] = square, np.int32(bits).view(np.float32)
+        factor = np.float32(LARGEST_CODE) / max(peaks[read], _TINY)
 
 
 @kernel()
