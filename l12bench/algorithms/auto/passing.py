@@ -95,8 +95,10 @@ def is_conclusive(found: Estimates, rows: int, sides: int = 1, runs: bool = True
     )
     is_scattered = gammainc(np.maximum(pairs, 1e-9), expected) > _CHANCE_RUNS / sides
     is_scattered |= (pairs < 1 + 1.1 * expected) | (not runs)
-    # Near the limit of recovery, other methods sometimes get further on a small problem.
-    has_room = found.freedom < rows * (0.75 if rows >= _MANY_ROWS else 0.5)
+    # Near the limit of recovery, or where the smallest entries pass for noise, other methods
+    # sometimes get further on a small problem.
+    share = 0.75 if rows >= _MANY_ROWS else 0.5 if rows * sides >= _MANY_ROWS else 1 / 3
+    has_room = found.freedom < share * rows
     return found.is_settled & has_room & is_scattered & (is_sure | (rows * sides >= _MANY_ROWS))
 
 
