@@ -58,6 +58,7 @@ speed: $(SPEED)
 	$(BIN)/python -m studies.speed_figures outputs
 	$(BIN)/python -m studies.hard_problems
 	$(BIN)/python -m studies.lowest_minimum
+	$(BIN)/python -m studies.knowledge
 
 tune: outputs/tuning.parquet
 	$(BIN)/python -m studies.rank_settings $<
