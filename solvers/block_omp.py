@@ -11,5 +11,6 @@ class Solver(LibrarySolver):
 
     name = "Block-OMP"
 
+    parameters = {}
     algorithm = BlockOMP
     in_bare_run = False

@@ -11,5 +11,6 @@ class Solver(LibrarySolver):
 
     name = "Bounded-LS"
     requirements = ["scikit-learn"]
+    parameters = {}
     algorithm = BoundedLS
     in_bare_run = False

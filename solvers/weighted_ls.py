@@ -11,5 +11,6 @@ class Solver(LibrarySolver):
 
     name = "Weighted-LS"
     requirements = ["scikit-learn"]
+    parameters = {}
     algorithm = WeightedLS
     in_bare_run = False

@@ -15,6 +15,12 @@ PRINTED = {
     "deconvolution": r"spikes at \[ 30  37  90 150\]",
     "image": r"PSNR (2[6-9]|3\d) dB",
     "operator_and_basis": r"tones \[ 100 1500 4000\] exact: True",
+    "weights": r"RelErr 0.00[0-2]\d\nthe noise is (0.9|1.0)\d times",
+    "intervals": r"entries \[ 20  70 110 160\] .*\nx was given unit length: True",
+    "groups": r"^(factor3_[a-d] .*\n){4}intercept (4.9|5.0)",
+    "real": r"largest error of \de-1\d",
+    "bounds": r"; 0 are misjudged",
+    "noise": r"noise=0: RelErr 0.02\d+, residual \S+e-(0[7-9]|1\d)",
 }
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 

@@ -144,7 +144,7 @@ def test_two_threads_encode_as_one_does(form, change, monkeypatch):
             return super().submit(work, *part)
 
     module = "l12bench.operators.quantised"
-    monkeypatch.setattr(f"{module}.ThreadPoolExecutor", Pool)
+    monkeypatch.setattr(f"{module}._helpers", lambda process: Pool(1))
     monkeypatch.setattr(f"{module}.blas_threads", lambda: 2)
     monkeypatch.setattr(f"{module}._ENTRIES_A_THREAD", 1)
     together = quantised(as_sensing(A))

@@ -20,6 +20,8 @@ from l12bench.model.evidence import ODDS_AGAINST, slab_of
 
 _MOST_FILTERS = 6  # each is fitted to the residual that the one before has left
 _DRIFTS = (0.9, 0.99)  # first guesses, since a fit to drifting noise hides the drift
+_SMOOTH = 0.8  # the correlation between neighbouring entries of a column that can mimic a drift
+_HOPELESS = 20.0  # log evidence: a filter this far behind white noise is not refined
 _ROUGHNESS = 3.0  # of the evidence, as a log: filters that lie within about this are rivals
 
 
@@ -29,7 +31,11 @@ def shows_correlation(outcome: Outcome, reading: Reading) -> bool:
         return False
     if abs(neighbour_correlation(fit.residual)) > doubts.least_correlation(len(fit.residual)):
         return True
-    # The fit may have taken it in. Among frequencies, that leaves a run of nonzeros.
+    # The fit may have taken it in: by a run of frequencies, or by many smooth columns.
+    if 10 * fit.count > fit.form.rows and fit.form.A.can_factorise_often and not fit.is_accepted():
+        sample = fit.form.A.gather(fit.support[:: fit.count // 8 + 1]).T
+        if np.median([neighbour_correlation(column) for column in sample]) > _SMOOTH:
+            return True
     return doubts.leaks_between_tones(fit, False) or doubts.excess_of_correlated_noise(fit) > 1
 
 
@@ -39,14 +45,17 @@ def as_correlated(observed: Observed, white: Read) -> Steps:
     rows = np.setdiff1d(observed.counted(), outliers)
     filters = _Filters(observed, rows, plain)
     firsts = filters.fitted_to(plain), *(Autoregression((drift,)) for drift in _DRIFTS)
-    tries = [filters.settled(first) for first in firsts]
-    evidence, fit, reading = max(tries, key=lambda each: each[0])
     needed = filters.searched(Autoregression(()), plain)[0] + ODDS_AGAINST
+    tries = [filters.settled(first, needed - _HOPELESS) for first in firsts]
+    evidence, fit, reading = max(tries, key=lambda each: each[0])
     if evidence < needed and not observed.options.correlated:
         return white
     yield white[0]._replace(final=False), white[1]
     reading = reading._replace(outliers=outliers)
     outcome = yield from until_final(outcomes(reading.given, Start(fit.support)), reading)
+    # What no autoregression whitens is a fault of the model, which the plain fit shows better.
+    if doubts.excess_of_correlated_noise(outcome.fit) > 1 and not observed.options.correlated:
+        return white
     return _with_masked_entries(filters.widened(outcome), plain.form.norms), reading
 
 
@@ -100,10 +109,10 @@ class _Filters:
             answer=answer._replace(variance=np.maximum(answer.variance, spread))
         )
 
-    def settled(self, noise: Autoregression) -> tuple[float, Fit, Reading]:
+    def settled(self, noise: Autoregression, least: float) -> tuple[float, Fit, Reading]:
         best = self.searched(noise, self.plain)
         for _ in range(_MOST_FILTERS):
-            if not has_time():
+            if best[0] < least or not has_time():
                 break
             before, latest = best[0], self.searched(self.fitted_to(best[1]), best[1])
             best = latest if latest[0] > before else best

@@ -43,6 +43,11 @@ def doubts_of(outcome: Outcome, error: float, excess: float, is_drifting: bool) 
             *_faults_of_columns(outcome, error),
         ):
             yield f"{cause}, so x may be off by more than estimated. {advice}."
+        if is_drifting and error <= DOUBTFUL_ERROR and form.has_alike_columns:
+            yield (
+                "the noise drifts. That is allowed for, but among columns so alike it can move an "
+                "entry to a neighbour, so x may be off by more than estimated."
+            )
         if error > DOUBTFUL_ERROR:
             share = math.sqrt(answer.noise * form.b.size) / (norm(form.b) or math.inf)
             yield large_error(form, error, share, fit.is_coherent, is_drifting)

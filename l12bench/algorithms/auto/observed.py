@@ -13,7 +13,7 @@ from scipy import sparse
 
 from l12bench.algorithms.auto.contest import Outcome
 from l12bench.algorithms.auto.doubts import clipped_levels
-from l12bench.algorithms.auto.standard_form import Measurements, Options, StandardForm
+from l12bench.algorithms.auto.standard_form import Faults, Measurements, Options, StandardForm
 from l12bench.common.checks import InputError
 from l12bench.iteration import Problem
 from l12bench.linalg import NO_COLUMNS, Array, as_columns, is_complex
@@ -148,6 +148,14 @@ class Observed(NamedTuple):
             b, constant = mixing @ b, mixing @ constant
             gram = mixing @ mixing.T
             evenness = gram.trace() ** 2 / (len(b) * (gram.data**2).sum())
+            # Uneven rows excuse chance likeness alone, and not columns that were alike before.
+            if (
+                evenness < 0.9
+                and StandardForm(
+                    Measurements(self.A, self.b, Options()), Faults()
+                ).has_alike_columns
+            ):
+                evenness = 1.0
         bounds = NONNEGATIVE if self.options.positive else None
         if told.bounds:
             bounds = Bounds(*(end[:, None] - (0 if rest is None else rest) for end in told.bounds))
