@@ -21,7 +21,9 @@ SPEED := outputs/speed.parquet outputs/scaling.parquet
 .NOTPARALLEL:
 
 run: $(INSTALLED)
-	$(BIN)/benchopt run . $(ARGS)
+	@mkdir -p outputs
+	@echo "Running the benchmark, for about two minutes. Its progress goes to outputs/run.log."
+	@$(BIN)/benchopt run . $(ARGS) >outputs/run.log 2>&1 || { tail -n 20 outputs/run.log | cut -c 1-200; exit 1; }
 	@$(BIN)/l12bench summary outputs
 
 test: $(VENV)/.installed-test

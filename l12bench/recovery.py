@@ -312,4 +312,5 @@ def _merged_findings(found: list[Findings | None], x: Array) -> dict[str, Any]:
     for side, findings in enumerate(found):
         if findings:  # only a right-hand side with nothing to explain has none
             table.enter(side, findings)
-    return table.merged()._asdict()
+    known = next(filter(None, found))._asdict()  # a rival may know no more than the intercept
+    return {name: value for name, value in table.merged()._asdict().items() if name in known}

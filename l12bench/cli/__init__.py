@@ -33,9 +33,9 @@ def _solvers(_: Namespace) -> None:
 
 
 def _summary(options: Namespace) -> None:
-    from l12bench.report.summary import summary_text
+    from l12bench.report.summary import brief_text, summary_text
 
-    print(summary_text(options.results))
+    print((summary_text if options.all else brief_text)(options.results))
 
 
 def _report(options: Namespace) -> None:
@@ -118,6 +118,7 @@ def _parser() -> ArgumentParser:
     results = "result files of `benchopt run`"
     command = commands.add_parser("summary", help="print the rankings in result files")
     command.add_argument("results", type=user_path, nargs="+", metavar="RESULT", help=results)
+    command.add_argument("--all", action="store_true", help="print all that one screen leaves out")
     command.set_defaults(run=_summary)
 
     command = commands.add_parser("report", help="write a static report from result files")

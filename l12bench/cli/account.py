@@ -114,6 +114,8 @@ class Account:
             plural = "s" * (len(result.outliers) > 1)
             yield "outliers", f"row{plural} {rows} of b (from 1), set aside" if rows else "none"
             yield from self._findings()
+        elif np.any(result.intercept):
+            yield "intercept", _numbers(result.intercept, 6)
         if result.estimated_error is not None:
             yield "likely error", f"{_numbers(result.estimated_error, 2)} (estimated RelErr)"
         if (error := self.rel_err()) is not None:

@@ -14,11 +14,16 @@ from l12bench.report.exhibits.phase import is_sweep
 from l12bench.scoring import verdicts
 from l12bench.scoring.experiments import Experiment, experiments
 from l12bench.scoring.files import read_result_files
+from l12bench.scoring.labels import brief_marks
 from l12bench.scoring.ranking import BEST, UNTUNED, Standing, standings
+from l12bench.scoring.results import base_name
 from l12bench.scoring.tracks import TRACKS
 
 _WHEN = {UNTUNED: "untuned", BEST: "with each solver at its best setting"}
-_WIDEST = 100
+_WIDEST, _SCREEN = 100, 40  # characters and lines
+_DETAILS = ["95% interval", "Passed through (%)"]  # columns that one screen does without
+_PAPERS_METHOD = "ITP-C"
+_MORE = "`l12bench summary --all` adds every solver, each problem's best choice, and the rules."
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -31,6 +36,69 @@ def summary_text(paths: Sequence[Path]) -> str:
         Result files. A folder means its newest .parquet file.
     """
     return summary_of(read_result_files(paths))
+
+
+def brief_text(paths: Sequence[Path]) -> str:
+    """The answer first, then as much of each leaderboard as fits one screen.
+
+    Parameters
+    ----------
+    paths : sequence of Path
+        Result files, as for `summary_text`, which has the rest.
+    """
+    found = experiments(read_result_files(paths))
+    if len(found) > 1 and all(each.suite for each in found):
+        lines = _overview(found)
+    else:
+        briefs = [_Brief(each) for each in found]
+        for count in range(_SCREEN, 0, -1):
+            lines = [line for brief in briefs for line in brief.lines(count)]
+            if len(lines) < _SCREEN:
+                break
+    return _printable([*lines[: _SCREEN - 1], _MORE])
+
+
+class _Brief:
+    """One experiment's untuned standing."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        standing = next(iter(standings(experiment.results).values()))
+        board, titles = tables.overall_board(standing), list(standing.titles.values())
+        self._head = [
+            _shortened(f"== {experiment.name} =="),
+            *_wrapped(verdicts.headline(standing)),
+        ]
+        self._head += [_shortened(f"Problems: {'; '.join(titles)}"), ""]
+        main = board.shown.drop(columns=_DETAILS, errors="ignore")
+        self._header, *self._rows = map(_shortened, _columns(board._replace(shown=main)))
+        self._is_the_papers = (board.data["solver_name"].map(base_name) == _PAPERS_METHOD).tolist()
+        self._failures = [
+            _shortened(f"{solver} failed: {reason}")
+            for table in tables.failures(experiment.results).values()
+            for solver, reason, *_ in table.shown.itertuples(index=False)
+        ]
+        self._marks = _wrapped(brief_marks(" ".join(board.shown["Solver"])))
+
+    def lines(self, count: int) -> list[str]:
+        """With this many of the first solvers, and the paper's method wherever it ranks."""
+        rows = [row for k, row in enumerate(self._rows) if k < count or self._is_the_papers[k]]
+        hidden = {"solvers": len(self._rows) - len(rows)}
+        hidden["failures"] = len(self._failures[count // 4 + 1 :])
+        rest = " and ".join(f"{number} more {what}" for what, number in hidden.items() if number)
+        return [
+            *self._head,
+            self._header,
+            *rows,
+            *self._failures[: count // 4 + 1],
+            *[f"Not shown: {rest}."] * bool(rest),
+            *self._marks,
+            "",
+        ]
+
+
+def _shortened(line: str) -> str:
+    line = line.rstrip()
+    return line if len(line) <= _WIDEST else f"{line[: _WIDEST - 1]}…"
 
 
 def summary_of(frame: pd.DataFrame) -> str:

@@ -45,6 +45,16 @@ def layout_note(runs: pd.DataFrame) -> str:
     return f" {LAYOUT_NOTE}." if runs["uses_layout"].any() else ""
 
 
+def brief_marks(labels: str) -> str:
+    """A few words on each mark that occurs in these labels."""
+    meanings = {
+        OWN_MARK: "was developed with this benchmark",
+        TOLD_MARK: "uses what it is told of the noise or of x",
+        LAYOUT_MARK: "uses the image's layout",
+    }
+    return " ".join(f"{mark} {meaning}." for mark, meaning in meanings.items() if mark in labels)
+
+
 def marks_note(runs: pd.DataFrame) -> str:
     """The end of a caption, which explains each mark that the solvers of these runs have."""
     present = {name.partition("[")[0] for name in runs["solver_name"].unique()}

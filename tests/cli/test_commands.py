@@ -13,6 +13,8 @@ import l12bench
 from l12bench.cli import main
 from l12bench.report.summary import summary_text
 from l12bench.running.catalog import SOLVERS
+from l12bench.scoring.tracks import TRACKS
+from l12bench.suite import baselines
 
 OWN_SOLVER = '''
 import numpy as np
@@ -56,8 +58,18 @@ def test_version(capsys):
 
 def test_summary(capsys):
     result = ROOT / "tests/release/stored/result.parquet"
-    assert main(["summary", str(result)]) == 0
+    assert main(["summary", str(result), "--all"]) == 0
     assert capsys.readouterr().out == summary_text([result]) + "\n"
+
+
+@pytest.mark.parametrize("tracks", [["recovery"], ["minimise", "images"], list(TRACKS)])
+def test_the_summary_fits_one_screen_with_the_answer_first(tracks, tmp_path, capsys):
+    baselines.stored(tracks).filter(regex="^(?!p_solver_)").to_parquet(tmp_path / "stored.parquet")
+    assert main(["summary", str(tmp_path / "stored.parquet")]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert len(lines) <= 40 and max(map(len, lines)) <= 100 and "--all" in lines[-1]
+    assert any("Auto" in line or "ITP-Adaptive" in line for line in lines[:5])
+    assert len(tracks) > 1 or any(" ITP-C " in line for line in lines)
 
 
 def test_an_init_folder_has_its_own_solvers_and_helpers(tmp_path, monkeypatch, capsys):

@@ -171,3 +171,12 @@ def test_the_selected_columns_come_first(capsys):
     rows = [line for line in table.splitlines()[1:-1] if "not selected" not in line]
     assert [int(line.split()[0]) - 1 for line in rows] == found["selected"]
     assert solved(capsys, "noisy.npz", "--solver", "OMP")["selected"] is None
+
+
+def test_a_rival_on_several_right_hand_sides_is_not_taken_for_auto(problem, capsys):
+    A, b, _ = problem
+    np.savez("sides.npz", A=A, b=np.c_[b, 3 - b])
+    assert main(["solve", "sides.npz", "--solver", "LassoCV"]) == 0
+    text = capsys.readouterr().out
+    assert "method        LassoCV" in text and "Auto" not in text and "nan" not in text
+    assert "intercept" in text
