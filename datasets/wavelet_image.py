@@ -13,13 +13,17 @@ from l12bench.common.checks import (
 )
 from l12bench.operators.layout import Layout
 from l12bench.problems.image_sensing import (
+    bayer_mosaic,
     gaussian_blur,
     on_coefficients,
+    on_each_channel,
+    parallel_mri,
     radial_k_space,
     random_blocks,
     random_k_space,
     random_pixels,
     scrambled_dct,
+    tomography,
 )
 from l12bench.problems.images import SHIPPED_IMAGES, load_image, parse_size
 from l12bench.problems.matrices import gaussian_matrix
@@ -27,7 +31,7 @@ from l12bench.problems.signals import measure
 from l12bench.problems.wavelets import WaveletBasis
 
 RANDOM_SENSING = {"dct": scrambled_dct, "fourier": random_k_space, "mask": random_pixels}
-FIXED_SENSING = ("radial", "blur")  # set by `lines` and `width`, and not by δ
+FIXED_SENSING = ("radial", "blur", "ct", "mosaic")  # δ plays no part in these
 
 
 class Dataset(CheckedDataset):
@@ -44,6 +48,8 @@ class Dataset(CheckedDataset):
         "lines": [22],
         "width": [1.5],
         "real": [True],
+        "colour": [False],
+        "coils": [4],
     }
     test_parameters = {"size": [16]}
     always_shown = ("image", "size", "delta")
@@ -60,14 +66,17 @@ class Dataset(CheckedDataset):
     def make_data(self) -> dict[str, Any]:
         require_number("delta", self.delta, 0, 1, high_allowed=True)
         require_number("sigma", self.sigma, low_allowed=True)
-        kinds = ("gaussian", *RANDOM_SENSING, "blocks", *FIXED_SENSING)
+        kinds = ("gaussian", *RANDOM_SENSING, "blocks", "coils", *FIXED_SENSING)
         require_choice("sensing", self.sensing, kinds)
         require_integer("lines", self.lines)
         require_number("width", self.width)
         require_flag("real", self.real)
+        require_flag("colour", self.colour)
+        require_integer("coils", self.coils)
+        colour = bool(self.colour) or self.sensing == "mosaic"
         if shape := parse_size(self.size):
-            self._sizes(shape)  # refuses before the image is resized
-        image = load_image(self.image, self.size)
+            self._sizes((*shape, *[3] * colour))  # refuses before the image is resized
+        image = load_image(self.image, self.size, colour)
         basis, (m, n) = WaveletBasis(image.shape), self._sizes(image.shape)
         rng = self.random_generator(m, n)
         if self.sensing == "gaussian":
@@ -94,6 +103,15 @@ class Dataset(CheckedDataset):
         return m, n
 
     def _on_pixels(self, shape: tuple[int, ...], m: int, rng: Any) -> Any:
+        if self.sensing == "mosaic":
+            return bayer_mosaic(shape)
+        if len(shape) > 2:
+            grey = self._on_pixels(shape[:2], self._sizes(shape[:2])[0], rng)
+            return on_each_channel(grey, shape[2])
+        if self.sensing == "coils":
+            return parallel_mri(shape, self.delta, self.coils, rng)
+        if self.sensing == "ct":
+            return tomography(shape, self.lines)
         if self.sensing == "radial":
             return radial_k_space(shape, self.lines)
         if self.sensing == "blocks":

@@ -73,6 +73,9 @@ class Recovery(_SevenFields):
         Why the answer cannot be trusted, and what would help. Empty if it can.
     signal : ndarray
         Ψx if a `basis` was given, and otherwise x.
+    unseen : ndarray or None
+        For a picture, True in each area of which A measures nothing. `estimated_error` leaves
+        these pixels out.
     """
 
     method: str = ""
@@ -85,6 +88,7 @@ class Recovery(_SevenFields):
     outliers: Any = ()
     doubts: tuple[str, ...] = ()
     signal: Any = None
+    unseen: Any = None
     stopped_early: bool = False
 
     def _replace(self, **changes: Any) -> "Recovery":

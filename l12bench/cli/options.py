@@ -11,11 +11,13 @@ def user_path(text: str | Path) -> Path:
     return Path(os.path.expanduser(text))
 
 
-def _image_shape(text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"\s*([1-9]\d*)\s*[x×,]\s*([1-9]\d*)\s*", text.lower())
-    if match is None:
-        raise ArgumentTypeError(f"expected HEIGHTxWIDTH, such as 64x48, got {text!r}")
-    return int(match[1]), int(match[2])
+def _image_shape(text: str) -> tuple[int, ...]:
+    if not re.fullmatch(r"\s*[1-9]\d*(\s*[x×,]\s*[1-9]\d*){1,2}\s*", text.lower()):
+        raise ArgumentTypeError(
+            f"expected HEIGHTxWIDTH, such as 64x48, or 64x48x3 for colour, got {text!r}"
+        )
+    sides = tuple(map(int, re.findall(r"\d+", text)))
+    return sides[:2] if sides[2:] == (1,) else sides
 
 
 def add_solve_options(parser: ArgumentParser) -> None:
@@ -39,7 +41,7 @@ def add_solve_options(parser: ArgumentParser) -> None:
         help="where the signal is sparse: a variable, a file, dct, fourier, a wavelet, or none "
         "(default: the file's Psi)",
     )
-    add("--shape", type=_image_shape, metavar="HxW", help="A measures an image, row after row")
+    add("--shape", type=_image_shape, metavar="HxW[xC]", help="A measures an image, row by row")
     add("--joint", action="store_true", help="the columns of b share one support")
     found = "(default: find out)"
     add("--intercept", action=BooleanOptionalAction, help=f"b has a constant offset {found}")

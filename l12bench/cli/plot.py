@@ -43,7 +43,11 @@ def _real(values: Array) -> Array:
 def _draw_image(axes: Any, account: Account) -> None:
     picture = account.result.signal
     black, white = grey_range(picture)
-    grey = np.atleast_3d(_real(picture)).mean(axis=2)
+    if picture.shape[2:] == (3,):
+        axes.imshow(((_real(picture) - black) / (white - black)).clip(0, 1))
+        axes.set(title="Image")
+        return
+    grey = _real(picture).reshape(*picture.shape[:2], -1).mean(axis=2)
     image = axes.imshow(grey, cmap="gray", vmin=black, vmax=white)
     axes.figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.04, 1)))
     axes.set(title="Image" if picture.ndim == 2 else "Image: the mean of its channels")

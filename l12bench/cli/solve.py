@@ -73,7 +73,7 @@ def _check_outputs(options: Namespace) -> None:
 def _check_image(problem: FileProblem, options: Namespace) -> None:
     if problem.basis is not None:
         raise InputError("--shape takes an A that measures pixels, and no basis: give --basis none")
-    channels = math.prod(problem.b.shape) // problem.A.shape[0]
+    channels = math.prod((*problem.b.shape, *options.shape[2:])) // problem.A.shape[0]
     for path in filter(None, (options.output, options.signal)):
         if channels not in _CHANNELS.get(path.suffix.lower(), (channels,)):
             raise InputError(

@@ -1,5 +1,6 @@
 """What a user knows of an image before measuring it. Never anything of the image itself."""
 
+import math
 import weakref
 from typing import Any, NamedTuple, Protocol
 
@@ -22,17 +23,18 @@ class Basis(Protocol):
 class Layout(NamedTuple):
     """Says that x holds the coefficients of an image."""
 
-    shape: tuple[int, ...]
+    shape: tuple[int, ...]  # height and width, and for colour the channels
     basis: Basis
     is_real: bool = True
     on_pixels: Any = None  # Φ, if A is Φ after `basis.synthesise`: it spares two transforms
+    mask: Array | None = None  # height × width: the pixels that may be nonzero. A ignores the rest
 
 
 def require_image_fits(shape: tuple[int, ...]) -> None:
     """Refuse an image too large to solve for, before anything of its size is allocated."""
-    height, width = shape
-    way_out = f"That is a solver's copies of a {height} x {width} image: choose a smaller size"
-    require_dense_fits((height * width, _WORKING_COPIES), way_out=way_out)
+    sides = " x ".join(map(str, shape))
+    way_out = f"That is a solver's copies of a {sides} image: choose a smaller size"
+    require_dense_fits((math.prod(shape), _WORKING_COPIES), way_out=way_out)
 
 
 # benchopt hands solvers a fixed set of keywords, so the layout has to travel with A. An array

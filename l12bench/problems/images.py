@@ -1,4 +1,4 @@
-"""Load a photograph as grey levels in [0, 1]."""
+"""Load a photograph as grey levels, or as red, green and blue, in [0, 1]."""
 
 import re
 from pathlib import Path
@@ -16,24 +16,32 @@ from l12bench.operators.layout import require_image_fits
 TUNING_PHOTOGRAPHS = ("camera", "coins", "astronaut")
 HELD_OUT_PHOTOGRAPHS = ("chelsea", "coffee", "rocket", "brick", "gravel", "immunohistochemistry")
 PHANTOM = "phantom"  # Shepp and Logan's
-SHIPPED_IMAGES = (*TUNING_PHOTOGRAPHS, *HELD_OUT_PHOTOGRAPHS, PHANTOM)
+TUNING_PAGE, HELD_OUT_PAGE = "text", "page"  # handwriting, and print
+SHIPPED_IMAGES = (*TUNING_PHOTOGRAPHS, *HELD_OUT_PHOTOGRAPHS, TUNING_PAGE, HELD_OUT_PAGE, PHANTOM)
+IN_COLOUR = ("astronaut", "chelsea", "coffee", "rocket", "immunohistochemistry")
 
 
-def load_image(image: str, size: int | str | None) -> Array:
-    """A shipped image or a file: at its own size (None), N x N (N) or H x W ('HxW')."""
+def load_image(image: str, size: int | str | None, colour: bool = False) -> Array:
+    """A shipped image or a file: at its own size (None), N x N (N) or H x W ('HxW').
+
+    In colour it has a third axis, of red, green and blue.
+    """
     shape = parse_size(size)
+    if colour and image in SHIPPED_IMAGES and image not in IN_COLOUR:
+        raise InputError(f"image {image!r} is grey: {', '.join(IN_COLOUR)} are in colour")
     if image == PHANTOM:  # interpolation would blur its flat regions
         phantom = data.shepp_logan_phantom()
         return transform.resize(phantom, shape or phantom.shape, order=0, anti_aliasing=False)
     pixels = getattr(data, image)() if image in SHIPPED_IMAGES else _read(image)
-    if shape is None:
-        require_image_fits(pixels.shape[:2])
-    grey = _to_grey(pixels)
-    if not np.isfinite(grey).all():
+    if colour and pixels.ndim == 2:
+        raise InputError(f"image {image!r} is grey, and colour was asked for")
+    require_image_fits((*(shape or pixels.shape[:2]), *[3] * colour))
+    levels = _to_levels(pixels, colour)
+    if not np.isfinite(levels).all():
         raise InputError(f"image {image!r} holds NaN or infinite values")
-    if grey.min() < -1e-9 or grey.max() > 1 + 1e-9:
-        grey = (grey - grey.min()) / (np.ptp(grey) or 1.0)
-    return grey if shape in (None, grey.shape) else transform.resize(grey, shape)
+    if levels.min() < -1e-9 or levels.max() > 1 + 1e-9:
+        levels = (levels - levels.min()) / (np.ptp(levels) or 1.0)
+    return levels if shape in (None, levels.shape[:2]) else transform.resize(levels, shape)
 
 
 def parse_size(size: int | str | None) -> tuple[int, int] | None:
@@ -70,8 +78,9 @@ def _read(image: str) -> Array:
         raise InputError(f"image {image!r} cannot be read: {error}") from None
 
 
-def _to_grey(pixels: Array) -> Array:
+def _to_levels(pixels: Array, colour: bool) -> Array:
     levels = util.img_as_float64(pixels.astype(pixels.dtype.newbyteorder("=")))
     if levels.ndim == 2:
         return levels
-    return color.rgb2gray(color.rgba2rgb(levels) if levels.shape[2] == 4 else levels)
+    opaque = color.rgba2rgb(levels) if levels.shape[2] == 4 else levels
+    return opaque if colour else color.rgb2gray(opaque)

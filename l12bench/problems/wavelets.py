@@ -2,6 +2,7 @@
 
 import numpy as np
 import pywt
+from scipy import fft
 
 from l12bench.linalg import Array
 
@@ -26,7 +27,7 @@ def _synthesise_rows(block: Array) -> Array:
 
 
 class WaveletBasis:
-    """Four levels of sym8, periodised.
+    """Four levels of sym8, periodised; and a DCT across the channels, if the shape has any.
 
     PyWavelets pads an odd length, which loses orthonormality. Here the odd sample passes
     through a level unchanged, so that there is exactly one coefficient a pixel.
@@ -41,13 +42,20 @@ class WaveletBasis:
 
     def analyse(self, image: Array) -> Array:
         """The coefficients, as a vector. This is also the adjoint of `synthesise`."""
-        plane = image.copy()
-        for corner in self._corners:
-            plane[corner] = _analyse_rows(_analyse_rows(plane[corner]).T).T
-        return plane.reshape(-1)
+        planes = fft.dct(image, norm="ortho") if len(self.shape) > 2 else image.copy()
+        for plane in _each_channel(planes):
+            for corner in self._corners:
+                plane[corner] = _analyse_rows(_analyse_rows(plane[corner]).T).T
+        return planes.reshape(-1)
 
     def synthesise(self, coefficients: Array) -> Array:
-        plane = coefficients.reshape(self.shape).copy()
-        for corner in reversed(self._corners):
-            plane[corner] = _synthesise_rows(_synthesise_rows(plane[corner].T).T)
-        return plane
+        planes = coefficients.reshape(self.shape).copy()
+        for plane in _each_channel(planes):
+            for corner in reversed(self._corners):
+                plane[corner] = _synthesise_rows(_synthesise_rows(plane[corner].T).T)
+        return fft.idct(planes, norm="ortho") if len(self.shape) > 2 else planes
+
+
+def _each_channel(image: Array) -> Array:
+    """A view, with the channels first."""
+    return np.moveaxis(np.atleast_3d(image), 2, 0)

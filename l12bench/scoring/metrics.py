@@ -129,8 +129,11 @@ class Metrics:
             return {}
         estimate = self._to_image(x)
         metrics = {"psnr": float(-10 * np.log10(np.mean((estimate - self._image) ** 2)))}
-        if min(estimate.shape) >= _SSIM_WINDOW:
-            metrics["ssim"] = float(structural_similarity(self._image, estimate, data_range=1.0))
+        if min(estimate.shape[:2]) >= _SSIM_WINDOW:
+            channels = 2 if estimate.ndim > 2 else None
+            metrics["ssim"] = float(
+                structural_similarity(self._image, estimate, data_range=1.0, channel_axis=channels)
+            )
         return metrics
 
     def pictures(self, x: Array) -> dict[str, Array]:

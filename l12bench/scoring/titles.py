@@ -27,6 +27,7 @@ _PHRASES = {
     **dict.fromkeys(("image", "path", "sensing", "kernel", "kind", "setup", "data"), "{}"),
 }
 _WHOLE_PHRASES = {
+    "colour=True": "in colour",
     "sigma=0": "no noise",
     "sigma=0.0": "no noise",
     "snr=None": "no noise",

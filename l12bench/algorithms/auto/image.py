@@ -8,16 +8,22 @@ import numpy as np
 from scipy import ndimage
 
 from l12bench.algorithms.auto.findings import Findings
-from l12bench.algorithms.pictures.coherence import unseen_share
 from l12bench.algorithms.pictures.patches import PatchDenoiser
-from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square, variance_of
+from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square
 from l12bench.algorithms.pictures.rounds import Estimate, Splitting, fast_rounds, least_variance
+from l12bench.algorithms.pictures.texture import noise_beyond_texture
 from l12bench.common.progress import count_iteration, expect_iterations
 from l12bench.iteration import Iterate, Problem
-from l12bench.linalg import Array, is_complex, norm
+from l12bench.linalg import Array, as_columns, is_complex, norm
 
-# The denoiser's variance in each round with patch groups, over the fast rounds' squared error.
-SCHEDULE = np.geomspace(8, 0.35, 20)
+# Large patches find the structure while much is missing, and small ones then fit the detail. The
+# large ones would also invent fine stripes, so they take their covariance from a blurred copy.
+_STAGES = ((8, 0.5), (6, 0.42), (4, 0.0))  # a patch's side, and the blur's width, in pixels
+_COLOUR_BLUR = 1.8  # times that width: differences of colour are smoother than the luminance
+# The denoiser's variance in each round of each stage, over the fast rounds' squared error.
+SCHEDULE = np.geomspace(30, 0.3, 30).reshape(len(_STAGES), -1)
+_RELAXATION = 1.8
+_NOISE_STEPS = 50  # of `noise_beyond_texture`: more resolve only noise that hardly matters
 _ROUNDS_A_SEARCH = 2
 _NOISE_WEIGHT, _NOISE_POWER = 1.15, 0.8  # chosen on the tuning photographs, as the schedule was
 # Medians on the tuning photographs, in squared error.
@@ -38,36 +44,84 @@ def warm_up() -> None:
     denoise(planes, 1.0)
 
 
-def recover_picture(problem: Problem) -> Iterator[Iterate]:
-    """Recover an image from A, b and the layout alone. docs/images.md has the pseudocode."""
+def recover_picture(problem: Problem, noise: float | None = None) -> Iterator[Iterate]:
+    """Recover an image from A, b and the layout. docs/images.md has the pseudocode.
+
+    `noise` is the standard deviation of one measurement in the user's units, if it is known.
+    """
     pixels = PixelProblem(problem).balanced()
-    for first in fast_rounds(pixels, later=len(SCHEDULE) + 1):
-        yield Iterate(pixels.coefficients(first.image), at_target=False)
+    known = None if noise is None else (noise / problem.b_unit / _noise_unit(pixels)) ** 2
+    for first in fast_rounds(pixels, later=SCHEDULE.size + 1, noise=known):
+        yield _iterate(pixels, first.image)
     error = _rehearsed_error(pixels, first) if first.error is None else first.error
 
-    expect_iterations(len(SCHEDULE) + 1)
-    splitting, denoise = Splitting(pixels, first.image), PatchDenoiser()
-    for k, variance in enumerate(SCHEDULE * max(error, least_variance(first.image))):
-        if k % _ROUNDS_A_SEARCH == 0:
-            denoise.search(splitting.image)
-        weight = _data_weight(pixels, first.noise / variance)
-        image = splitting.step(weight, partial(denoise, variance=variance))
-        yield Iterate(pixels.coefficients(image), at_target=False)
+    expect_iterations(SCHEDULE.size + 1)
+    for last in _patch_rounds(pixels, first, error):
+        yield _iterate(pixels, last.image)
+    findings = _findings(pixels, first, last, error)
+    yield _iterate(pixels, last.image)._replace(final=True, findings=findings)
 
-    image = image + pixels.move(image, weight)
-    x, unseen = pixels.coefficients(image), unseen_share(pixels)
+
+def _patch_rounds(pixels: PixelProblem, first: Estimate, error: float) -> Iterator[Estimate]:
+    """ADMM with the patch denoiser, and a last fit to the data."""
+    splitting, noise = Splitting(pixels, first.image, _RELAXATION), first.noise
+    schedule = SCHEDULE * max(error, least_variance(first.image))
+    for stage, (side, blur) in enumerate(_STAGES):
+        denoiser = PatchDenoiser(side, side - 1)
+        for k, variance in enumerate(schedule[stage]):
+            if k % _ROUNDS_A_SEARCH == 0:
+                denoiser.search(splitting.image)
+            weight = _data_weight(pixels, noise / variance)
+            denoise = partial(_denoise, denoiser, variance, blur, pixels.parts)
+            yield Estimate(splitting.step(weight, denoise), noise)
+        image = splitting.image + pixels.move(splitting.image, weight)
+        if stage == 0 and first.most_noise:  # the picture now shows where its texture is
+            noise = min(first.most_noise, noise_beyond_texture(pixels, image, _NOISE_STEPS))
+    yield Estimate(image, noise)
+
+
+def _denoise(
+    denoiser: PatchDenoiser, variance: float, blur: float, parts: int, noisy: Array
+) -> Array:
+    """The first `parts` planes are the luminance."""
+    if not blur:
+        return denoiser(noisy, variance)
+    widths = [blur] * parts + [_COLOUR_BLUR * blur] * (len(noisy) - parts)
+    return denoiser(noisy, variance, np.array(list(map(ndimage.gaussian_filter, noisy, widths))))
+
+
+def _iterate(pixels: PixelProblem, image: Array) -> Iterate:
+    """The rounds leave empty pixels free, so that the object's outline is no edge to the prior."""
+    return Iterate(pixels.coefficients(image * ~pixels.coverage.empty), at_target=False)
+
+
+def _noise_unit(pixels: PixelProblem) -> float:
+    """The noise of one measurement, over that of each real number of the balanced b."""
+    return math.sqrt(2 if is_complex(pixels.b) else 1) / float(np.median(pixels.row_weights))
+
+
+def _findings(pixels: PixelProblem, first: Estimate, last: Estimate, rehearsed: float) -> Findings:
+    image, coverage = last.image, pixels.coverage
+    judged, revision = coverage.judged, (image - first.image) * ~coverage.empty
     # Two passes that differ by more than the estimate show it to be too low.
-    revision = image - first.image
-    error = max(_LEFT_BY_PATCHES * error, mean_square(revision)) + unseen * variance_of(image)
-    total_error, parts = math.sqrt(error * image.size), 2 if is_complex(pixels.b) else 1
-    findings = Findings(
+    error = max(_LEFT_BY_PATCHES * rehearsed, mean_square(revision[:, judged]))
+    contrast = float(image[:, judged].var(axis=1).mean())
+    total, guessed = len(image) * error * judged.sum(), len(image) * contrast * coverage.holes.sum()
+    shares = _error_shares(pixels, revision)
+    values = as_columns(pixels.picture(image * judged).reshape(shares.shape))
+    errors = [
+        math.sqrt(total) * norm(share) / (norm(side) or 1.0)
+        for share, side in zip(as_columns(shares).T, values.T, strict=True)
+    ]
+    noise = math.sqrt(last.noise) * _noise_unit(pixels)
+    return Findings(
         method="image: " + ("plug-and-play" if first.error is None else "turbo") + ", patch groups",
-        noise=math.sqrt(parts * first.noise) / float(np.median(pixels.row_weights)),
-        estimated_error=total_error / (norm(x) or 1.0),
-        uncertainty=total_error * _error_shares(pixels, revision),
-        doubts=_doubts(pixels, image, error, unseen),
+        noise=np.full(pixels.sides, noise) if pixels.sides else noise,
+        estimated_error=np.array(errors) if pixels.sides else errors[0],
+        uncertainty=math.sqrt(total + guessed) * shares,
+        intercept=np.zeros(pixels.sides) if pixels.sides else 0.0,
+        doubts=_doubts(pixels, image, error > _DOUBTFUL_ERROR**2 * contrast),
     )
-    yield Iterate(x, final=True, findings=findings)
 
 
 def _data_weight(pixels: PixelProblem, ratio: float) -> float:
@@ -82,38 +136,45 @@ def _rehearsed_error(pixels: PixelProblem, first: Estimate) -> float:
     The estimate itself would be too easy, as it lacks just the detail that Φ misses. At half its
     size it has detail down to single pixels again, and mirrored copies fill the frame.
     """
-    half = first.image[:, ::2, ::2]
+    judged = pixels.coverage.judged
+    half = first.image[:, judged.any(axis=1)][..., judged.any(axis=0)][:, ::2, ::2]
     missing = [(0, whole - part) for whole, part in zip(pixels.shape, half.shape, strict=True)]
     stand_in = np.pad(half, missing, "symmetric")
     b = pixels.forward(stand_in) + math.sqrt(first.noise) * pixels.white_noise(3)
-    for estimate in fast_rounds(pixels.measuring(b), later=len(SCHEDULE) + 1):
-        error = mean_square(estimate.image - stand_in)
+    for estimate in fast_rounds(pixels.measuring(b), later=SCHEDULE.size + 1, noise=first.noise):
+        error = mean_square((estimate.image - stand_in)[:, judged])
         count_iteration()
     return error / _STAND_IN_EXCESS
 
 
 def _error_shares(pixels: PixelProblem, revision: Array) -> Array:
     """A unit vector over the coefficients: larger near those that the patch groups revised."""
-    squares = np.abs(pixels.coefficients(revision)).reshape(pixels.shape[1:]) ** 2
-    local = np.maximum(ndimage.uniform_filter(squares, _NEIGHBOURHOOD), 0).ravel()
+    changes = pixels.coefficients(revision)
+    squares = np.abs(changes).reshape(*pixels.shape[1:], -1) ** 2
+    local = ndimage.uniform_filter(squares, _NEIGHBOURHOOD, axes=(0, 1))
+    local = np.maximum(local, 0).reshape(changes.shape)
     shares = np.sqrt((1 - _EVEN_SHARE) * local + _EVEN_SHARE * (local.mean() or 1.0))
     return shares / norm(shares)
 
 
-def _doubts(pixels: PixelProblem, image: Array, error: float, unseen: float) -> tuple[str, ...]:
+def _doubts(pixels: PixelProblem, image: Array, is_poor: bool) -> tuple[str, ...]:
     to_explain = norm(pixels.misfit(pixels.flat_fit))
     varies = to_explain > _NOTHING * norm(pixels.b)  # or else a flat picture is exact
+    holes, background = pixels.coverage.holes.mean(), pixels.coverage.background.mean()
     reasons = {
         "A does not measure the picture's mean level, so that level is arbitrary": (
-            pixels.mean_response is None
+            not pixels.sees_mean
         ),
-        f"A measures nothing of holes that cover {unseen:.2%} of the picture, so what fills them "
-        "is a guess": unseen > 0,
+        f"A measures nothing of holes that cover {holes:.2%} of the picture, so what fills them "
+        "is a guess, which the estimated error leaves out": holes > 0,
+        f"A measures nothing of the {background:.2%} of the picture that lies around the object. "
+        "It is returned as 0, and the estimated error leaves it out: if it is known to be empty, "
+        "say so with mask=": background > 0,
         f"with under {_FEWEST_MEASUREMENTS} measurements, a picture's noise and error cannot be "
         "estimated: take more": len(pixels.b) < _FEWEST_MEASUREMENTS,
         "the picture's estimated error is over a third of its contrast: take more measurements "
         "or less noisy ones, and check the shape and the order of the pixels": (
-            varies and error > _DOUBTFUL_ERROR**2 * variance_of(image)
+            varies and is_poor
         ),
         "the picture leaves much of b unexplained: b is very noisy, or is not of an image of "
         "this shape, or the image is complex and was declared real": (

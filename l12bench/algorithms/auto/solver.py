@@ -15,7 +15,7 @@ from l12bench.algorithms.auto.sides import each_side
 from l12bench.algorithms.auto.standard_form import Measurements, Options
 from l12bench.algorithms.auto.strategy import Start, outcomes
 from l12bench.algorithms.base import Iterative
-from l12bench.common.checks import InputError, require_choice, require_flag
+from l12bench.common.checks import InputError, require_choice, require_flag, require_number
 from l12bench.iteration import Iterate, Problem, Run, is_trivial
 from l12bench.linalg import as_columns, is_complex, single_thread
 from l12bench.operators import DenseSensing
@@ -40,6 +40,8 @@ class Auto(Iterative):
         Keep x ≥ 0.
     joint : bool
         Give several right-hand sides one support.
+    noise : float or None
+        The standard deviation of the noise in one measurement. None finds out.
 
     Notes
     -----
@@ -64,6 +66,7 @@ class Auto(Iterative):
     outliers: bool | None = None
     positive: bool = False
     joint: bool = False
+    noise: float | None = None
 
     tuning = None
     uses_layout = True
@@ -80,6 +83,10 @@ class Auto(Iterative):
         require_choice("outliers", self.outliers, (None, True, False))
         require_flag("positive", self.positive)
         require_flag("joint", self.joint)
+        if self.noise is not None:
+            require_number("noise", self.noise, low_allowed=True)
+            if layout_of(A) is None:
+                raise InputError("noise is taken only for a picture")
         if self.positive and is_complex(A):
             raise InputError("positive=True needs real data, and A or b is complex")
         if layout_of(A) is not None and any(self._options):
@@ -107,8 +114,9 @@ class Auto(Iterative):
         A, b, lmbd, _ = problem
         if b.ndim > 1 and not self.joint:
             return each_side(problem, self._options, self._iterate_on_one_support)
-        if A.layout is not None and b.ndim == 1:
-            return iter(()) if is_trivial(b, lmbd) else _module("image").recover_picture(problem)
+        if A.layout is not None:
+            recover_picture = _module("image").recover_picture
+            return iter(()) if is_trivial(b, lmbd) else recover_picture(problem, self.noise)
         return self._iterate_on_one_support(problem, Start())
 
     def _iterate_on_one_support(self, problem: Problem, start: Start) -> Iterator[Iterate]:

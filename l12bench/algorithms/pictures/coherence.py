@@ -3,15 +3,13 @@
 import math
 
 import numpy as np
-from scipy import ndimage
 
 from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square
 from l12bench.linalg import Array, norm
 
 _SMALLEST_SIDE = 8  # below it, chance decides whether a leak looks like white noise
 _WHITE_CORRELATION, _GAUSSIAN_KURTOSIS = 0.15, 4.0  # white Gaussian noise has 0 and 3
-_HOLE = 16  # pixels a side: chance leaves no such gap in a mask that keeps a tenth
-_UNSEEN = 1e-9
+_NO_LEAK = 1e-9
 
 
 def leak_of(pixels: PixelProblem) -> Array:
@@ -21,7 +19,8 @@ def leak_of(pixels: PixelProblem) -> Array:
         return np.zeros(pixels.shape)
     shape, tall, wide = np.zeros(pixels.shape), height // 4, width // 8
     # Its mean is 0: a matrix of zeros and ones treats the mean quite unlike the rest.
-    shape[:, tall : 2 * tall, wide : 3 * wide] = np.repeat([1, -1], wide)
+    # Only in the luminance: if Φ keeps the channels apart, their noise is not of one size.
+    shape[: pixels.parts, tall : 2 * tall, wide : 3 * wide] = np.repeat([1, -1], wide)
     shape /= norm(shape)
     response = pixels.normal(shape)
     kept = float(np.sum(response * shape))
@@ -33,7 +32,7 @@ def is_white(leak: Array) -> bool:
 
     A mask keeps the leak in place, and blur or samples of k-space keep it smooth.
     """
-    if norm(leak) < _UNSEEN:
+    if norm(leak) < _NO_LEAK:
         return False
     leak, chance = leak / math.sqrt(mean_square(leak)), 3 / math.sqrt(leak.size)
     neighbours = np.mean(leak[:, 1:] * leak[:, :-1]), np.mean(leak[..., 1:] * leak[..., :-1])
@@ -43,10 +42,4 @@ def is_white(leak: Array) -> bool:
 
 def unseen_share(pixels: PixelProblem) -> float:
     """The share of the pixels that lie in holes: squares of which Φ measures nothing."""
-    strength = np.abs(pixels.adjoint(pixels.response)).max(axis=0)
-    seen = strength > _UNSEEN * strength.max()
-    if seen.all():
-        return 0.0
-    # Nothing is missing beyond the border: mirrored, a small gap there would look like a hole.
-    covered = ndimage.grey_closing(np.pad(seen, _HOLE, constant_values=True), _HOLE)
-    return float(np.count_nonzero(~covered) / seen.size)
+    return float(pixels.coverage.holes.mean())

@@ -2,12 +2,16 @@
 
 import copy
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import fft
+from scipy.linalg import svd
 from scipy.sparse.linalg import aslinearoperator
 
+from l12bench.algorithms.pictures.coverage import Coverage, coverage_of, reached
 from l12bench.algorithms.pictures.spectrum import ROUNDING, Spectrum, spectrum_of
 from l12bench.common.checks import InputError
 from l12bench.iteration import Problem
@@ -51,17 +55,24 @@ class PixelProblem:
 
     A real image has one plane, and a complex one two. So Φ is linear over the reals, and Φᵀ of
     a real image is the real part of Φᴴ: that is all it takes to use the knowledge that it is real.
+
+    Channels come from the layout, from the columns of b, or from both. Their planes hold a DCT
+    across them, so that the first is the luminance and the others are differences of colour.
     """
 
     def __init__(self, problem: Problem) -> None:
-        A, self.b = problem.A, problem.b
+        A, self.b = problem.A, problem.b.reshape(-1)
         if A.layout is None:
             raise InputError("this solver needs an image's layout, which the problem lacks")
         self._A, self._basis = A, A.layout.basis
         on_pixels = A.layout.on_pixels
         self._on_pixels = None if on_pixels is None else aslinearoperator(on_pixels)
         self.row_weights: Any = 1.0
-        self.shape = (1 if A.layout.is_real or not is_complex(A) else 2, *A.layout.shape)
+        self._mask, self.sides = A.layout.mask, problem.b.shape[1:]
+        self._layout_shape, channels = A.layout.shape, math.prod(A.layout.shape[2:] + self.sides)
+        self.parts = 1 if A.layout.is_real or not is_complex(A) else 2
+        self._colours = fft.dct(np.eye(channels), axis=0, norm="ortho")
+        self.shape = (channels * self.parts, *A.layout.shape[:2])
 
     def measuring(self, b: Array) -> "PixelProblem":
         """The same Φ with other measurements."""
@@ -86,26 +97,39 @@ class PixelProblem:
         weights = 1 / np.sqrt(lengths**2 + shortest + _CLEAR_OF_NOISE * noise)
         other = self.measuring(weights * self.b)
         other.row_weights, other.response = weights, weights * self.response
-        for stale in ("spectrum", "mean_response"):
+        for stale in ("spectrum", "_flat_responses"):
             vars(other).pop(stale, None)
         return other
 
     def forward(self, u: Array) -> Array:
         """Φu."""
-        if self._on_pixels is None:
-            return self.row_weights * self._A.dot(self.coefficients(u))
-        measured = self._on_pixels.matvec(self.picture(u).reshape(-1))
+        measured = self._each_side(self._measure, self.picture(u)).reshape(-1)
         return self.row_weights * measured.astype(self.b.dtype, copy=False)
+
+    def _measure(self, image: Array) -> Array:
+        if self._on_pixels is None:
+            return self._A.dot(self._analyse(image))
+        return self._on_pixels.matvec(image.reshape(-1))
 
     def adjoint(self, y: Array) -> Array:
         """Φᵀy."""
-        y = self.row_weights * y
+        image = self._each_side(self._spread, (self.row_weights * y).reshape(-1, *self.sides))
+        channels = image.reshape(-1, len(self._colours)).T
+        if len(channels) > 1:
+            channels = self._colours @ channels
+        parts = (channels.real,) if self.parts == 1 else (channels.real, channels.imag)
+        return np.stack(parts, axis=1, dtype=float).reshape(self.shape)
+
+    def _spread(self, y: Array) -> Array:
         if self._on_pixels is None:
-            image = self._basis.synthesise(self._A.adjoint(y))
-        else:
-            image = self._on_pixels.rmatvec(y)
-        planes = (image.real,) if self.shape[0] == 1 else (image.real, image.imag)
-        return np.array(planes, float).reshape(self.shape)
+            return self._basis.synthesise(self._A.adjoint(y))
+        return self._on_pixels.rmatvec(y)
+
+    def _each_side(self, function: Callable[[Array], Array], values: Array) -> Array:
+        """For each column of b, if it has any."""
+        if not self.sides:
+            return function(values)
+        return np.stack([function(side) for side in np.moveaxis(values, -1, 0)], axis=-1)
 
     def misfit(self, u: Array) -> Array:
         """b − Φu."""
@@ -116,11 +140,22 @@ class PixelProblem:
         return self.adjoint(self.forward(u))
 
     def picture(self, u: Array) -> Array:
-        return u[0] if len(u) == 1 else u[0] + 1j * u[1]
+        """In the layout's shape, with a last axis for the columns of b if it has any."""
+        channels = (u if self.parts == 1 else u[::2] + 1j * u[1::2]).reshape(-1, u[0].size).T
+        if len(self._colours) > 1:
+            channels = channels @ self._colours
+        return channels.reshape(self._layout_shape + self.sides)
 
     def coefficients(self, u: Array) -> Array:
         """The x of this image."""
-        return self._basis.analyse(self.picture(u)).astype(self._A.dtype, copy=False)
+        return self._each_side(self._analyse, self.picture(u))
+
+    def _analyse(self, image: Array) -> Array:
+        return self._basis.analyse(image).astype(self._A.dtype, copy=False)
+
+    @staticmethod
+    def generator(seed: int) -> np.random.Generator:
+        return np.random.default_rng([_SALT, seed])
 
     def white_noise(self, seed: int) -> Array:
         """A draw like b, with variance 1 in each real and each imaginary part.
@@ -128,17 +163,21 @@ class PixelProblem:
         Exact zeros stay: they are the gaps of a zero-filled grid, and were never measured.
         """
         measured = np.ascontiguousarray(self.b).view(float) != 0
-        draw = np.random.default_rng([_SALT, seed]).standard_normal(len(measured))
+        draw = self.generator(seed).standard_normal(len(measured))
         return (draw * measured).view(self.b.dtype)
 
     def random_signs(self, seed: int) -> Array:
         """An image of ±1."""
-        return np.random.default_rng([_SALT, seed]).integers(0, 2, self.shape, np.int8) * 2.0 - 1
+        return self.generator(seed).integers(0, 2, self.shape, np.int8) * 2.0 - 1
 
     @cached_property
     def response(self) -> Array:
         """Φ of white noise."""
-        return self.forward(np.random.default_rng([_SALT, 4]).standard_normal(self.shape))
+        return self.forward(self.generator(4).standard_normal(self.shape))
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        return coverage_of(reached(self.adjoint(self.response), axis=0), self._mask)
 
     @cached_property
     def spectrum(self) -> Spectrum:
@@ -155,12 +194,18 @@ class PixelProblem:
         return _FIRST_WEIGHT * norm(self.response) ** 2 / math.prod(self.shape)
 
     @cached_property
-    def mean_response(self) -> Array | None:
-        """Φ of a flat image of ones, or None if Φ does not see the mean."""
-        ones = np.zeros(self.shape)
-        ones[0] = 1
-        measured = self.forward(ones)
-        return measured if norm(measured) > ROUNDING * norm(self.response) else None
+    def _flat_responses(self) -> tuple[Array, Array, Array]:
+        """The SVD of Φ on images that are flat in each plane, without the levels that Φ misses."""
+        ones = np.ones(self.shape[1:])
+        columns = [self.forward(np.multiply.outer(unit, ones)) for unit in np.eye(self.shape[0])]
+        left, values, right = svd(np.array(columns).view(float).T, full_matrices=False)
+        seen = values > ROUNDING * norm(self.response)
+        return left[:, seen], values[seen], right[seen]
+
+    @property
+    def sees_mean(self) -> bool:
+        """Whether Φ measures the mean level of every plane."""
+        return len(self._flat_responses[1]) == self.shape[0]
 
     def linear_fit(self) -> Array:
         """About the image nearest to a flat one that explains b."""
@@ -168,10 +213,10 @@ class PixelProblem:
 
     @cached_property
     def flat_fit(self) -> Array:
-        """The image of one grey level that fits best, or 0 if Φ does not see the mean."""
-        unit = self.mean_response
-        level = 0j if unit is None else complex(np.sum(unit.conj() * self.b)) / norm(unit) ** 2
-        return np.multiply.outer([level.real, level.imag][: self.shape[0]], np.ones(self.shape[1:]))
+        """The image of one colour that fits best. A mean level that Φ does not see is 0."""
+        left, values, right = self._flat_responses
+        levels = np.einsum("i,ij", np.ascontiguousarray(self.b).view(float), left) / values @ right
+        return np.multiply.outer(levels, np.ones(self.shape[1:]))
 
     def move(self, centre: Array, weight: float, start: Array | None = None) -> Array:
         """The d that minimises ‖Φ(centre + d) − b‖² + weight·‖d‖², by conjugate gradients.

@@ -10,6 +10,7 @@ from l12bench.algorithms.pictures.coherence import is_white, leak_of, unseen_sha
 from l12bench.algorithms.pictures.haar import LEVELS, shrink_haar
 from l12bench.algorithms.pictures.noise import NoiseGauge, white_variance
 from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square, variance_of
+from l12bench.algorithms.pictures.texture import noise_beyond_texture
 from l12bench.algorithms.pictures.variation import VariationDenoiser
 from l12bench.common.progress import expect_iterations
 from l12bench.linalg import Array, inner, norm
@@ -34,6 +35,7 @@ _FALL, _RISE, _MOMENTUM = 0.7, 1.2, 0.75
 _NOISE_WEIGHT = 0.5  # the weight of the data step, in σ²/t
 _LAST_VARIANCE, _GAUGE_VARIANCE = 0.8, 6.0  # in σ² at the pixels
 _RELAXATION = 1.5
+_ROUGH_STEPS = 20  # of `noise_beyond_texture`: enough to keep the gauge from running away
 
 
 class Estimate(NamedTuple):
@@ -42,19 +44,23 @@ class Estimate(NamedTuple):
     image: Array
     noise: float = 0.0  # σ² of each real number of b
     error: float | None = None  # the mean squared error of a pixel
+    most_noise: float | None = None  # σ² if all fine texture is noise too; None if σ² is known
 
 
-def fast_rounds(pixels: PixelProblem, rounds: int = ROUNDS, later: int = 0) -> Iterator[Estimate]:
+def fast_rounds(
+    pixels: PixelProblem, rounds: int = ROUNDS, later: int = 0, noise: float | None = None
+) -> Iterator[Estimate]:
     """A linear fit, then at most `rounds` with the Haar denoiser, in the scheme that suits Φ.
 
-    `later` is how many the caller will add, for the length of the progress bar.
+    `later` is how many the caller will add, for the length of the progress bar. `noise` is σ² of
+    each real number of b, if it is known.
     """
     expect_iterations(1 + rounds + later)
     fit = pixels.linear_fit()
     yield Estimate(fit)
     leak = leak_of(pixels)
     if is_white(leak) and len(pixels.b) >= _FEWEST:
-        yield from turbo(pixels, fit, rounds)
+        yield from turbo(pixels, fit, rounds, noise)
         return
     if norm(leak) ** 2 > _LARGE_LEAK or unseen_share(pixels):
         # The Haar denoiser leaves coarse shapes alone, so it cannot restore those that Φ loses.
@@ -64,7 +70,7 @@ def fast_rounds(pixels: PixelProblem, rounds: int = ROUNDS, later: int = 0) -> I
         for _ in range(_FILLING_ROUNDS):
             fit = splitting.step(pixels.first_weight, denoise)
             yield Estimate(fit)
-    yield from plug_and_play(pixels, fit, rounds)
+    yield from plug_and_play(pixels, fit, rounds, noise)
 
 
 def contrast_of(image: Array) -> float:
@@ -77,7 +83,7 @@ def least_variance(image: Array) -> float:
     return 1e-12 * variance_of(image) + 1e-24 * mean_square(image) + 1e-200
 
 
-def turbo(pixels: PixelProblem, fit: Array, rounds: int) -> Iterator[Estimate]:
+def turbo(pixels: PixelProblem, fit: Array, rounds: int, known: float | None = None) -> Iterator[Estimate]:
     """Turbo compressed sensing: each side passes on only what the other did not tell it."""
     (values, weights), probe = pixels.spectrum, pixels.random_signs(1)
     prior, move, weight = pixels.flat_fit, fit - pixels.flat_fit, pixels.first_weight
@@ -96,10 +102,13 @@ def turbo(pixels: PixelProblem, fit: Array, rounds: int) -> Iterator[Estimate]:
         most = float(energy / passed)
         # Where few directions are measured, a chance excess would pass for a large σ², and hide
         # error. But unless the rows are orthonormal, too small a σ² would magnify the noise.
-        white = white_variance(noisy) * np.array([1, 1 - (1 - share) * chance])
-        likely, cautious = np.clip(energy / share**2 - white, *np.multiply(_ERROR_SHARES, most))
+        white = white_variance(noisy) * (1 + (1 - share) * chance * np.array([0, -1, 1]))
+        limits = np.multiply(_ERROR_SHARES, most)
+        likely, cautious, bold = np.clip(energy / share**2 - white, *limits)
+        if known is not None:
+            likely = cautious = max(most - known * amplified / passed, _ERROR_SHARES[0] * most)
         v = float(cautious if pixels.spectrum.is_flat else likely)
-        noise = float((most - v) * passed / amplified)
+        noise = float((most - v) * passed / amplified) if known is None else known
         variance = max(energy / share**2 - v, least_variance(noisy))
 
         image, nudge = shrink_haar(noisy, caution * variance, levels), _NUDGE * math.sqrt(variance)
@@ -109,32 +118,39 @@ def turbo(pixels: PixelProblem, fit: Array, rounds: int) -> Iterator[Estimate]:
         weight = max(noise / v if v else 0.0, pixels.least_weight)
         move = pixels.move(prior, weight, move)
         unresolved = weights @ (weight / (values + weight))
-        yield Estimate(prior + move, noise, float(cautious * unresolved))
+        most_noise = float((most - bold) * passed / amplified) if known is None else None
+        yield Estimate(prior + move, noise, float(cautious * unresolved), most_noise)
         if variance > _SETTLED * variances[-2]:
             return
         variances.append(variance)
 
 
-def plug_and_play(pixels: PixelProblem, image: Array, rounds: int) -> Iterator[Estimate]:
+def plug_and_play(pixels: PixelProblem, image: Array, rounds: int, known: float | None = None) -> Iterator[Estimate]:
     """Denoise, then fit the data, with momentum and a variance that falls to the noise's."""
-    gauge, gain = NoiseGauge(pixels), pixels.spectrum.gain
+    gain = pixels.spectrum.gain
+    if known is None:
+        gauge = NoiseGauge(pixels)
+        known = gauge.exact
+        # The gauge counts texture as noise. That would smooth more texture away, and so on.
+        cap = noise_beyond_texture(pixels, image, _ROUGH_STEPS) if known is None else known
     # The finest detail, had every direction been measured, bounds what the start is missing.
     detail = sum(norm(np.diff(image, axis=axis)) ** 2 for axis in (1, 2)) / (2 * image.size)
     least = least_variance(image)
     variance = max(detail * gain / pixels.spectrum.mean, least)
-    previous, move, noise = image, None, 0.0
+    previous, move, noise, reading = image, None, 0.0, None
     for _ in range(rounds):
         denoised = shrink_haar(image + _MOMENTUM * (image - previous), variance)
-        if gauge.exact is not None:
-            noise = gauge.exact
+        if known is not None:
+            noise = known
         else:  # an estimate that had begun to fit the noise would find ever less of it
             safe = _GAUGE_VARIANCE * noise / gain
-            noise = gauge(denoised if variance >= safe else shrink_haar(image, safe))
+            reading = gauge(denoised if variance >= safe else shrink_haar(image, safe))
+            noise = min(reading, cap)
         move = pixels.move(
             denoised, max(_NOISE_WEIGHT * noise / variance, pixels.least_weight), move
         )
         previous, image = image, denoised + move
-        yield Estimate(image, noise)
+        yield Estimate(image, noise, most_noise=reading)
         floor = min(_LAST_VARIANCE * noise / gain, _RISE * variance)
         variance = max(_FALL * variance, floor, least)
 
@@ -142,14 +158,15 @@ def plug_and_play(pixels: PixelProblem, image: Array, rounds: int) -> Iterator[E
 class Splitting:
     """Over-relaxed ADMM between the data and a denoiser, from this image."""
 
-    def __init__(self, pixels: PixelProblem, image: Array) -> None:
+    def __init__(self, pixels: PixelProblem, image: Array, relaxation: float = _RELAXATION) -> None:
         self._pixels, self.image, self._dual = pixels, image, np.zeros(pixels.shape)
+        self._relaxation = relaxation
         self._move: Array | None = None
 
     def step(self, weight: float, denoise: Callable[[Array], Array]) -> Array:
         """One round, with the penalty `weight` on the distance between the two sides."""
         self._move = self._pixels.move(self.image - self._dual, weight, self._move)
-        noisy = self.image + self._dual + _RELAXATION * (self._move - self._dual)
+        noisy = self.image + self._dual + self._relaxation * (self._move - self._dual)
         self.image = denoise(noisy)
         self._dual = noisy - self.image
         return self.image

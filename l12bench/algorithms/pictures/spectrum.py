@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
-from l12bench.linalg import Array, inner, norm
+from l12bench.linalg import EPS, Array, inner, norm
 
 ROUNDING = 1e-7  # relative, and also of a user's operator in single precision
 _LANCZOS_STEPS = 24
@@ -40,11 +40,28 @@ class Spectrum(NamedTuple):
 
 def spectrum_of(product: Callable[[Array], Array], probe: Array) -> Spectrum:
     """By Lanczos from a random probe. Orthonormal rows take two steps, or three on k-space."""
+    diagonal, off_diagonal = _lanczos(product, probe, _LANCZOS_STEPS)
+    return _rule(diagonal, off_diagonal[:-1])
+
+
+def radau_rule(product: Callable[[Array], Array], start: Array, steps: int) -> Spectrum:
+    """The eigenvalues as `start` weighs them, with those that are too small to resolve put at 0."""
+    diagonal, off_diagonal = _lanczos(product, start, steps)
+    # One more row, which makes the last pivot of the tridiagonal matrix 0.
+    pivot, least = diagonal[0], EPS * max(diagonal) or 1.0
+    for entry, beta in zip(diagonal[1:], off_diagonal, strict=False):
+        pivot = entry - beta**2 / max(pivot, least)
+    return _rule([*diagonal, off_diagonal[-1] ** 2 / max(pivot, least)], off_diagonal)
+
+
+def _lanczos(
+    product: Callable[[Array], Array], probe: Array, steps: int
+) -> tuple[list[float], list[float]]:
     vector = probe / norm(probe)
     previous, beta = np.zeros_like(vector), 0.0
     diagonal: list[float] = []
     off_diagonal: list[float] = []
-    for _ in range(min(_LANCZOS_STEPS, vector.size)):
+    for _ in range(min(steps, vector.size)):
         image = product(vector)
         diagonal.append(inner(vector.ravel(), image.ravel()))
         image -= diagonal[-1] * vector + beta * previous
@@ -53,5 +70,9 @@ def spectrum_of(product: Callable[[Array], Array], probe: Array) -> Spectrum:
         if beta <= 10 * ROUNDING * max(diagonal):
             break
         previous, vector = vector, image / beta
-    values, vectors = eigh_tridiagonal(diagonal, off_diagonal[:-1])
+    return diagonal, off_diagonal
+
+
+def _rule(diagonal: list[float], off_diagonal: list[float]) -> Spectrum:
+    values, vectors = eigh_tridiagonal(diagonal, off_diagonal)
     return Spectrum(np.maximum(values, 0), vectors[0] ** 2)

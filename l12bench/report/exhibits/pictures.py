@@ -78,9 +78,10 @@ def _gallery(name: str, runs: pd.DataFrame) -> Gallery:
 
 def _most_detailed(image: Array) -> tuple[slice, ...]:
     """The window with the most edges. It depends on the original alone."""
+    image = np.atleast_3d(image).mean(axis=2)
     sides = np.minimum(image.shape, _CROP)
     edges = sum(
-        np.abs(np.diff(image.astype(float), axis=k, prepend=image.take([0], k))) for k in (0, 1)
+        np.abs(np.diff(image, axis=k, prepend=image.take([0], k))) for k in (0, 1)
     )
     centre = np.unravel_index(uniform_filter(edges, sides, mode="constant").argmax(), image.shape)
     corner = np.clip(centre - sides // 2, 0, image.shape - sides)
@@ -91,8 +92,8 @@ def _located(image: Array, crop: tuple[slice, ...]) -> Array:
     """The whole image at the crop's size, faded outside the crop."""
     faded = 170 + image // 3
     faded[crop] = image[crop]
-    return np.asarray(Image.fromarray(faded).resize(image[crop].shape[::-1]))
+    return np.asarray(Image.fromarray(faded).resize(image[crop].shape[1::-1]))
 
 
 def _side_by_side(left: Array, right: Array) -> Array:
-    return np.hstack([left, np.full((len(left), _GAP), 255, np.uint8), right])
+    return np.hstack([left, np.full((len(left), _GAP, *left.shape[2:]), 255, np.uint8), right])

@@ -1,0 +1,23 @@
+"""CT with a PyLops operator: a slice from 16 views, where a full scan would take 100."""
+
+import numpy as np
+import pylops
+from skimage import data, metrics, transform
+
+import l12bench
+
+size, views = 64, 16
+truth = transform.resize(data.shepp_logan_phantom(), (size, size))
+down, across = np.indices(truth.shape) - (size - 1) / 2
+field_of_view = np.hypot(down, across) < size / 2
+
+# A view turns the slice, by bilinear interpolation, and sums down its columns.
+turns = np.exp(1j * np.pi * np.arange(views) / views)[:, None, None] * (down + 1j * across)
+points = np.array([turns.real.ravel(), turns.imag.ravel()]) + 1.5 * size - 0.5
+frame = pylops.Pad(truth.shape, ((size, size), (size, size)))
+turn = pylops.signalprocessing.Bilinear(points, frame.dimsd)
+A = pylops.Sum((views, size, size), axis=1) @ turn @ frame
+sinogram = A @ truth.ravel() + 0.02 * np.random.default_rng(0).standard_normal(views * size)
+
+picture = l12bench.recover_image(A, sinogram, truth.shape, mask=field_of_view, noise=0.02)
+print(f"PSNR {metrics.peak_signal_noise_ratio(truth, picture):.0f} dB")
