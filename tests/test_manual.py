@@ -14,6 +14,8 @@ PRINTED = {
     "table": r"^sensor_3 .*\nsensor_40 .*\nsensor_77 .*\nintercept 20.0, outliers \[17\]",
     "deconvolution": r"spikes at \[ 30  37  90 150\]",
     "image": r"PSNR (2[6-9]|3\d) dB",
+    "parallel_mri": r"error [0-4]\.\d%",
+    "tomography": r"PSNR [34]\d dB",
     "operator_and_basis": r"tones \[ 100 1500 4000\] exact: True",
 }
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

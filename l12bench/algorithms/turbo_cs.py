@@ -38,6 +38,7 @@ class TurboCS(Iterative):
         u = argmin ‖Φu − b‖² + (σ² / 2t)‖u − p‖²
 
     Where Φ loses coarse shapes, as a mask does, 40 rounds of total variation fill them in first.
+    Blocks, and channels that are measured apart, also take these steps.
     The code is in `l12bench.algorithms.pictures.rounds`.
 
     References

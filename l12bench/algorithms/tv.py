@@ -26,8 +26,8 @@ class TV(Iterative):
 
     Notes
     -----
-    ∇ takes forward differences, with none across the border. A real image is kept real. From a
-    linear fit u, with y = 0::
+    ∇ takes forward differences, with none across the border. A real image is kept real, and
+    the norm spans all channels of a pixel. From a linear fit u, with y = 0::
 
         z = argmin ½‖Φz − b‖² + (ρ/2)‖z − (u − y)‖²     by conjugate gradients
         r = 1.5z − 0.5u + y

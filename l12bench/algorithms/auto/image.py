@@ -2,30 +2,19 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 from scipy import ndimage
 
 from l12bench.algorithms.auto.findings import Findings
+from l12bench.algorithms.pictures.patch_rounds import PATCH_ROUNDS, patch_rounds
 from l12bench.algorithms.pictures.patches import PatchDenoiser
 from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square
-from l12bench.algorithms.pictures.rounds import Estimate, Splitting, fast_rounds, least_variance
-from l12bench.algorithms.pictures.texture import noise_beyond_texture
-from l12bench.common.progress import count_iteration, expect_iterations
+from l12bench.algorithms.pictures.rounds import Estimate, fast_rounds
+from l12bench.common.progress import count_iteration
 from l12bench.iteration import Iterate, Problem
 from l12bench.linalg import Array, as_columns, is_complex, norm
 
-# Large patches find the structure while much is missing, and small ones then fit the detail. The
-# large ones would also invent fine stripes, so they take their covariance from a blurred copy.
-_STAGES = ((8, 0.5), (6, 0.42), (4, 0.0))  # a patch's side, and the blur's width, in pixels
-_COLOUR_BLUR = 1.8  # times that width: differences of colour are smoother than the luminance
-# The denoiser's variance in each round of each stage, over the fast rounds' squared error.
-SCHEDULE = np.geomspace(30, 0.3, 30).reshape(len(_STAGES), -1)
-_RELAXATION = 1.8
-_NOISE_STEPS = 50  # of `noise_beyond_texture`: more resolve only noise that hardly matters
-_ROUNDS_A_SEARCH = 2
-_NOISE_WEIGHT, _NOISE_POWER = 1.15, 0.8  # chosen on the tuning photographs, as the schedule was
 # Medians on the tuning photographs, in squared error.
 _STAND_IN_EXCESS = 2.0  # the stand-in has twice as many edges
 _LEFT_BY_PATCHES = 0.65
@@ -39,7 +28,7 @@ _EVEN_SHARE = 0.3  # of the error, spread evenly: the two passes also share mist
 
 def warm_up() -> None:
     """Compile the patch denoiser."""
-    denoise, planes = PatchDenoiser(), np.zeros((1, 1, 1))
+    denoise, planes = PatchDenoiser(), np.zeros((2, 1, 1))
     denoise.search(planes)
     denoise(planes, 1.0)
 
@@ -51,43 +40,14 @@ def recover_picture(problem: Problem, noise: float | None = None) -> Iterator[It
     """
     pixels = PixelProblem(problem).balanced()
     known = None if noise is None else (noise / problem.b_unit / _noise_unit(pixels)) ** 2
-    for first in fast_rounds(pixels, later=SCHEDULE.size + 1, noise=known):
+    for first in fast_rounds(pixels, later=PATCH_ROUNDS + 1, noise=known):
         yield _iterate(pixels, first.image)
     error = _rehearsed_error(pixels, first) if first.error is None else first.error
 
-    expect_iterations(SCHEDULE.size + 1)
-    for last in _patch_rounds(pixels, first, error):
+    for last in patch_rounds(pixels, first, error):
         yield _iterate(pixels, last.image)
     findings = _findings(pixels, first, last, error)
     yield _iterate(pixels, last.image)._replace(final=True, findings=findings)
-
-
-def _patch_rounds(pixels: PixelProblem, first: Estimate, error: float) -> Iterator[Estimate]:
-    """ADMM with the patch denoiser, and a last fit to the data."""
-    splitting, noise = Splitting(pixels, first.image, _RELAXATION), first.noise
-    schedule = SCHEDULE * max(error, least_variance(first.image))
-    for stage, (side, blur) in enumerate(_STAGES):
-        denoiser = PatchDenoiser(side, side - 1)
-        for k, variance in enumerate(schedule[stage]):
-            if k % _ROUNDS_A_SEARCH == 0:
-                denoiser.search(splitting.image)
-            weight = _data_weight(pixels, noise / variance)
-            denoise = partial(_denoise, denoiser, variance, blur, pixels.parts)
-            yield Estimate(splitting.step(weight, denoise), noise)
-        image = splitting.image + pixels.move(splitting.image, weight)
-        if stage == 0 and first.most_noise:  # the picture now shows where its texture is
-            noise = min(first.most_noise, noise_beyond_texture(pixels, image, _NOISE_STEPS))
-    yield Estimate(image, noise)
-
-
-def _denoise(
-    denoiser: PatchDenoiser, variance: float, blur: float, parts: int, noisy: Array
-) -> Array:
-    """The first `parts` planes are the luminance."""
-    if not blur:
-        return denoiser(noisy, variance)
-    widths = [blur] * parts + [_COLOUR_BLUR * blur] * (len(noisy) - parts)
-    return denoiser(noisy, variance, np.array(list(map(ndimage.gaussian_filter, noisy, widths))))
 
 
 def _iterate(pixels: PixelProblem, image: Array) -> Iterate:
@@ -124,12 +84,6 @@ def _findings(pixels: PixelProblem, first: Estimate, last: Estimate, rehearsed: 
     )
 
 
-def _data_weight(pixels: PixelProblem, ratio: float) -> float:
-    """About σ²/t, and more where that is small: deblurring would magnify the faint noise."""
-    gain = pixels.spectrum.gain
-    return max(_NOISE_WEIGHT * ratio, gain * (ratio / gain) ** _NOISE_POWER, pixels.least_weight)
-
-
 def _rehearsed_error(pixels: PixelProblem, first: Estimate) -> float:
     """The fast rounds' mean squared error on a stand-in, measured with the same Φ and noise.
 
@@ -141,7 +95,7 @@ def _rehearsed_error(pixels: PixelProblem, first: Estimate) -> float:
     missing = [(0, whole - part) for whole, part in zip(pixels.shape, half.shape, strict=True)]
     stand_in = np.pad(half, missing, "symmetric")
     b = pixels.forward(stand_in) + math.sqrt(first.noise) * pixels.white_noise(3)
-    for estimate in fast_rounds(pixels.measuring(b), later=SCHEDULE.size + 1, noise=first.noise):
+    for estimate in fast_rounds(pixels.measuring(b), later=PATCH_ROUNDS + 1, noise=first.noise):
         error = mean_square((estimate.image - stand_in)[:, judged])
         count_iteration()
     return error / _STAND_IN_EXCESS
@@ -173,9 +127,7 @@ def _doubts(pixels: PixelProblem, image: Array, is_poor: bool) -> tuple[str, ...
         f"with under {_FEWEST_MEASUREMENTS} measurements, a picture's noise and error cannot be "
         "estimated: take more": len(pixels.b) < _FEWEST_MEASUREMENTS,
         "the picture's estimated error is over a third of its contrast: take more measurements "
-        "or less noisy ones, and check the shape and the order of the pixels": (
-            varies and is_poor
-        ),
+        "or less noisy ones, and check the shape and the order of the pixels": (varies and is_poor),
         "the picture leaves much of b unexplained: b is very noisy, or is not of an image of "
         "this shape, or the image is complex and was declared real": (
             varies and norm(pixels.misfit(image)) > _DOUBTFUL_MISFIT * to_explain

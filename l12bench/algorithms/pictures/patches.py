@@ -46,7 +46,9 @@ class PatchDenoiser:
         flat, width = padded.reshape(len(planes), -1), padded.shape[2]
         rows, columns = (
             np.arange(margin - shift % stride, margin + length, stride)
-            for shift, length in zip((count, count + count // stride), planes.shape[1:], strict=True)
+            for shift, length in zip(
+                (count, count + count // stride), planes.shape[1:], strict=True
+            )
         )
         firsts = np.add.outer(rows * width, columns).ravel()
         self._groups = _nearest_patches(flat, width, self._side, firsts)
@@ -74,7 +76,9 @@ class PatchDenoiser:
         for axis in (0, 1):  # from each patch's corner to its pixels
             weights = ndimage.convolve1d(weights, self._taper, axis, origin=-(self._side // 2))
         inside = np.s_[..., margin:-margin, margin:-margin]
-        return planes - unit * (totals.reshape(padded.shape)[inside] / weights[inside]).astype(float)
+        return planes - unit * (totals.reshape(padded.shape)[inside] / weights[inside]).astype(
+            float
+        )
 
     def _padded(self, planes: Array, unit: float) -> Array:
         return np.array([mirrored(plane, unit, self._margin) for plane in planes])
@@ -170,20 +174,24 @@ def _plane_covariances(planes: Array, offsets: Array, groups: Array) -> Array:
 
 
 @kernel()
-def _invert(matrix: Array, row: Array) -> None:
-    """Gauss–Jordan in place. A positive definite matrix needs no pivoting."""
-    for p in range(len(row)):
-        scale = np.float32(1) / matrix[p, p]
-        matrix[p, p] = 1
-        for j in range(len(row)):
-            row[j] = matrix[p, j] * scale
-        for i in range(len(row)):
-            factor = matrix[i, p]
-            matrix[i, p] = 0
-            for j in range(len(row)):
-                matrix[i, j] -= factor * row[j]
-        for j in range(len(row)):
-            matrix[p, j] = row[j]
+def _invert(matrix: Array, size: int) -> None:
+    """Gauss–Jordan in place, on rows laid end to end. A positive definite matrix needs no pivoting.
+
+    A factor clears the pivot's column: writing single entries would stall the vector loads.
+    """
+    row, keep = np.empty(size, np.float32), np.empty(size, np.float32)
+    for p in range(size):
+        scale = np.float32(1) / matrix[p * size + p]
+        for j in range(size):
+            keep[j] = j != p
+            row[j] = scale * (matrix[np.uint64(p * size + j)] * keep[j] + np.float32(j == p))
+        for i in range(size):
+            factor = matrix[np.uint64(i * size + p)]
+            for j in range(size):
+                place = np.uint64(i * size + j)
+                matrix[place] = matrix[place] * keep[j] - factor * row[j]
+        for j in range(size):
+            matrix[np.uint64(p * size + j)] = row[j]
 
 
 @kernel()
@@ -211,7 +219,7 @@ def _remove(patches: Array, guide: Array, noise: Array, work: Array) -> float:
         for j in range(size):
             share[i, j] *= scale
         share[i, i] += 1
-    _invert(share, cube[0])
+    _invert(share.reshape(-1), size)
     np.dot(share, share, square)
     np.dot(square, share, cube)
     for i in range(size):

@@ -19,7 +19,7 @@ from l12bench.linalg import Array, is_complex, norm
 from l12bench.operators.layout import layout_of
 
 _MOST_CG_STEPS = 30
-_SMALL_CG_STEP = 0.1  # of the way gone so far: the next round goes on from there
+SMALL_CG_STEP = 0.1  # of the way gone so far: the next round goes on from there
 _FIRST_WEIGHT = 1e-2  # over the mean eigenvalue: the first fit knows nothing of the noise
 _UNEVEN_KURTOSIS = 6.0  # rows of one length give 3, and lengths over a decade 7
 _CLEAR_OF_NOISE = 100  # rows are evened out only down to this ratio of signal to noise, in energy
@@ -116,7 +116,9 @@ class PixelProblem:
         image = self._each_side(self._spread, (self.row_weights * y).reshape(-1, *self.sides))
         channels = image.reshape(-1, len(self._colours)).T
         if len(channels) > 1:
-            channels = self._colours @ channels
+            channels = np.einsum(
+                "ij,jk", self._colours, channels
+            )  # a product would wake NumPy's BLAS
         parts = (channels.real,) if self.parts == 1 else (channels.real, channels.imag)
         return np.stack(parts, axis=1, dtype=float).reshape(self.shape)
 
@@ -143,7 +145,7 @@ class PixelProblem:
         """In the layout's shape, with a last axis for the columns of b if it has any."""
         channels = (u if self.parts == 1 else u[::2] + 1j * u[1::2]).reshape(-1, u[0].size).T
         if len(self._colours) > 1:
-            channels = channels @ self._colours
+            channels = np.einsum("ij,jk", channels, self._colours)
         return channels.reshape(self._layout_shape + self.sides)
 
     def coefficients(self, u: Array) -> Array:
@@ -218,11 +220,17 @@ class PixelProblem:
         levels = np.einsum("i,ij", np.ascontiguousarray(self.b).view(float), left) / values @ right
         return np.multiply.outer(levels, np.ones(self.shape[1:]))
 
-    def move(self, centre: Array, weight: float, start: Array | None = None) -> Array:
+    def move(
+        self,
+        centre: Array,
+        weight: float,
+        start: Array | None = None,
+        small_step: float = SMALL_CG_STEP,
+    ) -> Array:
         """The d that minimises ‖Φ(centre + d) − b‖² + weight·‖d‖², by conjugate gradients.
 
         One step is exact for orthonormal rows, and two on the k-space of a real image. Otherwise
-        the steps end early, so pass the last round's d as `start`.
+        they end at a `small_step`, so pass the last round's d as `start`.
         """
         if start is None:
             residual = self.adjoint(self.misfit(centre))
@@ -241,7 +249,7 @@ class PixelProblem:
                 break
             step = (length / size) ** 2 / curvature
             change += step * direction
-            if step * size <= _SMALL_CG_STEP * norm(change):
+            if step * size <= small_step * norm(change):
                 break
             residual -= step * (self.adjoint(measured) + weight * direction)
             previous, length = length, norm(residual)

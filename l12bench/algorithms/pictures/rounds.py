@@ -9,7 +9,12 @@ import numpy as np
 from l12bench.algorithms.pictures.coherence import is_white, leak_of, unseen_share
 from l12bench.algorithms.pictures.haar import LEVELS, shrink_haar
 from l12bench.algorithms.pictures.noise import NoiseGauge, white_variance
-from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square, variance_of
+from l12bench.algorithms.pictures.pixels import (
+    SMALL_CG_STEP,
+    PixelProblem,
+    mean_square,
+    variance_of,
+)
 from l12bench.algorithms.pictures.texture import noise_beyond_texture
 from l12bench.algorithms.pictures.variation import VariationDenoiser
 from l12bench.common.progress import expect_iterations
@@ -34,6 +39,7 @@ _SETTLED = 0.97  # turbo rounds end once two of them lower the variance by less
 _FALL, _RISE, _MOMENTUM = 0.7, 1.2, 0.75
 _NOISE_WEIGHT = 0.5  # the weight of the data step, in σ²/t
 _LAST_VARIANCE, _GAUGE_VARIANCE = 0.8, 6.0  # in σ² at the pixels
+_FAINTEST = 1e-5  # σ² over the squared contrast: with less, momentum makes deblurring unstable
 _RELAXATION = 1.5
 _ROUGH_STEPS = 20  # of `noise_beyond_texture`: enough to keep the gauge from running away
 
@@ -44,7 +50,7 @@ class Estimate(NamedTuple):
     image: Array
     noise: float = 0.0  # σ² of each real number of b
     error: float | None = None  # the mean squared error of a pixel
-    most_noise: float | None = None  # σ² if all fine texture is noise too; None if σ² is known
+    most_noise: float | None = None  # a bound for a closer look at σ²; None if σ² is known
 
 
 def fast_rounds(
@@ -64,6 +70,7 @@ def fast_rounds(
         return
     if norm(leak) ** 2 > _LARGE_LEAK or unseen_share(pixels):
         # The Haar denoiser leaves coarse shapes alone, so it cannot restore those that Φ loses.
+        _ = pixels.spectrum  # needed later, and it may spare the data steps their search now
         splitting = Splitting(pixels, fit)
         denoise = VariationDenoiser(pixels.shape, _FILLING_THRESHOLD * contrast_of(fit))
         expect_iterations(_FILLING_ROUNDS + rounds + later)
@@ -83,7 +90,9 @@ def least_variance(image: Array) -> float:
     return 1e-12 * variance_of(image) + 1e-24 * mean_square(image) + 1e-200
 
 
-def turbo(pixels: PixelProblem, fit: Array, rounds: int, known: float | None = None) -> Iterator[Estimate]:
+def turbo(
+    pixels: PixelProblem, fit: Array, rounds: int, known: float | None = None
+) -> Iterator[Estimate]:
     """Turbo compressed sensing: each side passes on only what the other did not tell it."""
     (values, weights), probe = pixels.spectrum, pixels.random_signs(1)
     prior, move, weight = pixels.flat_fit, fit - pixels.flat_fit, pixels.first_weight
@@ -125,19 +134,21 @@ def turbo(pixels: PixelProblem, fit: Array, rounds: int, known: float | None = N
         variances.append(variance)
 
 
-def plug_and_play(pixels: PixelProblem, image: Array, rounds: int, known: float | None = None) -> Iterator[Estimate]:
+def plug_and_play(
+    pixels: PixelProblem, image: Array, rounds: int, known: float | None = None
+) -> Iterator[Estimate]:
     """Denoise, then fit the data, with momentum and a variance that falls to the noise's."""
     gain = pixels.spectrum.gain
     if known is None:
         gauge = NoiseGauge(pixels)
         known = gauge.exact
-        # The gauge counts texture as noise. That would smooth more texture away, and so on.
-        cap = noise_beyond_texture(pixels, image, _ROUGH_STEPS) if known is None else known
+    # The gauge counts texture as noise. That would smooth more texture away, and so on.
+    cap = noise_beyond_texture(pixels, image, _ROUGH_STEPS) if known is None else known
     # The finest detail, had every direction been measured, bounds what the start is missing.
     detail = sum(norm(np.diff(image, axis=axis)) ** 2 for axis in (1, 2)) / (2 * image.size)
-    least = least_variance(image)
+    least, faintest = least_variance(image), _FAINTEST * gain * variance_of(image)
     variance = max(detail * gain / pixels.spectrum.mean, least)
-    previous, move, noise, reading = image, None, 0.0, None
+    previous, move, noise = image, None, 0.0
     for _ in range(rounds):
         denoised = shrink_haar(image + _MOMENTUM * (image - previous), variance)
         if known is not None:
@@ -146,26 +157,34 @@ def plug_and_play(pixels: PixelProblem, image: Array, rounds: int, known: float 
             safe = _GAUGE_VARIANCE * noise / gain
             reading = gauge(denoised if variance >= safe else shrink_haar(image, safe))
             noise = min(reading, cap)
-        move = pixels.move(
-            denoised, max(_NOISE_WEIGHT * noise / variance, pixels.least_weight), move
-        )
+        assumed = max(noise, faintest)
+        weight = max(_NOISE_WEIGHT * assumed / variance, pixels.least_weight)
+        move = pixels.move(denoised, weight, move)
         previous, image = image, denoised + move
-        yield Estimate(image, noise, most_noise=reading)
-        floor = min(_LAST_VARIANCE * noise / gain, _RISE * variance)
+        yield Estimate(image, noise, most_noise=noise if known is None else None)
+        floor = min(_LAST_VARIANCE * assumed / gain, _RISE * variance)
         variance = max(_FALL * variance, floor, least)
 
 
 class Splitting:
     """Over-relaxed ADMM between the data and a denoiser, from this image."""
 
-    def __init__(self, pixels: PixelProblem, image: Array, relaxation: float = _RELAXATION) -> None:
+    def __init__(
+        self,
+        pixels: PixelProblem,
+        image: Array,
+        relaxation: float = _RELAXATION,
+        small_step: float = SMALL_CG_STEP,
+    ) -> None:
         self._pixels, self.image, self._dual = pixels, image, np.zeros(pixels.shape)
-        self._relaxation = relaxation
+        self._relaxation, self._small_step = relaxation, small_step
         self._move: Array | None = None
 
     def step(self, weight: float, denoise: Callable[[Array], Array]) -> Array:
         """One round, with the penalty `weight` on the distance between the two sides."""
-        self._move = self._pixels.move(self.image - self._dual, weight, self._move)
+        self._move = self._pixels.move(
+            self.image - self._dual, weight, self._move, self._small_step
+        )
         noisy = self.image + self._dual + self._relaxation * (self._move - self._dual)
         self.image = denoise(noisy)
         self._dual = noisy - self.image

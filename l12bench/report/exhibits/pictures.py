@@ -80,9 +80,7 @@ def _most_detailed(image: Array) -> tuple[slice, ...]:
     """The window with the most edges. It depends on the original alone."""
     image = np.atleast_3d(image).mean(axis=2)
     sides = np.minimum(image.shape, _CROP)
-    edges = sum(
-        np.abs(np.diff(image, axis=k, prepend=image.take([0], k))) for k in (0, 1)
-    )
+    edges = sum(np.abs(np.diff(image, axis=k, prepend=image.take([0], k))) for k in (0, 1))
     centre = np.unravel_index(uniform_filter(edges, sides, mode="constant").argmax(), image.shape)
     corner = np.clip(centre - sides // 2, 0, image.shape - sides)
     return tuple(slice(start, start + side) for start, side in zip(corner, sides, strict=True))
