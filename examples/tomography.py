@@ -12,11 +12,13 @@ down, across = np.indices(truth.shape) - (size - 1) / 2
 field_of_view = np.hypot(down, across) < size / 2
 
 # A view turns the slice, by bilinear interpolation, and sums down its columns.
-turns = np.exp(1j * np.pi * np.arange(views) / views)[:, None, None] * (down + 1j * across)
-points = np.array([turns.real.ravel(), turns.imag.ravel()]) + 1.5 * size - 0.5
 frame = pylops.Pad(truth.shape, ((size, size), (size, size)))
-turn = pylops.signalprocessing.Bilinear(points, frame.dimsd)
-A = pylops.Sum((views, size, size), axis=1) @ turn @ frame
+turns = []
+for angle in np.pi * np.arange(views) / views:
+    points = np.exp(1j * angle) * (down + 1j * across).ravel()
+    places = np.array([points.real, points.imag]) + 1.5 * size - 0.5
+    turns.append(pylops.signalprocessing.Bilinear(places, frame.dimsd))
+A = pylops.Sum((views, size, size), axis=1) @ pylops.VStack(turns) @ frame
 sinogram = A @ truth.ravel() + 0.02 * np.random.default_rng(0).standard_normal(views * size)
 
 picture = l12bench.recover_image(A, sinogram, truth.shape, mask=field_of_view, noise=0.02)

@@ -127,8 +127,8 @@ def _wrong_size(columns: int, shape: tuple[int, ...]) -> InputError:
     channels, rest = divmod(columns, shape[0] * shape[1])
     fitting = shape[:2] if channels == 1 else (*shape[:2], channels)
     return InputError(
-        f"shapes disagree: A has {columns} columns, but a {' x '.join(map(str, shape))} picture has "
-        f"{math.prod(shape)} {'values' if shape[2:] else 'pixels'}"
+        f"shapes disagree: A has {columns} columns, but a {' x '.join(map(str, shape))} picture "
+        f"has {math.prod(shape)} {'values' if shape[2:] else 'pixels'}"
         + ("" if rest else f". Is the shape {fitting}?")
     )
 

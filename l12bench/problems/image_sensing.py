@@ -126,7 +126,7 @@ def tomography(shape: Shape, views: int) -> LinearOperator:
 
 
 def bayer_mosaic(shape: Shape) -> LinearOperator:
-    """One of each pixel's three channels: red and green in even rows, green and blue in odd ones."""
+    """One channel of each pixel: red and green in even rows, and green and blue in odd ones."""
     n = shape[0] * shape[1]
     channel = np.add.outer(np.arange(shape[0]) % 2, np.arange(shape[1]) % 2).ravel()
     return _of_matrix(sparse.eye_array(3 * n, format="csr")[3 * np.arange(n) + channel])

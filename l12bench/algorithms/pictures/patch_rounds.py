@@ -1,5 +1,6 @@
 """ADMM between the measurements and the patch denoiser, as the denoiser's variance falls."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -7,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from l12bench.algorithms.pictures.patches import SIDE, PatchDenoiser
-from l12bench.algorithms.pictures.pixels import PixelProblem
+from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square, variance_of
 from l12bench.algorithms.pictures.rounds import Estimate, Splitting, least_variance
 from l12bench.algorithms.pictures.texture import noise_beyond_texture
 from l12bench.common.progress import expect_iterations
@@ -21,42 +22,63 @@ _COLOUR_BLUR = 1.8  # times that width: differences of colour are smoother than 
 PATCH_ROUNDS = 30
 _SCHEDULE = np.geomspace(30, 0.3, PATCH_ROUNDS)  # the variance, over the fast rounds' squared error
 _ROUNDS_A_SEARCH, _RELAXATION = 2, 1.8
-_NOISE_WEIGHT, _NOISE_POWER = 1.3, 0.8
+_NOISE_WEIGHT, _NOISE_POWER = 1.2, 0.8
 _SMALL_CG_STEP = 0.03  # rougher data steps drift in the directions that Φ measures weakly
 _NOISE_STEPS = 50  # of `noise_beyond_texture`: more resolve only noise that hardly matters
-_UNDERSTATED = 1.35  # by about this factor it understates the variance of strong noise
+# Its figure is too high where noise is a small part of the error, being partly texture, and too
+# low where noise is most of it. These are σ² over the squared error, and the factor at each.
+_NOISE_SHARES, _CORRECTIONS = (0.15, 0.45), (0.65, 1.45)
 
 # A drawing or clean type can be recovered almost exactly. Its flat areas go on getting flatter as
 # the variance falls, where a photograph's roughness settles. So such a picture gets more rounds.
 _SPELL, _MOST_SPELLS, _FALL = 6, 10, 0.8  # rounds at a time, and the variance's fall in each
 _FIRST_SMOOTHING, _LATER_SMOOTHING = 0.955, 0.98  # the most roughness that a spell may leave
 
+# Where the patches changed the picture by this much of its variance, their structure may be invented,
+# as on gravel from few measurements. A blurred mean of the rounds is then nearer the truth.
+_INVENTED, _CAUTION = (0.35, 0.55), (0.0, 0.7)  # that change, and the mean's share at each
+_CAUTIOUS_BLUR = 0.22  # of the distance between measurements, were they pixels
+
 
 def patch_rounds(pixels: PixelProblem, first: Estimate, error: float) -> Iterator[Estimate]:
     """Improve an estimate that has this mean squared error. The last one is fitted to the data."""
     expect_iterations(PATCH_ROUNDS + 1)
     rounds, least = _Rounds(pixels, first), least_variance(first.image)
-    *early, last = np.split(_SCHEDULE * max(error, least), len(_STAGES))
+    error, noise = max(error, least), first.noise
+    *early, last = np.split(_SCHEDULE * error, len(_STAGES))
     for stage, variances in enumerate(early):
         rounds.use(*_STAGES[stage])
         yield from rounds.run(variances)
         if stage == 0 and first.most_noise:  # the picture now shows where its texture is
             likeliest = noise_beyond_texture(pixels, rounds.image, _NOISE_STEPS)
-            rounds.noise = min(first.most_noise, _UNDERSTATED * likeliest)
+            share = likeliest / pixels.spectrum.gain / error
+            correction = float(np.interp(share, _NOISE_SHARES, _CORRECTIONS))
+            rounds.noise = min(first.most_noise, correction * likeliest)
+            noise = max(min(first.most_noise, likeliest), rounds.noise)
 
     rounds.use(*_STAGES[-1])
     yield from rounds.run(last[:-_SPELL])
-    variances, smoothing, before = last[-_SPELL:], _FIRST_SMOOTHING, _roughness(rounds.fitted())
+    variances, smoothing, before = (
+        last[-_SPELL:],
+        _FIRST_SMOOTHING,
+        _roughness(rounds.fitted(rounds.image)),
+    )
     for _ in range(_MOST_SPELLS):
         expect_iterations(_SPELL + 1)
         yield from rounds.run(variances)
-        after = _roughness(image := rounds.fitted())
+        after = _roughness(image := rounds.fitted(rounds.image))
         is_at_noise = variances[-1] < max(rounds.noise / pixels.spectrum.gain, least)
         if is_at_noise or after >= smoothing * before:
             break
         variances = variances[-1] * _FALL ** np.arange(1, _SPELL + 1)
         smoothing, before = _LATER_SMOOTHING, after
-    yield Estimate(image, rounds.noise)
+
+    change = mean_square(image - first.image) / (variance_of(image) + least)
+    if share := np.interp(change, _INVENTED, _CAUTION):
+        width = _CAUTIOUS_BLUR * math.sqrt(image.size / len(pixels.b))
+        cautious = rounds.fitted(ndimage.gaussian_filter(rounds.mean, width, axes=(1, 2)))
+        image = image + share * (cautious - image)
+    yield Estimate(image, noise)
 
 
 class _Rounds:
@@ -65,6 +87,7 @@ class _Rounds:
     def __init__(self, pixels: PixelProblem, first: Estimate) -> None:
         self._pixels, self.noise = pixels, first.noise
         self._splitting = Splitting(pixels, first.image, _RELAXATION, _SMALL_CG_STEP)
+        self.mean, self._count = np.zeros(pixels.shape), 0  # of the rounds so far
 
     @property
     def image(self) -> Array:
@@ -80,11 +103,13 @@ class _Rounds:
                 self._denoiser.search(self.image)
             self._weight = self._data_weight(self.noise / variance)
             self._splitting.step(self._weight, partial(self._denoise, variance))
+            self._count += 1
+            self.mean += (self.image - self.mean) / self._count
             yield Estimate(self.image, self.noise)
 
-    def fitted(self) -> Array:
-        """The image after one more data step."""
-        return self.image + self._pixels.move(self.image, self._weight)
+    def fitted(self, image: Array) -> Array:
+        """After a data step like the latest round's."""
+        return image + self._pixels.move(image, self._weight)
 
     def _denoise(self, variance: float, noisy: Array) -> Array:
         if not self._blur:

@@ -41,7 +41,7 @@ _NOISE_WEIGHT = 0.5  # the weight of the data step, in σ²/t
 _LAST_VARIANCE, _GAUGE_VARIANCE = 0.8, 6.0  # in σ² at the pixels
 _FAINTEST = 1e-5  # σ² over the squared contrast: with less, momentum makes deblurring unstable
 _RELAXATION = 1.5
-_ROUGH_STEPS = 20  # of `noise_beyond_texture`: enough to keep the gauge from running away
+_ROUGH_LOOK = 20, 1.0  # the steps and blur of `noise_beyond_texture`: enough to restrain the gauge
 
 
 class Estimate(NamedTuple):
@@ -143,7 +143,7 @@ def plug_and_play(
         gauge = NoiseGauge(pixels)
         known = gauge.exact
     # The gauge counts texture as noise. That would smooth more texture away, and so on.
-    cap = noise_beyond_texture(pixels, image, _ROUGH_STEPS) if known is None else known
+    cap = noise_beyond_texture(pixels, image, *_ROUGH_LOOK) if known is None else known
     # The finest detail, had every direction been measured, bounds what the start is missing.
     detail = sum(norm(np.diff(image, axis=axis)) ** 2 for axis in (1, 2)) / (2 * image.size)
     least, faintest = least_variance(image), _FAINTEST * gain * variance_of(image)

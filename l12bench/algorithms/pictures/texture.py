@@ -15,12 +15,12 @@ from l12bench.linalg import Array, norm
 _SLOPE = 2.4
 _OUTLINE = 3.0  # pixels: shapes coarser than this blur are taken from the pilot, and not modelled
 _KNEE = 0.06  # cycles a pixel: about where that blur ends, and the model's power starts to fall
-_GRADIENT, _SURROUNDINGS = 0.7, 2.0  # pixels: the blur before and after the gradient is squared
+_SURROUNDINGS = 1.0  # pixels: the blur of the squared gradient
 _LEAST_ACTIVITY = 0.003  # of the mean: no area is known to be perfectly flat
 _RATIOS = np.geomspace(1e-9, 10, 200)  # of the noise's variance to the largest signal's
 
 
-def noise_beyond_texture(pixels: PixelProblem, pilot: Array, steps: int) -> float:
+def noise_beyond_texture(pixels: PixelProblem, pilot: Array, steps: int, blur: float = 0.0) -> float:
     """The σ² of each real number of b that the data make likeliest, beside texture.
 
     Texture is strong where the pilot has gradients, and weak at high frequencies. Noise is alike
@@ -31,14 +31,14 @@ def noise_beyond_texture(pixels: PixelProblem, pilot: Array, steps: int) -> floa
 
     One run of Lanczos from z gives the first term for all s, and one from random signs the
     second. What their `steps` leave unresolved counts as noise, so the result errs high where
-    noise is very faint.
+    noise is very faint. A pilot that may hold noise needs a `blur`, in pixels, before its gradients count.
     """
     misfit = pixels.misfit(_blurred(pilot, _OUTLINE))
     measured = np.repeat((pixels.b != 0) | (pixels.response != 0), misfit.itemsize // 8)
     if not (length := norm(misfit)):
         return 0.0
     signs = measured * pixels.generator(5).choice([-1.0, 1.0], len(measured))
-    covariance = partial(_measured, pixels, texture_covariance(pilot))
+    covariance = partial(_measured, pixels, texture_covariance(_blurred(pilot, blur)))
     data, anything = (radau_rule(covariance, v, steps) for v in (misfit.view(float), signs))
     shifts = (anything.values.max() or 1.0) * _RATIOS[:, None]
     scales = (1 / (data.values + shifts)) @ data.weights
@@ -48,8 +48,7 @@ def noise_beyond_texture(pixels: PixelProblem, pilot: Array, steps: int) -> floa
 
 def texture_covariance(pilot: Array) -> Callable[[Array], Array]:
     """The product with C, up to a factor: a power law, scaled by the pilot's local gradients."""
-    smooth = _blurred(pilot, _GRADIENT)
-    slopes = (ndimage.correlate1d(smooth, [-1.0, 0, 1], axis) for axis in (1, 2))
+    slopes = (ndimage.correlate1d(pilot, [-1.0, 0, 1], axis) for axis in (1, 2))
     activity = _blurred(sum(slope**2 for slope in slopes), _SURROUNDINGS)
     spread = np.sqrt(activity / (activity.mean() or 1.0) + _LEAST_ACTIVITY)
     frequencies = np.hypot.outer(*(np.arange(side) / (2 * side) for side in pilot.shape[1:]))
