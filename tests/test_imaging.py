@@ -1,5 +1,7 @@
 """`recover_image` and Auto's route for images, as a user meets them."""
 
+import warnings
+
 import numpy as np
 import pylops
 import pytest
@@ -10,8 +12,17 @@ from scipy.sparse.linalg import aslinearoperator
 from l12bench import InputError, ReliabilityWarning, recover, recover_image
 from l12bench.imaging import image_recovery
 from l12bench.inputs.data import check_data
-from l12bench.problems.image_sensing import random_k_space
+from l12bench.problems.image_sensing import (
+    bayer_mosaic,
+    parallel_mri,
+    radial_k_space,
+    random_blocks,
+    random_k_space,
+    scrambled_dct,
+    within,
+)
 from l12bench.problems.images import load_image
+from studies.image_settings import linear_demosaic
 
 pytestmark = pytest.mark.filterwarnings("error::l12bench.ReliabilityWarning")
 
@@ -34,7 +45,7 @@ def plain_error():
 
 @pytest.mark.filterwarnings("ignore::l12bench.ConvergenceWarning")
 @pytest.mark.parametrize(
-    ("sensing", "sigma", "gain"),
+    ("sensing", "sigma", "least"),
     [
         ("dct", 0.001, 8),
         ("dct", 0.05, 3),
@@ -44,13 +55,13 @@ def plain_error():
         ("blur", 0.001, 2),
     ],
 )
-def test_auto_beats_wavelet_l1_and_knows_its_error(sensing, sigma, gain):
+def test_auto_beats_wavelet_l1_and_knows_its_error(sensing, sigma, least):
     given = dataset("wavelet_image", size=48, sensing=sensing, sigma=sigma).get_data()
     data, truth = check_data(given["A"], given["b"], layout=given["layout"]), given["x_true"]
     auto = recover(data.A, data.b)
     fista = recover(data.A, data.b, solver="FISTA", reg=max(sigma / 10, 3e-4), max_iter=300)
     error = rel_err(auto.x, truth)
-    assert 20 * np.log10(rel_err(fista.x.real, truth) / error) > gain
+    assert 20 * np.log10(rel_err(fista.x.real, truth) / error) > least
     assert auto.converged and ("turbo" in auto.method) == (sensing == "dct")
     assert 0.5 < auto.estimated_error / error < 3
     assert np.mean(np.abs(auto.x - truth) < 2 * auto.uncertainty) > 0.85
@@ -106,6 +117,108 @@ def test_each_column_of_b_is_a_channel(plain_error):
     assert found.shape == colours.shape and rel_err(found, colours) < 1.2 * plain_error
 
 
+def gain(picture, other, truth):
+    """In dB."""
+    return 20 * np.log10(rel_err(other, truth) / rel_err(picture, truth))
+
+
+@pytest.mark.filterwarnings("ignore::l12bench.ConvergenceWarning")
+@pytest.mark.parametrize("sigma", [0, 0.03])
+def test_texture_in_blocks_is_not_taken_for_noise(sigma):
+    truth, rng = load_image("text", None)[20:86, 200:266], np.random.default_rng(0)
+    A = random_blocks(truth.shape, 0.25, rng)
+    b = A @ truth.ravel() + sigma * rng.standard_normal(A.shape[0])
+    untold, told = (image_recovery(A, b, truth.shape, noise=noise) for noise in (None, sigma))
+    assert gain(told.signal, untold.signal, truth) < 0.5
+    assert untold.noise == pytest.approx(sigma, abs=0.008) and told.noise == pytest.approx(sigma)
+    tv = recover_image(A, b, truth.shape, solver="TV", max_iter=100)
+    assert gain(untold.signal, tv, truth) > 2
+
+
+def test_a_given_noise_is_in_the_units_of_b():
+    A, rng = random_k_space(SHAPE, N // 2, np.random.default_rng(0)), np.random.default_rng(1)
+    b = A @ PICTURE.ravel() + 0.02 * rng.standard_normal((N // 2, 2)) @ [1, 1j]
+    plain, large = (image_recovery(A, k * b, SHAPE, noise=k * 0.028) for k in (1, 1e30))
+    assert large.noise == pytest.approx(0.028e30)
+    assert rel_err(large.signal / 1e30, plain.signal) < 0.01
+    assert rel_err(plain.signal, recover_image(A, b, SHAPE)) < 0.01
+
+
+def test_a_drawing_gets_rounds_until_it_is_almost_exact():
+    truth = load_image("phantom", 64)
+    assert rel_err(recovered(radial_k_space(truth.shape, 20), truth).signal, truth) < 0.005
+
+
+COLOURS = load_image("astronaut", None, colour=True)[340:380, 150:190]
+
+
+def test_a_mosaic_beats_the_linear_filter():
+    A = bayer_mosaic(COLOURS.shape)
+    result = recovered(A, COLOURS)
+    linear = linear_demosaic((A @ COLOURS.ravel()).reshape(40, 40))
+    assert gain(result.signal, linear, COLOURS) > 1
+    assert result.uncertainty.shape == result.x.shape == (COLOURS.size,)
+
+
+def test_the_linear_filter_is_exact_where_colours_differ_by_constants():
+    down, across = np.indices((10, 12))
+    truth = (down + 2 * across)[..., None] + np.array([0.0, 5, 3])
+    found = linear_demosaic((bayer_mosaic(truth.shape) @ truth.ravel()).reshape(10, 12))
+    np.testing.assert_allclose(found[2:-2, 2:-2], truth[2:-2, 2:-2])
+
+
+def test_a_spectral_camera_that_sums_coded_bands_is_undone():
+    """Each of three snapshots adds six bands, under its own random mask for each."""
+    rng, spectra = np.random.default_rng(0), np.cos(np.outer(np.arange(3), np.linspace(0, 2, 6)))
+    truth = COLOURS[:24, :24] @ spectra
+    sums = sparse.kron(sparse.eye_array(24 * 24), np.ones((1, 6)))
+    A = sparse.vstack(
+        [sums @ sparse.diags_array(rng.integers(0, 2, truth.size) * 1.0) for _ in "abc"]
+    )
+    assert rel_err(recovered(A, truth).signal, truth) < 0.04
+
+
+def test_joint_channels_beat_separate_ones():
+    rng = np.random.default_rng(0)
+    A = scrambled_dct((40, 40), 600, rng)
+    b = np.stack([A @ plane.ravel() for plane in np.moveaxis(COLOURS, 2, 0)], axis=1)
+    b += 0.03 * rng.standard_normal(b.shape)
+    apart, joint = (image_recovery(A, b, (40, 40), joint=flag) for flag in (False, True))
+    assert gain(joint.signal, apart.signal, COLOURS) > 1 and joint.method.startswith("image")
+    assert joint.x.shape == joint.uncertainty.shape == (1600, 3)
+    errors = np.linalg.norm(joint.signal - COLOURS, axis=(0, 1)) / np.linalg.norm(
+        COLOURS, axis=(0, 1)
+    )
+    np.testing.assert_allclose(np.log2(joint.estimated_error / errors), 0, atol=1)
+    np.testing.assert_allclose(joint.noise, 0.03, rtol=0.25)
+
+
+def test_coils_are_judged_on_what_they_see():
+    inside, rng = np.hypot(*np.indices((40, 40)) - 19.5) < 17, np.random.default_rng(0)
+    truth = load_image("camera", 40) * inside
+    A = within(parallel_mri(truth.shape, 0.3, 4, rng), inside)
+    b = A @ truth.ravel() + 0.003 * rng.standard_normal((A.shape[0], 2)) @ [1, 1j]
+    with pytest.warns(ReliabilityWarning, match="around the object.*mask="):
+        result = image_recovery(A, b, truth.shape)
+    assert (result.unseen == ~inside).all() and not result.signal[~inside].any()
+    assert 0.5 < result.estimated_error / rel_err(result.signal, truth) < 2
+    masked = image_recovery(A, b, truth.shape, mask=inside)
+    assert not masked.unseen.any() and rel_err(masked.signal, truth) < 0.05
+    with pytest.raises(InputError, match="is it inverted"):
+        recover_image(A, b, truth.shape, mask=~inside)
+
+
+@pytest.mark.filterwarnings("ignore::l12bench.ConvergenceWarning")
+@pytest.mark.parametrize("solver", ["Auto", "TV", "FISTA"])
+def test_a_mask_spends_the_measurements_on_the_pixels_in_it(solver):
+    mask = np.hypot(*np.indices(SHAPE) - 12) < 10
+    A, truth = GAUSSIAN[: N // 4], PICTURE * mask
+    masked = recovered(A, truth, mask=mask, solver=solver).signal
+    with warnings.catch_warnings(action="ignore"):
+        assert gain(masked, recovered(A, truth, solver=solver).signal, truth) > 3
+    assert not masked[~mask].any()
+
+
 @pytest.mark.parametrize("level", [0.0, 3.0])
 def test_a_flat_picture_is_exact(level):
     np.testing.assert_allclose(recovered(GAUSSIAN, np.full(SHAPE, level)).signal, level, atol=1e-9)
@@ -151,7 +264,14 @@ def test_one_measurement_in_fifty_does_not_diverge():
     [
         ((24, 28), {}, "648 columns, but a 24 x 28 picture has 672 pixels"),
         (648, {}, "shape must be"),
-        ((24, 9, 3), {}, "shape must be"),
+        ((24, 9, 3, 1), {}, "shape must be"),
+        ((24, 9), {}, r"Is the shape \(24, 9, 3\)"),
+        ((24, 27, 3), {}, r"1944 values. Is the shape \(24, 27\)"),
+        (SHAPE, {"mask": np.ones((27, 24))}, r"mask must have .* \(24, 27\)"),
+        (SHAPE, {"mask": PICTURE}, "only True and False"),
+        (SHAPE, {"mask": PICTURE > 2}, "False everywhere"),
+        (SHAPE, {"noise": -1}, "noise must be"),
+        (SHAPE, {"noise": 0.1, "solver": "TV"}, "noise"),
         ((-24, -27), {}, "shape must be"),
         ((24.0, 27), {}, "shape must be"),
         ((10**5, 10**5), {}, "100000 x 100000 image"),

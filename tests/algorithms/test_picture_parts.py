@@ -9,8 +9,11 @@ from skimage.restoration import denoise_tv_chambolle
 from l12bench import InputError, recover, recover_image
 from l12bench.algorithms.pictures import haar, patches
 from l12bench.algorithms.pictures.coherence import is_white, leak_of, unseen_share
+from l12bench.algorithms.pictures.coverage import coverage_of
 from l12bench.algorithms.pictures.noise import NoiseGauge, white_variance
 from l12bench.algorithms.pictures.pixels import PixelProblem
+from l12bench.algorithms.pictures.spectrum import radau_rules
+from l12bench.algorithms.pictures.texture import noise_beyond_texture, texture_covariance
 from l12bench.inputs.data import check_data
 from l12bench.iteration import Problem
 from l12bench.operators import as_sensing
@@ -59,35 +62,93 @@ def test_haar_shrinkage_follows_its_formula_across_strips_and_borders(size, leve
     np.testing.assert_allclose(found, expected, atol=1e-6)
 
 
-def test_patch_groups_are_the_nearest_and_are_filtered_as_by_an_svd():
-    image, side, reach = (
-        (20 * noisy_camera(40, 0.05)).astype(np.float32),
-        patches.SIDE,
-        patches.REACH,
-    )
-    flat, offsets = image.ravel(), np.add.outer(40 * np.arange(side), np.arange(side)).ravel()
-    firsts = np.array([12 * 40 + 12, 15 * 40 + 20])
-    groups = patches._nearest_patches(flat, 40, firsts)
-    totals, weights = np.zeros((2, flat.size))
-    for first, group in zip(firsts, groups, strict=True):
-        window = first + np.add.outer(40 * np.arange(-reach, reach), range(-reach, reach)).ravel()
-        distances = np.linalg.norm(flat[window[:, None] + offsets] - flat[first + offsets], axis=1)
-        assert set(group) == set(window[np.argsort(distances)[: patches.GROUP]])
+@pytest.mark.parametrize(("side", "count", "guided"), [(4, 1, False), (6, 3, True), (8, 2, False)])
+def test_patch_groups_are_the_nearest_and_are_filtered_as_by_an_svd(side, count, guided):
+    image = np.moveaxis(load_image("astronaut", 22, colour=True), 2, 0)[:count]
+    image = image + 0.05 * np.random.default_rng(0).standard_normal(image.shape)
+    guide = ndimage.gaussian_filter(image, 0.5, axes=(1, 2)) if guided else image
+    reach, margin = patches.REACH, patches.REACH + side
+    padding, width = ((0, 0), (margin, margin), (margin, margin)), 22 + 2 * margin
+    flat, guiding = (np.pad(u, padding, "symmetric").reshape(count, -1) for u in (image, guide))
+    denoiser = patches.PatchDenoiser(side, side - 1)
+    denoiser.search(image)
+    offsets = np.add.outer(width * np.arange(side), np.arange(side)).ravel()
+    taper = np.outer(*[np.kaiser(side, 2)] * 2).ravel()
+    steps = np.arange(margin, margin + 22, side - 1)
+    totals, weights = np.zeros_like(flat), np.zeros(flat.shape[1])
+    for first, group in zip(np.add.outer(width * steps, steps).flat, denoiser._groups, strict=True):
+        window = (
+            first + np.add.outer(width * np.arange(-reach, reach), range(-reach, reach)).ravel()
+        )
+        gaps = flat[:, window[:, None] + offsets] - flat[:, None, first + offsets]
+        distances, is_member = np.sum(gaps**2, axis=(0, 2)), np.isin(window, group)
+        assert is_member.sum() == patches.GROUP and first in group
+        assert distances[is_member].max() <= 1.001 * distances[~is_member].min()
         places = group[:, None] + offsets
-        left, values, right = np.linalg.svd(flat[places] - flat[places].mean(axis=0), False)
-        share = 1 / (1 + values**2 / patches.GROUP)
-        share = 3 * share**2 - 2 * share**3
-        weight = 1 / (1 + np.sum(1 - share))
-        np.add.at(totals, places, weight * (left * values * share) @ right)
-        np.add.at(weights, places, weight)
-    expected = totals / np.where(weights, weights, 1)
-    np.testing.assert_allclose(patches._noise_in_groups(flat, 40, groups), expected, atol=5e-3)
+        members, guides = (u[:, places] - u[:, places].mean(1)[:, None] for u in (flat, guiding))
+        axes = np.linalg.svd(members.reshape(count, -1), full_matrices=False)[0]
+        members, guides = (np.tensordot(axes.T, u, 1) for u in (members, guides))
+        left, values, _ = np.linalg.svd(guides, full_matrices=False)
+        share = 1 / (1 + values**2 / 0.05**2 / max(patches.GROUP, side**2))
+        spared = 1 - 3 * share**2 + 2 * share**3
+        removed = members - (left * spared[:, None]) @ left.mT @ members
+        weight = taper / np.sqrt(1 + spared.sum())
+        np.add.at(totals, (slice(None), places), weight * np.tensordot(axes, removed, 1))
+        np.add.at(weights, places, weight * np.ones(places.shape))
+    inside = np.s_[..., margin:-margin, margin:-margin]
+    noise = totals.reshape(count, width, width)[inside] / weights.reshape(width, width)[inside]
+    found = denoiser(image, 0.05**2, guide if guided else None)
+    np.testing.assert_allclose(found, image - noise, atol=5e-4)
+
+
+@pytest.mark.parametrize("sensing", ["dct", "mask", "fourier"])
+def test_the_noise_beyond_texture_maximises_the_likelihood_of_a_dense_model(sensing):
+    pixels = on_pixels(size=20, sensing=sensing, sigma=0.15, real=False)
+    pilot = np.zeros(pixels.shape)
+    pilot[0] = load_image("camera", 20)
+    units = np.eye(pilot.size).reshape(-1, *pixels.shape)
+    matrix = np.array([pixels.forward(unit).view(float) for unit in units]).T
+    model = np.array([texture_covariance(pilot)(unit).ravel() for unit in units])
+    values, vectors = np.linalg.eigh(matrix @ model @ matrix.T)
+    misfit = pixels.misfit(ndimage.gaussian_filter(pilot, 3, axes=(1, 2))).view(float)
+    squares = (misfit @ vectors) ** 2
+
+    def cost(logarithms):
+        variances = np.exp(logarithms) @ [np.maximum(values, 0), np.ones(len(values))]
+        return np.sum(squares / variances + np.log(variances))
+
+    likeliest = np.exp(optimize.minimize(cost, [-3.0, -3.0]).x[1])
+    assert noise_beyond_texture(pixels, pilot) == pytest.approx(likeliest, rel=0.25)
+
+
+def test_a_radau_rule_has_a_node_at_zero_and_exact_moments():
+    values, start = np.geomspace(1e-3, 1, 50), np.random.default_rng(0).standard_normal(50)
+    rule = next(radau_rules(lambda v: values * v, start, 5))
+    assert rule.values[0] < 1e-12
+    for power in range(11):
+        expected = start**2 @ values**power / (start @ start)
+        assert rule.weights @ rule.values**power == pytest.approx(expected)
+
+
+def test_only_what_surrounds_a_solid_object_is_background():
+    down, across = np.indices((60, 60)) - 30
+    disc, hole = np.hypot(down, across) < 27, (abs(down) < 9) & (abs(across) < 9)
+    around = coverage_of(disc & ~hole)
+    assert (around.background == ~disc).all() and (around.holes == hole).all()
+    masked = coverage_of(disc, mask=disc)
+    assert (masked.judged == disc).all() and not (masked.background | masked.holes).any()
+    one_side = coverage_of(across > -12)
+    assert (one_side.holes == (across <= -12)).all() and not one_side.empty.any()
+    assert coverage_of(np.random.default_rng(0).random((60, 60)) < 0.15).judged.all()
 
 
 @pytest.mark.parametrize("real", [True, False])
-@pytest.mark.parametrize("sensing", ["gaussian", "dct", "fourier", "radial", "mask", "blur"])
+@pytest.mark.parametrize(
+    "sensing", ["gaussian", "dct", "fourier", "radial", "mask", "blur", "mosaic"]
+)
 def test_the_data_step_solves_its_normal_equations(sensing, real):
-    pixels = on_pixels(size="6x7", sensing=sensing, lines=3, real=real)
+    image = "astronaut" if sensing == "mosaic" else "camera"
+    pixels = on_pixels(image=image, size="6x7", sensing=sensing, lines=3, real=real)
     n = np.prod(pixels.shape)
     matrix = np.array([pixels.forward(unit.reshape(pixels.shape)) for unit in np.eye(n)]).T
     gram, centre = (matrix.conj().T @ matrix).real, pixels.random_signs(9)

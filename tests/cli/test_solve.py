@@ -157,6 +157,18 @@ def test_an_image_is_written_as_one(capsys):
     assert "8 x 8 has 64 pixels" in capsys.readouterr().err
 
 
+def test_a_colour_image_is_written_as_one(capsys):
+    picture = np.full((8, 12, 3), 0.2)
+    picture[2:6, 5:] = 0.9, 0.5, 0.1
+    A = planted(200, 288)[0]
+    np.savez("q.npz", A=A, b=A @ picture.ravel(), x_true=picture)
+    flags = ["--shape", "8x12x3", "--solver", "TV", "--reg", "1e-5"]
+    assert solved(capsys, "q.npz", *flags, "-o", "x.png", "--plot", "p.png")["rel_err"] < 0.02
+    np.testing.assert_allclose(Image.open("x.png"), 255 * picture, atol=5)
+    assert main(["solve", "q.npz", *flags, "-o", "x.csv"]) == 1
+    assert "an image of 3 channels" in capsys.readouterr().err
+
+
 @pytest.mark.filterwarnings("ignore::l12bench.ReliabilityWarning")
 def test_the_selected_columns_come_first(capsys):
     A, b, _ = planted(80, 160, 8, sigma=0.25)

@@ -6,12 +6,19 @@ import numpy as np
 import pytest
 from helpers import ROOT, command, dataset, objective
 from scipy import ndimage
+from skimage import metrics, transform
 
 from l12bench.operators.layout import layout_of
-from l12bench.problems.image_sensing import gaussian_blur, radial_k_space
+from l12bench.problems.image_sensing import (
+    gaussian_blur,
+    parallel_mri,
+    radial_k_space,
+    random_blocks,
+    tomography,
+)
 from l12bench.problems.images import load_image
 
-SENSING = ["gaussian", "dct", "fourier", "radial", "mask", "blur"]
+SENSING = ["gaussian", "dct", "fourier", "radial", "mask", "blur", "blocks", "coils", "ct"]
 
 
 @pytest.mark.parametrize("sensing", SENSING)
@@ -25,6 +32,43 @@ def test_the_layout_reaches_solvers_and_describes_their_operator(sensing):
     if sensing != "gaussian":
         np.testing.assert_allclose(layout.on_pixels @ data["image"].ravel(), A @ x, atol=1e-9)
         assert np.vdot(A @ x, data["b"]) == pytest.approx(np.vdot(x, A.rmatvec(data["b"])))
+
+
+@pytest.mark.parametrize("sensing", ["gaussian", "fourier", "blocks", "mosaic"])
+def test_a_picture_in_colour_is_measured_and_scored(sensing):
+    given = {"image": "coffee", "size": "9x14", "sensing": sensing, "colour": True}
+    data, judge = dataset("wavelet_image", **given).get_data(), objective()
+    judge.set_data(**data)
+    image, x = data["image"], data["x_true"]
+    assert image.shape == (9, 14, 3) and np.linalg.norm(x) == pytest.approx(np.linalg.norm(image))
+    scores = judge.evaluate_result(0.9 * x)
+    assert scores["psnr"] == pytest.approx(-10 * np.log10(np.mean((0.1 * image) ** 2)))
+    ssim = metrics.structural_similarity(image, 0.9 * image, data_range=1, channel_axis=2)
+    assert scores["ssim"] == pytest.approx(ssim)
+
+
+def test_a_grey_picture_has_no_mosaic():
+    assert "'camera' is grey" in dataset("wavelet_image", sensing="mosaic").get_data()["error"]
+
+
+def test_blocks_have_the_published_numbers_of_rows():
+    rates, rng = (0.01, 0.04, 0.1, 0.25, 0.3, 0.4, 0.5), np.random.default_rng(0)
+    rows = [random_blocks((33, 33), rate, rng).shape[0] for rate in rates]
+    assert rows == [10, 43, 109, 272, 327, 436, 545]
+
+
+def test_tomography_is_scikit_images_radon_transform():
+    down, across = np.indices((41, 41))
+    image = np.exp(-((down - 16) ** 2) / 20 - (across - 24) ** 2 / 40)
+    sinogram = (tomography(image.shape, 7) @ image.ravel()).reshape(7, -1) * np.sqrt(7 * 41)
+    expected = transform.radon(image, np.arange(7) * 180 / 7, circle=False).T
+    found, expected = (s[:, s.shape[1] // 2 + np.arange(-25, 26)] for s in (sinogram, expected))
+    np.testing.assert_allclose(found, expected, atol=0.01 * expected.max())
+
+
+def test_coils_that_measure_every_line_lose_nothing():
+    A, image = parallel_mri((8, 11), 1.0, 3, np.random.default_rng(0)), load_image("camera", "8x11")
+    np.testing.assert_allclose(A.rmatvec(A @ image.ravel()), image.ravel(), atol=1e-12)
 
 
 def test_four_radial_lines_are_the_axes_and_the_diagonals():

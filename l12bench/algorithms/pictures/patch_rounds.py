@@ -24,18 +24,18 @@ _SCHEDULE = np.geomspace(30, 0.3, PATCH_ROUNDS)  # the variance, over the fast r
 _ROUNDS_A_SEARCH, _RELAXATION = 2, 1.8
 _NOISE_WEIGHT, _NOISE_POWER = 1.2, 0.8
 _SMALL_CG_STEP = 0.03  # rougher data steps drift in the directions that Φ measures weakly
-_NOISE_STEPS = 50  # of `noise_beyond_texture`: more resolve only noise that hardly matters
-# Its figure is too high where noise is a small part of the error, being partly texture, and too
-# low where noise is most of it. These are σ² over the squared error, and the factor at each.
-_NOISE_SHARES, _CORRECTIONS = (0.15, 0.45), (0.65, 1.45)
+_NEGLIGIBLE = 0.02  # of the squared error: fainter noise changes nothing
+# The likeliest σ² is too high where it is a small part of the error, being partly texture, and
+# too low where it is most of it. These are σ² over the squared error, and the factor at each.
+_NOISE_SHARES, _CORRECTIONS = (0.15, 0.45), (0.65, 1.35)
 
 # A drawing or clean type can be recovered almost exactly. Its flat areas go on getting flatter as
 # the variance falls, where a photograph's roughness settles. So such a picture gets more rounds.
 _SPELL, _MOST_SPELLS, _FALL = 6, 10, 0.8  # rounds at a time, and the variance's fall in each
 _FIRST_SMOOTHING, _LATER_SMOOTHING = 0.955, 0.98  # the most roughness that a spell may leave
 
-# Where the patches changed the picture by this much of its variance, their structure may be invented,
-# as on gravel from few measurements. A blurred mean of the rounds is then nearer the truth.
+# Where the patches changed the picture by this much of its variance, their structure may be
+# invented, as on gravel from few measurements. A blurred mean of the rounds is then nearer.
 _INVENTED, _CAUTION = (0.35, 0.55), (0.0, 0.7)  # that change, and the mean's share at each
 _CAUTIOUS_BLUR = 0.22  # of the distance between measurements, were they pixels
 
@@ -50,11 +50,7 @@ def patch_rounds(pixels: PixelProblem, first: Estimate, error: float) -> Iterato
         rounds.use(*_STAGES[stage])
         yield from rounds.run(variances)
         if stage == 0 and first.most_noise:  # the picture now shows where its texture is
-            likeliest = noise_beyond_texture(pixels, rounds.image, _NOISE_STEPS)
-            share = likeliest / pixels.spectrum.gain / error
-            correction = float(np.interp(share, _NOISE_SHARES, _CORRECTIONS))
-            rounds.noise = min(first.most_noise, correction * likeliest)
-            noise = max(min(first.most_noise, likeliest), rounds.noise)
+            noise, rounds.noise = _noise_again(pixels, rounds.image, first.most_noise, error)
 
     rounds.use(*_STAGES[-1])
     yield from rounds.run(last[:-_SPELL])
@@ -79,6 +75,16 @@ def patch_rounds(pixels: PixelProblem, first: Estimate, error: float) -> Iterato
         cautious = rounds.fitted(ndimage.gaussian_filter(rounds.mean, width, axes=(1, 2)))
         image = image + share * (cautious - image)
     yield Estimate(image, noise)
+
+
+def _noise_again(
+    pixels: PixelProblem, pilot: Array, most: float, error: float
+) -> tuple[float, float]:
+    """The σ² to report, and the one to work with. Neither is above `most`."""
+    measured_error = pixels.spectrum.gain * error
+    likeliest = noise_beyond_texture(pixels, pilot, _NEGLIGIBLE * measured_error)
+    correction = float(np.interp(likeliest / measured_error, _NOISE_SHARES, _CORRECTIONS))
+    return min(max(correction, 1) * likeliest, most), min(correction * likeliest, most)
 
 
 class _Rounds:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from l12bench.algorithms.pictures.coherence import is_white, leak_of, unseen_share
 from l12bench.algorithms.pictures.haar import LEVELS, shrink_haar
@@ -41,7 +42,7 @@ _NOISE_WEIGHT = 0.5  # the weight of the data step, in σ²/t
 _LAST_VARIANCE, _GAUGE_VARIANCE = 0.8, 6.0  # in σ² at the pixels
 _FAINTEST = 1e-5  # σ² over the squared contrast: with less, momentum makes deblurring unstable
 _RELAXATION = 1.5
-_ROUGH_LOOK = 20, 1.0  # the steps and blur of `noise_beyond_texture`: enough to restrain the gauge
+_PILOT_BLUR = 1.0  # pixels: the first fit holds noise, which must not pass for texture
 
 
 class Estimate(NamedTuple):
@@ -142,8 +143,11 @@ def plug_and_play(
     if known is None:
         gauge = NoiseGauge(pixels)
         known = gauge.exact
-    # The gauge counts texture as noise. That would smooth more texture away, and so on.
-    cap = noise_beyond_texture(pixels, image, *_ROUGH_LOOK) if known is None else known
+    if known is None:
+        # The gauge counts texture as noise, which would smooth more texture away, and so on.
+        # One look is enough for a cap.
+        pilot = ndimage.gaussian_filter(image, _PILOT_BLUR, axes=(1, 2))
+        cap = noise_beyond_texture(pixels, pilot, low_enough=math.inf)
     # The finest detail, had every direction been measured, bounds what the start is missing.
     detail = sum(norm(np.diff(image, axis=axis)) ** 2 for axis in (1, 2)) / (2 * image.size)
     least, faintest = least_variance(image), _FAINTEST * gain * variance_of(image)

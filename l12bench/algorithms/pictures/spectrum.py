@@ -1,6 +1,7 @@
 """The eigenvalues of ΦᵀΦ, as far as averages over them need."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -40,37 +41,44 @@ class Spectrum(NamedTuple):
 
 def spectrum_of(product: Callable[[Array], Array], probe: Array) -> Spectrum:
     """By Lanczos from a random probe. Orthonormal rows take two steps, or three on k-space."""
-    diagonal, off_diagonal = _lanczos(product, probe, _LANCZOS_STEPS)
+    *_, (diagonal, off_diagonal) = islice(_lanczos(product, probe), _LANCZOS_STEPS)
     return _rule(diagonal, off_diagonal[:-1])
 
 
-def radau_rule(product: Callable[[Array], Array], start: Array, steps: int) -> Spectrum:
-    """The eigenvalues as `start` weighs them, with those that are too small to resolve put at 0."""
-    diagonal, off_diagonal = _lanczos(product, start, steps)
-    # One more row, which makes the last pivot of the tridiagonal matrix 0.
-    pivot, least = diagonal[0], EPS * max(diagonal) or 1.0
-    for entry, beta in zip(diagonal[1:], off_diagonal, strict=False):
-        pivot = entry - beta**2 / max(pivot, least)
-    return _rule([*diagonal, off_diagonal[-1] ** 2 / max(pivot, least)], off_diagonal)
+def radau_rules(product: Callable[[Array], Array], start: Array, steps: int) -> Iterator[Spectrum]:
+    """The eigenvalues as `start` weighs them, more finely after each so many steps of Lanczos.
+
+    Those that are too small to resolve are put at 0. Once a rule is exact, it is repeated.
+    """
+    run = _lanczos(product, start)
+    while True:
+        for latest in islice(run, steps):
+            diagonal, off_diagonal = latest
+        # One more row, which makes the last pivot of the tridiagonal matrix 0.
+        pivot, least = diagonal[0], EPS * max(diagonal) or 1.0
+        for entry, beta in zip(diagonal[1:], off_diagonal, strict=False):
+            pivot = entry - beta**2 / max(pivot, least)
+        yield _rule([*diagonal, off_diagonal[-1] ** 2 / max(pivot, least)], off_diagonal)
 
 
 def _lanczos(
-    product: Callable[[Array], Array], probe: Array, steps: int
-) -> tuple[list[float], list[float]]:
+    product: Callable[[Array], Array], probe: Array
+) -> Iterator[tuple[list[float], list[float]]]:
+    """The tridiagonal matrix so far, with the entry that links it to its next row."""
     vector = probe / norm(probe)
     previous, beta = np.zeros_like(vector), 0.0
     diagonal: list[float] = []
     off_diagonal: list[float] = []
-    for _ in range(min(steps, vector.size)):
+    for _ in range(vector.size):
         image = product(vector)
         diagonal.append(inner(vector.ravel(), image.ravel()))
         image -= diagonal[-1] * vector + beta * previous
         beta = norm(image)
         off_diagonal.append(beta)
+        yield diagonal, off_diagonal
         if beta <= 10 * ROUNDING * max(diagonal):
-            break
+            return
         previous, vector = vector, image / beta
-    return diagonal, off_diagonal
 
 
 def _rule(diagonal: list[float], off_diagonal: list[float]) -> Spectrum:
