@@ -73,7 +73,7 @@ def test_patch_groups_are_the_nearest_and_are_filtered_as_by_an_svd(side, count,
     denoiser = patches.PatchDenoiser(side, side - 1)
     denoiser.search(image)
     offsets = np.add.outer(width * np.arange(side), np.arange(side)).ravel()
-    taper = np.outer(*[np.kaiser(side, 2)] * 2).ravel()
+    taper = np.outer(*[np.kaiser(side, side / 2 - 2)] * 2).ravel()
     steps = np.arange(margin, margin + 22, side - 1)
     totals, weights = np.zeros_like(flat), np.zeros(flat.shape[1])
     for first, group in zip(np.add.outer(width * steps, steps).flat, denoiser._groups, strict=True):
@@ -92,7 +92,7 @@ def test_patch_groups_are_the_nearest_and_are_filtered_as_by_an_svd(side, count,
         share = 1 / (1 + values**2 / 0.05**2 / max(patches.GROUP, side**2))
         spared = 1 - 3 * share**2 + 2 * share**3
         removed = members - (left * spared[:, None]) @ left.mT @ members
-        weight = taper / np.sqrt(1 + spared.sum())
+        weight = taper / (1 + spared.sum())
         np.add.at(totals, (slice(None), places), weight * np.tensordot(axes, removed, 1))
         np.add.at(weights, places, weight * np.ones(places.shape))
     inside = np.s_[..., margin:-margin, margin:-margin]

@@ -12,7 +12,7 @@ from l12bench.linalg import Array
 # Larger groups or windows took longer and gained nothing on the tuning photographs.
 SIDE, GROUP, STRIDE, REACH = 4, 32, 3, 8
 _WINDOW = 2 * REACH
-_TAPER = 2.0  # Kaiser's β: a patch knows its middle better than its edge
+_TAPER = 0.5  # Kaiser's β, for each pixel of a side beyond SIDE: a large patch knows its middle
 _PLACE_BITS = 8  # a candidate's place in the window fits in these
 _ROUNDING = 1e-6  # of a covariance's trace: below this, single precision cannot invert it
 _FAINT = 0.05  # a covariance with a smaller trace, over the noise's variance, loses 99% anyway
@@ -36,7 +36,7 @@ class PatchDenoiser:
 
     def __init__(self, side: int = SIDE, stride: int = STRIDE) -> None:
         self._side, self._stride, self._margin = side, stride, REACH + side
-        self._taper = np.kaiser(side, _TAPER).astype(np.float32)
+        self._taper = np.kaiser(side, _TAPER * (side - SIDE)).astype(np.float32)
         self._searches = 0
 
     def search(self, planes: Array) -> None:
@@ -257,7 +257,7 @@ def _noise_in_groups(
         if count > 1:
             np.dot(axes[g], rows[noise], rows[raw])
         # A group that keeps few components is nearly free of noise, and counts for more.
-        removed, weight = stacks[max(raw, noise)], np.float32(1 / math.sqrt(1 + kept))
+        removed, weight = stacks[max(raw, noise)], np.float32(1 / (1 + kept))
         for k in range(GROUP):
             corners[group[k]] += weight
             for p in range(count):
