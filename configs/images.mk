@@ -4,3 +4,4 @@
 images: $(foreach name,gain small_lambda hard complex,outputs/image_$(name).parquet)
 	$(BIN)/python -m studies.image_figures outputs
 	$(BIN)/python -m studies.image_timing
+	$(BIN)/python -m studies.image_settings blocks colour coils time --pictures outputs

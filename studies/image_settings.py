@@ -81,12 +81,13 @@ def colour(options: argparse.Namespace) -> Iterator[Trial]:
             "Auto, told σ": image_recovery(A, b, truth.shape, noise=0).signal,
         }
         yield "mosaic", name, truth, pictures, {}
-    for name, truth in truths.items():
-        shape = truth.shape[:2]
-        A = sensing.scrambled_dct(shape, truth[..., 0].size // 4, np.random.default_rng(0))
+    for sigma, (name, truth) in itertools.product((0, 0.03), truths.items()):
+        shape, rng = truth.shape[:2], np.random.default_rng(0)
+        A = sensing.scrambled_dct(shape, truth[..., 0].size // 4, rng)
         b = (sensing.on_each_channel(A, 3) @ truth.ravel()).reshape(-1, 3)
+        b += sigma * rng.standard_normal(b.shape)
         apart, joint = (image_recovery(A, b, shape, joint=flag).signal for flag in (False, True))
-        yield "dct, 25%", name, truth, {"one by one": apart, "joint": joint}, {}
+        yield f"dct, 25%, σ = {sigma}", name, truth, {"one by one": apart, "joint": joint}, {}
 
 
 def coils(options: argparse.Namespace) -> Iterator[Trial]:
@@ -138,7 +139,7 @@ def main() -> None:
     studies = {"blocks": blocks, "colour": colour, "coils": coils}
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("studies", nargs="+", choices=[*studies, "time"])
-    parser.add_argument("--images", nargs="+", help="names or files; by default those not tuned on")
+    parser.add_argument("--images", nargs="+", help="names or files; by default the held-out ones")
     parser.add_argument("--size", default="256", type=lambda s: None if s == "None" else s)
     parser.add_argument("--rates", nargs="+", type=float, default=[0.1, 0.25], help="of blocks")
     parser.add_argument("--sigma", type=float, default=0.0, help="the noise on blocks")

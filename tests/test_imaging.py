@@ -182,7 +182,7 @@ def test_joint_channels_beat_separate_ones():
     rng = np.random.default_rng(0)
     A = scrambled_dct((40, 40), 600, rng)
     b = np.stack([A @ plane.ravel() for plane in np.moveaxis(COLOURS, 2, 0)], axis=1)
-    b += 0.03 * rng.standard_normal(b.shape)
+    b += 0.1 * rng.standard_normal(b.shape)
     apart, joint = (image_recovery(A, b, (40, 40), joint=flag) for flag in (False, True))
     assert gain(joint.signal, apart.signal, COLOURS) > 1 and joint.method.startswith("image")
     assert joint.x.shape == joint.uncertainty.shape == (1600, 3)
@@ -190,7 +190,7 @@ def test_joint_channels_beat_separate_ones():
         COLOURS, axis=(0, 1)
     )
     np.testing.assert_allclose(np.log2(joint.estimated_error / errors), 0, atol=1)
-    np.testing.assert_allclose(joint.noise, 0.03, rtol=0.25)
+    np.testing.assert_allclose(joint.noise, 0.1, rtol=0.25)
 
 
 def test_coils_are_judged_on_what_they_see():

@@ -22,7 +22,7 @@ _COLOUR_BLUR = 1.8  # times that width: differences of colour are smoother than 
 PATCH_ROUNDS = 30
 _SCHEDULE = np.geomspace(30, 0.3, PATCH_ROUNDS)  # the variance, over the fast rounds' squared error
 _ROUNDS_A_SEARCH, _RELAXATION = 2, 1.8
-_NOISE_WEIGHT, _NOISE_POWER = 1.1, 0.88
+_NOISE_WEIGHT, _NOISE_POWER = 1.15, 0.88
 _SMALL_CG_STEP = 0.03  # rougher data steps drift in the directions that Φ measures weakly
 _NEGLIGIBLE = 0.02  # of the squared error: fainter noise changes nothing
 # The likeliest σ² is too high where it is a small part of the error, being partly texture, and
