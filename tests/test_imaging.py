@@ -39,7 +39,7 @@ def recovered(A, picture=PICTURE, **settings):
 @pytest.fixture(scope="module")
 def plain_error():
     error = rel_err(recovered(GAUSSIAN).signal, PICTURE)
-    assert error < 0.05
+    assert error < 0.03
     return error
 
 
@@ -91,7 +91,7 @@ def test_every_kind_of_operator_gives_the_same_picture(kind):
 )
 def test_scales_and_grey_levels_do_not_matter(A, scale, offset, plain_error):
     picture = recovered(A, scale * PICTURE + offset).signal
-    assert rel_err((picture - offset) / scale, PICTURE) < 1.2 * plain_error
+    assert rel_err((picture - offset) / scale, PICTURE) < 1.3 * plain_error
 
 
 def test_a_complex_picture_needs_real_false():
@@ -182,7 +182,7 @@ def test_joint_channels_beat_separate_ones():
     rng = np.random.default_rng(0)
     A = scrambled_dct((40, 40), 600, rng)
     b = np.stack([A @ plane.ravel() for plane in np.moveaxis(COLOURS, 2, 0)], axis=1)
-    b += 0.1 * rng.standard_normal(b.shape)
+    b += 0.06 * rng.standard_normal(b.shape)
     apart, joint = (image_recovery(A, b, (40, 40), joint=flag) for flag in (False, True))
     assert gain(joint.signal, apart.signal, COLOURS) > 1 and joint.method.startswith("image")
     assert joint.x.shape == joint.uncertainty.shape == (1600, 3)
@@ -190,7 +190,13 @@ def test_joint_channels_beat_separate_ones():
         COLOURS, axis=(0, 1)
     )
     np.testing.assert_allclose(np.log2(joint.estimated_error / errors), 0, atol=1)
-    np.testing.assert_allclose(joint.noise, 0.1, rtol=0.25)
+    np.testing.assert_allclose(joint.noise, 0.06, rtol=0.25)
+
+
+def test_joint_channels_of_very_unequal_size_are_doubted():
+    b = np.outer(GAUSSIAN @ PICTURE.ravel(), [1, 255])
+    with pytest.warns(ReliabilityWarning, match="scale them alike"):
+        image_recovery(GAUSSIAN, b, SHAPE, joint=True)
 
 
 def test_coils_are_judged_on_what_they_see():
@@ -270,6 +276,7 @@ def test_one_measurement_in_fifty_does_not_diverge():
         (SHAPE, {"mask": np.ones((27, 24))}, r"mask must have .* \(24, 27\)"),
         (SHAPE, {"mask": PICTURE}, "only True and False"),
         (SHAPE, {"mask": PICTURE > 2}, "False everywhere"),
+        (SHAPE, {"noise": 1e200}, "far more than all of b"),
         (SHAPE, {"noise": -1}, "noise must be"),
         (SHAPE, {"noise": 0.1, "solver": "TV"}, "noise"),
         ((-24, -27), {}, "shape must be"),

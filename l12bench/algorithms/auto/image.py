@@ -11,6 +11,7 @@ from l12bench.algorithms.pictures.patch_rounds import PATCH_ROUNDS, patch_rounds
 from l12bench.algorithms.pictures.patches import PatchDenoiser
 from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square
 from l12bench.algorithms.pictures.rounds import Estimate, fast_rounds
+from l12bench.common.checks import InputError
 from l12bench.common.progress import count_iteration
 from l12bench.iteration import Iterate, Problem
 from l12bench.linalg import Array, as_columns, is_complex, norm
@@ -22,6 +23,8 @@ _DOUBTFUL_ERROR = 1 / 3  # of the picture's contrast
 _DOUBTFUL_MISFIT = 0.5  # of what a flat picture leaves unexplained
 _FEWEST_MEASUREMENTS = 100
 _NOTHING = 1e-9
+_IMPOSSIBLE_NOISE = 100  # times ‖b‖, which holds the noise of every measurement
+_UNEQUAL_CHANNELS = 30  # in length: channels share their errors, which would drown the weakest
 _NEIGHBOURHOOD = 5  # coefficients a side, over which a revision is averaged
 _EVEN_SHARE = 0.3  # of the error, spread evenly: the two passes also share mistakes
 
@@ -38,6 +41,8 @@ def recover_picture(problem: Problem, noise: float | None = None) -> Iterator[It
 
     `noise` is the standard deviation of one measurement in the user's units, if it is known.
     """
+    if noise is not None and noise / problem.b_unit > _IMPOSSIBLE_NOISE * norm(problem.b):
+        raise InputError(f"noise = {noise:g} is far more than all of b: give it in b's units")
     pixels = PixelProblem(problem).balanced()
     known = None if noise is None else (noise / problem.b_unit / _noise_unit(pixels)) ** 2
     for first in fast_rounds(pixels, later=PATCH_ROUNDS + 1, noise=known):
@@ -115,7 +120,12 @@ def _doubts(pixels: PixelProblem, image: Array, is_poor: bool) -> tuple[str, ...
     to_explain = norm(pixels.misfit(pixels.flat_fit))
     varies = to_explain > _NOTHING * norm(pixels.b)  # or else a flat picture is exact
     holes, background = pixels.coverage.holes.mean(), pixels.coverage.background.mean()
+    lengths = np.linalg.norm(pixels.b.reshape(-1, *pixels.sides), axis=0)
     reasons = {
+        f"the columns of b differ in size by over {_UNEQUAL_CHANNELS} times, and joint=True gives "
+        "them errors of one size: scale them alike, or recover them one by one": (
+            np.max(lengths) > _UNEQUAL_CHANNELS * np.min(lengths)
+        ),
         "A does not measure the picture's mean level, so that level is arbitrary": (
             not pixels.sees_mean
         ),
