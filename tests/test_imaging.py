@@ -178,6 +178,7 @@ def test_a_spectral_camera_that_sums_coded_bands_is_undone():
     assert rel_err(recovered(A, truth).signal, truth) < 0.04
 
 
+@pytest.mark.filterwarnings("ignore:right-hand side:l12bench.ReliabilityWarning")
 def test_joint_channels_beat_separate_ones():
     rng = np.random.default_rng(0)
     A = scrambled_dct((40, 40), 600, rng)

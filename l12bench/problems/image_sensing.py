@@ -79,7 +79,7 @@ def parallel_mri(
     places = _COIL_DISTANCE * np.exp(2j * np.pi * np.arange(coils) / coils)[:, None, None]
     maps = places / (places - np.add.outer(1j * down, across))
     maps /= np.linalg.norm(maps, axis=0)
-    count = max(round(delta * shape[0]), 1)
+    conjugates, count = maps.conj(), max(round(delta * shape[0]), 1)
     rows = _denser_at_centre(np.abs(fft.fftfreq(shape[0])), count, 2.0, rng)
 
     def forward(image: Array) -> Array:
@@ -89,7 +89,7 @@ def parallel_mri(
     def adjoint(y: Array) -> Array:
         lines = np.zeros_like(maps)
         lines[:, rows] = fft.ifft(y.reshape(coils, count, -1), norm="ortho")
-        return np.vecdot(maps, fft.ifft(lines, axis=1, norm="ortho", overwrite_x=True), axis=0)
+        return (conjugates * fft.ifft(lines, axis=1, norm="ortho", overwrite_x=True)).sum(axis=0)
 
     return LinearOperator((coils * count * shape[1], maps[0].size), forward, adjoint, dtype=complex)
 

@@ -63,8 +63,8 @@ def noise_beyond_texture(pixels: PixelProblem, pilot: Array, low_enough: float =
 
 def texture_covariance(pilot: Array) -> Callable[[Array], Array]:
     """The product with C, up to a factor: a power law, scaled by the pilot's local gradients."""
-    slopes = (ndimage.correlate1d(pilot, [-1.0, 0, 1], axis) for axis in (1, 2))
-    activity = _blurred(sum(slope**2 for slope in slopes), _SURROUNDINGS)
+    down, across = (ndimage.correlate1d(pilot, [-1.0, 0, 1], axis) for axis in (1, 2))
+    activity = _blurred(down**2 + across**2, _SURROUNDINGS)
     spread = np.sqrt(activity / (activity.mean() or 1.0) + _LEAST_ACTIVITY)
     frequencies = np.hypot.outer(*(np.arange(side) / (2 * side) for side in pilot.shape[1:]))
     power = (1 + (frequencies / _KNEE) ** 2) ** (-_SLOPE / 2)
