@@ -99,7 +99,7 @@ class Auto(Iterative):
         if layout_of(A) is not None and any(self._options):
             forced = [name for name, wish in self._options._asdict().items() if wish]
             raise InputError(f"{' and '.join(forced)} cannot be forced on for a picture")
-        if layout_of(A) is not None and (names := told_of(A).names):
+        if layout_of(A) is not None and (names := told_of(A)._replace(noise=None).names):
             raise InputError(f"{' and '.join(names)} cannot be given for a picture")
 
     def warm_up(self, A: Any) -> None:
@@ -126,8 +126,9 @@ class Auto(Iterative):
         A, b, lmbd, _ = problem
         if b.ndim > 1 and not self.joint:
             return each_side(problem, self._options, self._iterate_on_one_support)
-        if A.layout is not None and b.ndim == 1:
-            return iter(()) if is_trivial(b, lmbd) else _module("image").recover_picture(problem)
+        if A.layout is not None:
+            recover_picture = _module("image").recover_picture
+            return iter(()) if is_trivial(b, lmbd) else recover_picture(problem)
         return self._iterate_on_one_support(problem, Start())
 
     def _iterate_on_one_support(self, problem: Problem, start: Start) -> Iterator[Iterate]:
