@@ -3,7 +3,7 @@ seed: 0
 n-repetitions: 3
 no-timeout: true
 objective:
-  - L1-L2[suite=1,track=minimise,goal=minimise,reg=[0.001,0.01,0.1],max_iter=5000,tol=1e-8,time_limit=5]
+  - L1-L2[suite=2,track=minimise,goal=minimise,reg=[0.001,0.01,0.1],max_iter=5000,tol=1e-8,time_limit=5]
 dataset:
   # Half of ℓ1's limit of s = 68, and past it.
   - Gaussian[m=256,n=1024,s=[34,85],sigma=0,snr=40]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 # Raise it with any change to a track's problems, draws, limits or score: results of two versions
 # do not compare. Adding a solver or a track changes none of these.
-SUITE_VERSION = 1
+SUITE_VERSION = 2
 
 ORACLE_RATIO = "Error / oracle's"
 GAP = "Gap in F_tar"

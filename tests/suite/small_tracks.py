@@ -2,6 +2,8 @@
 
 import yaml
 
+from l12bench.scoring.tracks import SUITE_VERSION
+
 EASY = "Gaussian[m=24,n=48,s=2,sigma=0,snr=40]"
 HARD = "Gaussian[m=24,n=48,s=9,sigma=0,snr=20]"
 
@@ -9,6 +11,8 @@ HARD = "Gaussian[m=24,n=48,s=9,sigma=0,snr=20]"
 PURSUIT = """
 import os, signal, time
 import numpy as np
+
+from l12bench.scoring.tracks import SUITE_VERSION
 
 def {name}(A, b, lmbd, k=2):
     if A.shape[1] == 50:
@@ -33,7 +37,7 @@ def pursuit_file(folder, name="mine", fault="pass"):
 
 def write_track(folder, datasets, solvers, track="recovery", draws=2, more="time_limit=5"):
     path = folder / f"{track}.yml"
-    objective = f"L1-L2[suite=1,track={track},record=final,{more}]"
+    objective = f"L1-L2[suite={SUITE_VERSION},track={track},record=final,{more}]"
     settings = {"objective": [objective], "dataset": datasets, "solver": solvers}
     path.write_text(yaml.safe_dump({"seed": 0, "n-repetitions": draws, **settings}))
     return path

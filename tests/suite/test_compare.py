@@ -13,6 +13,7 @@ from l12bench.cli import compare, main, suite
 from l12bench.scoring.files import read_result_files
 from l12bench.scoring.ranking import first_standing
 from l12bench.scoring.results import Results
+from l12bench.scoring.tracks import SUITE_VERSION
 from l12bench.suite import baselines
 from l12bench.suite.job import Job
 from l12bench.suite.supervisor import run_job
@@ -56,7 +57,9 @@ def test_from_a_function_to_its_ranks_and_its_report(rows, tmp_path, capsys):
     page = (site / "index.html").read_text("utf-8")
     assert "<h1>&lt;Mine&gt; &amp; yours</h1>" in page and "★ mine[k=9]" in page
     entries = (site / "references.bib").read_text("utf-8")
-    assert all(word in entries for word in ("suite 1", "beck2009fast", "% For Gaussian"))
+    assert all(
+        word in entries for word in (f"suite {SUITE_VERSION}", "beck2009fast", "% For Gaussian")
+    )
     assert "tipping" not in entries
     assert set(read_result_files([site])["solver_name"]) == {"mine", "mine[k=9]", *RIVALS}
 
@@ -104,7 +107,10 @@ def test_a_file_in_solvers_joins_the_suite_and_can_be_stored(rows, tmp_path, mon
     monkeypatch.chdir(folder)
     assert main(["add", str(shutil.move(pursuit_file(tmp_path), folder))]) == 0
     assert main(["suite", "-t", "recovery"]) == 0
-    assert set(read_result_files([folder / "outputs/suite-1"])["solver_name"]) == {"mine", *RIVALS}
+    assert set(read_result_files([folder / f"outputs/suite-{SUITE_VERSION}"])["solver_name"]) == {
+        "mine",
+        *RIVALS,
+    }
     assert main(["suite", "-t", "recovery", "-s", "mine", "--store"]) == 0
     assert baselines.stored(["recovery"])["solver_name"].value_counts().tolist() == [6] * 4
 

@@ -15,9 +15,10 @@ from l12bench.report.site.bibliography import bibliography
 from l12bench.report.site.contents import sections
 from l12bench.report.site.folder import Heading, write_report_of
 from l12bench.running.catalog import SOLVERS
+from l12bench.scoring.tracks import SUITE_VERSION
 
 NEW = "my_100%_solver[k=3]"
-SHOWN = ("Suite 1", "Recovery", "Problem by problem")
+SHOWN = (f"Suite {SUITE_VERSION}", "Recovery", "Problem by problem")
 
 
 def results():
