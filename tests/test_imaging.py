@@ -178,13 +178,14 @@ def test_a_spectral_camera_that_sums_coded_bands_is_undone():
     assert rel_err(recovered(A, truth).signal, truth) < 0.04
 
 
-@pytest.mark.filterwarnings("ignore:right-hand side:l12bench.ReliabilityWarning")
 def test_joint_channels_beat_separate_ones():
     rng = np.random.default_rng(0)
     A = scrambled_dct((40, 40), 600, rng)
     b = np.stack([A @ plane.ravel() for plane in np.moveaxis(COLOURS, 2, 0)], axis=1)
     b += 0.06 * rng.standard_normal(b.shape)
-    apart, joint = (image_recovery(A, b, (40, 40), joint=flag) for flag in (False, True))
+    with warnings.catch_warnings(action="ignore"):  # the error of green alone is doubted
+        apart = image_recovery(A, b, (40, 40))
+    joint = image_recovery(A, b, (40, 40), joint=True)
     assert gain(joint.signal, apart.signal, COLOURS) > 1 and joint.method.startswith("image")
     assert joint.x.shape == joint.uncertainty.shape == (1600, 3)
     errors = np.linalg.norm(joint.signal - COLOURS, axis=(0, 1)) / np.linalg.norm(

@@ -73,7 +73,7 @@ def test_patch_groups_are_the_nearest_and_are_filtered_as_by_an_svd(side, count,
     denoiser = patches.PatchDenoiser(side, side - 1)
     denoiser.search(image)
     offsets = np.add.outer(width * np.arange(side), np.arange(side)).ravel()
-    taper = np.outer(*[np.kaiser(side, side / 2 - 2)] * 2).ravel()
+    taper = np.outer(*[np.kaiser(side, 2 if count > 1 else 0)] * 2).ravel()
     steps = np.arange(margin, margin + 22, side - 1)
     totals, weights = np.zeros_like(flat), np.zeros(flat.shape[1])
     for first, group in zip(np.add.outer(width * steps, steps).flat, denoiser._groups, strict=True):

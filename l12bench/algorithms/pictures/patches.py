@@ -13,6 +13,7 @@ from l12bench.linalg import Array
 SIDE, GROUP, STRIDE, REACH = 4, 32, 3, 8
 _WINDOW = 2 * REACH
 _TAPER = 0.5  # Kaiser's β, for each pixel of a side beyond SIDE: a large patch knows its middle
+_COLOUR_TAPER = 2.0  # with several planes small patches need it too: a smooth mosaic gains 1 dB
 _PLACE_BITS = 8  # a candidate's place in the window fits in these
 _ROUNDING = 1e-6  # of a covariance's trace: below this, single precision cannot invert it
 _FAINT = 0.05  # a covariance with a smaller trace, over the noise's variance, loses 99% anyway
@@ -36,7 +37,6 @@ class PatchDenoiser:
 
     def __init__(self, side: int = SIDE, stride: int = STRIDE) -> None:
         self._side, self._stride, self._margin = side, stride, REACH + side
-        self._taper = np.kaiser(side, _TAPER * (side - SIDE)).astype(np.float32)
         self._searches = 0
 
     def search(self, planes: Array) -> None:
@@ -57,6 +57,8 @@ class PatchDenoiser:
         self._axes = np.ones((len(firsts), 1, 1), np.float32)
         if len(planes) > 1:
             self._axes = np.linalg.eigh(_plane_covariances(flat, self._offsets, self._groups))[1]
+        beta = _COLOUR_TAPER if len(planes) > 1 else _TAPER * (self._side - SIDE)
+        self._taper = np.kaiser(self._side, beta).astype(np.float32)
         self._searches += 1
 
     def __call__(self, planes: Array, variance: float, guide: Array | None = None) -> Array:
