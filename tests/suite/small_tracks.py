@@ -12,8 +12,6 @@ PURSUIT = """
 import os, signal, time
 import numpy as np
 
-from l12bench.scoring.tracks import SUITE_VERSION
-
 def {name}(A, b, lmbd, k=2):
     if A.shape[1] == 50:
         {fault}

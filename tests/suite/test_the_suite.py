@@ -21,7 +21,7 @@ from l12bench.suite.job import run_file
 from studies import recovery_rule
 
 # Of each track's problems, draws and limits. A change to any of them needs a new version.
-DIGESTS = {1: "f35108dce9ed09a4"}
+DIGESTS = {1: "f35108dce9ed09a4", 2: "1338a7a0eb7c02a2"}
 SETTINGS = {name: yaml.safe_load(run_file(name).read_text("utf-8")) for name in TRACKS}
 
 
@@ -72,10 +72,11 @@ def test_the_stored_results_are_whole_and_small(stored_standings):
 
 
 def test_there_is_room_above_the_best(stored_standings):
-    assert stored_standings["recovery"].overall["solved_share"].max() <= 0.8
+    for track in ("recovery", "structured"):
+        assert stored_standings[track].overall["solved_share"].max() <= 0.8
 
 
 def test_a_sample_of_the_stored_results_comes_out_again(capsys):
-    assert main(["suite", "--check", "-t", "recovery,minimise,images"]) == 0, (
+    assert main(["suite", "--check", "-t", "recovery,minimise,structured,images"]) == 0, (
         capsys.readouterr().err
     )
