@@ -107,9 +107,8 @@ class Objective(ReadableName, BaseObjective):
         optional = ("image", "to_image", "intercept", "outliers", "variance", "oracle")
         known: dict[str, Any] = {key: more[key] for key in optional if key in more}
         if more.get("holdout") is not None:
-            known["holdout"] = check_data(
-                *more["holdout"], told={"weights": more.get("holdout_weights")}
-            )
+            (rows, values, *_), told = more["holdout"], {"weights": more.get("holdout_weights")}
+            known["holdout"] = check_data(rows, values, told=told)
         return Metrics(data, data.lmbd(*weight), **known)
 
     def admit(self, solver: Any) -> str | None:

@@ -3,7 +3,7 @@ from l12bench.algorithms.peers.told_least_squares import WeightedLS
 
 
 class Solver(LibrarySolver):
-    """Weighted least squares, on the columns that a weighted Lasso selects.
+    """Weighted least squares, on the columns that a Lasso selects.
 
     A. Aitken, "On least squares and linear combination of observations", Proc. R. Soc. Edinb.
     55, 1936.

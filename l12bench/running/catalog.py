@@ -179,7 +179,7 @@ SOLVERS = {
         "peers.told_least_squares",
         "WeightedLS",
         STRUCTURED,
-        "weighted least squares after a weighted Lasso",
+        "weighted least squares after a Lasso",
         ("aitken1936least", "meinshausen2007relaxed", "pedregosa2011scikit"),
     ),
     "Bounded-LS": Entry(

@@ -58,14 +58,15 @@ def test_biht_finds_a_direction_that_has_the_signs(k):
         recover(A, y, solver="BIHT", intervals=(y - 1, y + 1))
 
 
-def test_weighted_least_squares_is_the_relaxed_lasso_on_scaled_real_rows():
-    A, b, _ = planted(sigma=0.01, is_complex=True)
-    roots = np.linspace(0.2, 1, 40)
-    rows, left = roots[:, None] * A, roots * b
-    stacked = np.vstack((rows.real, rows.imag)), np.r_[left.real, left.imag]
-    expected = recover(*stacked, solver="Relaxed-Lasso", intercept=False).x
+def test_weighted_least_squares_fits_the_scaled_real_rows():
+    A, _, x = planted(is_complex=True)
+    roots, x = np.geomspace(1, 100, 40), np.abs(x)
+    b = A @ x + 0.05 * np.random.default_rng(1).standard_normal((40, 2)) @ [1, 1j] / roots
     found = recover(A, b, solver="Weighted-LS", weights=roots**2, real=True).x
-    np.testing.assert_allclose(found, expected, atol=1e-9)
+    rows, left = roots[:, None] * A[:, found != 0], roots * b
+    expected = np.linalg.lstsq(np.vstack((rows.real, rows.imag)), np.r_[left.real, left.imag])[0]
+    np.testing.assert_allclose(found[found != 0], expected, atol=1e-9)
+    assert rel_err(found, x) < 0.005
 
 
 def test_bounded_least_squares_from_zero_up_is_nnls():

@@ -10,19 +10,23 @@ from scipy.optimize import lsq_linear
 
 from l12bench.algorithms.base import Iterative
 from l12bench.algorithms.peers.relaxed_lasso import RelaxedLasso
+from l12bench.algorithms.sparsity import description_length
 from l12bench.common.checks import InputError
 from l12bench.iteration import Iterate, Problem
-from l12bench.linalg import is_complex, norm
+from l12bench.least_squares import RestrictedLeastSquares
+from l12bench.linalg import Array, is_complex, norm
 from l12bench.operators.rows import mixed_rows, real_rows
 from l12bench.operators.told import told_of
 
+_MOST_FITS = 100  # for each ranking
 
-def _weighted(problem: Problem) -> Problem:
+
+def _weighted(problem: Problem, weights: Array | None = None) -> Problem:
     """With each row times the root of its weight, and with real rows if x is real."""
     (A, b, lmbd, tol), told = problem, problem.told
-    if told.weights is not None:
-        rows = np.flatnonzero(told.weights)
-        scales = np.sqrt(told.weights[rows] / told.weights.max())
+    if (weights := told.weights if weights is None else weights) is not None:
+        rows = np.flatnonzero(weights)
+        scales = np.sqrt(weights[rows] / weights.max())
         mixing = sparse.csr_array((scales, rows, np.arange(len(rows) + 1)), (len(rows), len(b)))
         A, b = mixed_rows(A, mixing), mixing @ b
     if told.real:
@@ -37,13 +41,15 @@ def _require_real(name: str, A: Any) -> None:
 
 @dataclass(frozen=True)
 class WeightedLS(Iterative):
-    """Weighted least squares, on the columns that a weighted Lasso selects.
+    """Weighted least squares, on the columns that a Lasso selects.
 
     Notes
     -----
     Each row is multiplied by the root of its told weight. If x is told to be real, the real and
-    the imaginary part of a row count as two. `RelaxedLasso` then solves that problem, without an
-    intercept: least squares alone would not determine x where A is wide.
+    the imaginary part of a row count as two. Least squares alone would not determine x where A is
+    wide, so `RelaxedLasso` ranks the columns. It does so with the weights and also without, since
+    very uneven rows mislead it. Of the weighted fits to the first k columns of either ranking, the
+    one with the shortest description is kept.
 
     References
     ----------
@@ -60,8 +66,20 @@ class WeightedLS(Iterative):
             raise InputError("Weighted-LS needs the entries of A, which is matrix-free")
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
-        for step in RelaxedLasso(intercept=False).iterate(_weighted(problem)):
-            yield Iterate(step.x.astype(problem.A.dtype), final=step.final, gave_up=step.gave_up)
+        A, b, _, _ = weighted = _weighted(problem)
+        rankers = [weighted]
+        if (weights := problem.told.weights) is not None:
+            rankers.append(_weighted(problem, 1.0 * (weights > 0)))
+        fits, best, shortest = RestrictedLeastSquares(A, b), A.zeros(), np.inf
+        for ranker in rankers:
+            *_, last = RelaxedLasso(intercept=False).iterate(ranker)
+            sizes = np.abs(last.x) * ranker.A.column_norms()
+            order = np.argsort(-sizes)[: min(np.count_nonzero(sizes), max(int(0.9 * len(b)), 1))]
+            for k in range(len(order), 0, -(len(order) // _MOST_FITS + 1)):
+                fit = fits.fit(np.sort(order[:k]))
+                if (length := description_length(b, fit.residual, k, len(sizes))) < shortest:
+                    best, shortest = fit.x, length
+        yield Iterate(best.astype(problem.A.dtype), final=True)
 
 
 @dataclass(frozen=True)
