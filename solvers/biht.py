@@ -12,4 +12,5 @@ class Solver(LibrarySolver):
     name = "BIHT"
     parameters = {"k": [None], "steps": [100]}
     algorithm = BIHT
+    test_config = {"dataset": {"name": "Structured", "reading": "signs"}}
     in_bare_run = False

@@ -13,4 +13,5 @@ class Solver(LibrarySolver):
     requirements = ["scikit-learn"]
     parameters = {}
     algorithm = BoundedLS
+    test_config = {"dataset": {"name": "Structured", "signal": "boxed"}}
     in_bare_run = False

@@ -9,6 +9,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from l12bench.linalg import Array
 from l12bench.operators.layout import Layout, attach_layout
+from l12bench.operators.told import Told, attach_told
 from l12bench.problems.wavelets import WaveletBasis
 from l12bench.running.errors import SolverError, checked_signal
 from l12bench.running.plugins import load_solver, run_argument, surroundings
@@ -44,6 +45,8 @@ KINDS = (
     Kind("real", (120, 40)),
     LARGER,
     Kind("matrix-free", (256, 1024), image=(32, 32)),
+    Kind("bounded"),
+    Kind("1-bit"),
 )
 
 
@@ -67,6 +70,11 @@ class TrialProblem:
             self.A = LinearOperator(kind.shape, entries.dot, entries.T.dot, dtype=float)
         if kind.image:
             attach_layout(self.A, Layout(kind.image, WaveletBasis(kind.image)))
+        self._ends = np.where(self.b > 0, [[0.0], [np.inf]], [[-np.inf], [0.0]])
+        if kind.trait == "1-bit":
+            attach_told(self.A, Told(intervals=(self._ends[0], self._ends[1])))
+        elif kind.trait == "bounded":
+            attach_told(self.A, Told(bounds=(np.zeros(n), np.full(n, 2.0))))
 
     def keywords(self) -> dict[str, Any]:
         """What the objective hands to a solver."""
@@ -75,6 +83,7 @@ class TrialProblem:
     def become(self, other: "TrialProblem") -> None:
         """Take another's A and b in place, behind the back of a solver that holds these."""
         self.entries[:], self.b[:] = other.entries, other.b
+        self._ends[:] = other._ends
 
 
 def refusals(plugin: Any) -> Iterator[tuple[Kind, str | None]]:

@@ -26,13 +26,17 @@ from l12bench.running.conformance import faults
 from l12bench.scoring.results import RUN, Results
 
 OPTIONAL = {"L0Learn", "abess"}  # their own tests say whether they are installed
+MUST_BE_TOLD = {"BIHT", "Bounded-LS"}  # they run under `benchopt test`, on structured problems
 
 
 def test_every_solver_runs_on_every_problem_without_complaint(full_run):
     frame, log = full_run
     assert set(frame["solver_name"]) >= {*OUR_SOLVERS, *PEERS}
     runs = frame.drop_duplicates(RUN)["solver_name"].value_counts()
-    assert set(runs.index) >= set(SOLVERS) - OPTIONAL and "objective_failure" not in frame
+    assert (
+        set(runs.index) >= set(SOLVERS) - OPTIONAL - MUST_BE_TOLD
+        and "objective_failure" not in frame
+    )
     assert set(runs[runs != 6 * 2].index) == {"TV", "Turbo-CS"}  # they skip all but the image
     assert not re.search("warning|traceback|not installed|error|diverged", log, re.IGNORECASE)
     assert np.isfinite(frame["objective_value"]).all()

@@ -21,7 +21,8 @@ def test_solver(file):
     # More is asked of our own solvers than of a user's.
     assert faults(str(file), tolerance=1e-10) == []
     kind = next(kind for kind, reason in reasons.items() if reason is None)
-    assert kind == ORDINARY or (kind.image and plugin.uses_layout), reasons[ORDINARY]
+    needs_telling = kind.trait in ("bounded", "1-bit") and plugin.uses_told
+    assert kind == ORDINARY or (kind.image and plugin.uses_layout) or needs_telling, kind
     assert Trial(str(file), TrialProblem(kind)).run().any()
 
 
