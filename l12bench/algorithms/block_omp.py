@@ -6,12 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from l12bench.algorithms.base import Iterative
-from l12bench.algorithms.sparsity import EXACT, groups_of, inverse_norms, length_in_groups
+from l12bench.algorithms.sparsity import (
+    EXACT,
+    groups_of,
+    inverse_norms,
+    length_in_groups,
+    most_columns,
+)
 from l12bench.iteration import Iterate, Problem
 from l12bench.least_squares import RestrictedLeastSquares
 from l12bench.linalg import norm, squared
-
-MOST_ROWS_FITTED = 0.9  # so that some are left to judge a fit by
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,7 @@ class BlockOMP(Iterative):
         is_used, x, residual = np.zeros(len(groups.sizes), bool), A.zeros(), b
         best, shortest = x, np.inf
         while norm(residual) > EXACT * norm(b):
-            has_room = groups.sizes + groups.sizes @ is_used <= max(MOST_ROWS_FITTED * len(b), 1)
+            has_room = groups.sizes + groups.sizes @ is_used <= most_columns(b)
             scores = groups.sums(squared(scales * A.adjoint(residual))) / groups.sizes
             if not (scores := scores * (has_room & ~is_used)).any():
                 break

@@ -61,6 +61,11 @@ def description_length(b: Array, residual: Array, k: int, n: int) -> float:
     return (fitted if is_complex(b) else fitted / 2) + naming
 
 
+def most_columns(b: Array) -> int:
+    """Nine tenths of the rows, so that some are left to judge a fit by."""
+    return max(int(0.9 * len(b)), 1)
+
+
 def groups_of(problem: Problem) -> Groups:
     """The told groups, or else a group for each column."""
     labels = problem.told.groups

@@ -17,6 +17,11 @@ from l12bench.operators.tall import TallSensing
 _Product = Callable[[Array], Array]
 
 
+def picking(rows: Array, scales: Array, m: int) -> Any:
+    """The sparse matrix that takes these of m rows, each times its scale."""
+    return sparse.csr_array((scales, rows, np.arange(len(rows) + 1)), (len(rows), m))
+
+
 def mixed_rows(A: Sensing, mixing: Any) -> Sensing:
     """mixing·A, for a real sparse matrix."""
     if (entries := _stored_entries(A)) is None:

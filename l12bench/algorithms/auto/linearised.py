@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from l12bench.algorithms.auto.standard_form import StandardForm
 from l12bench.algorithms.vamp import settled_belief, vamp
@@ -22,7 +21,7 @@ from l12bench.model.priors import Belief, Prior
 from l12bench.operators import DenseSensing, Sensing
 from l12bench.operators.adjusted import CentredSensing, orthonormal
 from l12bench.operators.ridge import Ridge, ridge_once
-from l12bench.operators.rows import lazily_mixed_rows, row_squares
+from l12bench.operators.rows import lazily_mixed_rows, picking, row_squares
 from l12bench.operators.storage import SMALL_ENTRIES
 
 _ROUNDS = 150
@@ -93,8 +92,7 @@ class _Rows:
             entries = entries if level is None else entries - _along(level, entries)
             A: Sensing = DenseSensing(np.asfortranarray(entries))
         else:
-            picked = scales[:, 0], rows, np.arange(len(rows) + 1)
-            A = lazily_mixed_rows(self.A, sparse.csr_array(picked, (len(rows), len(pull))))
+            A = lazily_mixed_rows(self.A, picking(rows, scales[:, 0], len(pull)))
             A = A if level is None else CentredSensing(A, level)
         solved = ridge_once(A, b if level is None else b - _along(level, b), centre, variance)
         self.image = self.A.dot((centre + variance * solved.pull)[:, 0])

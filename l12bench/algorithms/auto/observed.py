@@ -9,7 +9,6 @@ from collections.abc import Generator
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from l12bench.algorithms.auto.contest import Outcome
 from l12bench.algorithms.auto.doubts import clipped_levels
@@ -20,7 +19,7 @@ from l12bench.linalg import NO_COLUMNS, Array, as_columns, is_complex
 from l12bench.model.bounds import NONNEGATIVE, Bounds
 from l12bench.model.patterns import Groups
 from l12bench.operators import Sensing
-from l12bench.operators.rows import block_diagonal, mixed_rows, real_rows
+from l12bench.operators.rows import block_diagonal, mixed_rows, picking, real_rows
 from l12bench.operators.storage import suitably_stored
 from l12bench.operators.told import Told
 
@@ -112,8 +111,7 @@ class Observed(NamedTuple):
         if self.told.weights is not None:
             unit = math.sqrt(np.quantile(self.told.weights[self.counted()], 0.75, method="higher"))
             scales = np.minimum(np.sqrt(self.told.weights[rows]) / unit, math.sqrt(_HEAVIEST))
-        shape = len(rows), len(self.b)
-        return sparse.csr_array((scales, rows, np.arange(len(rows) + 1)), shape), unit
+        return picking(rows, scales, len(self.b)), unit
 
     def plainly(self) -> Reading:
         """With independent normal noise."""

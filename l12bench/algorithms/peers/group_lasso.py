@@ -10,7 +10,7 @@ from skglm.penalties import WeightedGroupL2
 from skglm.solvers import GroupBCD
 
 from l12bench.algorithms.base import Iterative, require_real_entries
-from l12bench.algorithms.sparsity import EXACT, groups_of, length_in_groups
+from l12bench.algorithms.sparsity import EXACT, groups_of, length_in_groups, most_columns
 from l12bench.common.checks import require_flag, require_integer
 from l12bench.iteration import Iterate, Problem
 from l12bench.least_squares import RestrictedLeastSquares
@@ -77,7 +77,7 @@ class GroupLasso(Iterative):
             # The weakest groups in use are the likeliest to be spurious, so each cut is tried.
             lengths = groups.sums(x * x) / groups.sizes
             order = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths)]
-            counts = np.flatnonzero(np.cumsum(groups.sizes[order]) <= max(0.9 * len(b), 1)) + 1
+            counts = np.flatnonzero(np.cumsum(groups.sizes[order]) <= most_columns(b)) + 1
             for count in counts[:: -(len(counts) // 8 + 1)]:
                 is_used = np.isin(np.arange(len(lengths)), order[:count])
                 fit = fits.fit(np.flatnonzero(is_used[groups.labels]))

@@ -10,12 +10,12 @@ from scipy.optimize import lsq_linear
 
 from l12bench.algorithms.base import Iterative
 from l12bench.algorithms.peers.relaxed_lasso import RelaxedLasso
-from l12bench.algorithms.sparsity import description_length
+from l12bench.algorithms.sparsity import description_length, most_columns
 from l12bench.common.checks import InputError
 from l12bench.iteration import Iterate, Problem
 from l12bench.least_squares import RestrictedLeastSquares
 from l12bench.linalg import Array, is_complex, norm
-from l12bench.operators.rows import mixed_rows, real_rows
+from l12bench.operators.rows import mixed_rows, picking, real_rows
 from l12bench.operators.told import told_of
 
 _MOST_FITS = 100  # for each ranking
@@ -27,7 +27,7 @@ def _weighted(problem: Problem, weights: Array | None = None) -> Problem:
     if (weights := told.weights if weights is None else weights) is not None:
         rows = np.flatnonzero(weights)
         scales = np.sqrt(weights[rows] / weights.max())
-        mixing = sparse.csr_array((scales, rows, np.arange(len(rows) + 1)), (len(rows), len(b)))
+        mixing = picking(rows, scales, len(b))
         A, b = mixed_rows(A, mixing), mixing @ b
     if told.real:
         A, b = real_rows(A), np.concatenate((b.real, b.imag))
@@ -74,7 +74,7 @@ class WeightedLS(Iterative):
         for ranker in rankers:
             *_, last = RelaxedLasso(intercept=False).iterate(ranker)
             sizes = np.abs(last.x) * ranker.A.column_norms()
-            order = np.argsort(-sizes)[: min(np.count_nonzero(sizes), max(int(0.9 * len(b)), 1))]
+            order = np.argsort(-sizes)[: min(np.count_nonzero(sizes), most_columns(b))]
             for k in range(len(order), 0, -(len(order) // _MOST_FITS + 1)):
                 fit = fits.fit(np.sort(order[:k]))
                 if (length := description_length(b, fit.residual, k, len(sizes))) < shortest:
