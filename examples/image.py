@@ -1,8 +1,15 @@
-"""Recover a photograph from 40% of its pixels, and write it to recovered.png."""
+"""
+Missing pixels
+==============
 
+Recover a photograph from a random 40% of its pixels. The photograph is scikit-image's `camera`, by
+Lav Varshney (CC0).
+"""
+
+import matplotlib.pyplot as plt
 import numpy as np
 from scipy import sparse
-from skimage import data, io, metrics, transform
+from skimage import data, metrics, transform
 
 import l12bench
 
@@ -12,4 +19,11 @@ A = sparse.eye_array(photograph.size, format="csr")[seen]
 
 picture = l12bench.recover_image(A, A @ photograph.ravel(), photograph.shape)
 print(f"PSNR {metrics.peak_signal_noise_ratio(photograph, picture):.0f} dB")
-io.imsave("recovered.png", np.round(255 * picture.clip(0, 1)).astype(np.uint8))
+
+measured = photograph * seen.reshape(photograph.shape)
+panels = {"original": photograph, "measured pixels": measured, "recovered": picture}
+_, axes = plt.subplots(1, 3, figsize=(7.5, 2.8), layout="constrained")
+for ax, (title, shown) in zip(axes, panels.items(), strict=True):
+    ax.imshow(shown, cmap="gray", vmin=0, vmax=1)
+    ax.set(title=title, xticks=[], yticks=[])
+plt.show()

@@ -1,9 +1,14 @@
-"""Your own solver, as one file.
+"""
+Your own solver as a class
+==========================
 
-Compare it with others:  benchopt run . -d Gaussian -s examples/own_solver.py -s FISTA -s Auto
-Or try it at once:       python examples/own_solver.py
+This file is both a solver for the benchmark and a script that tries it on a small problem.
+To compare it with other solvers, run::
+
+    benchopt run . -d Gaussian -s examples/own_solver.py -s FISTA -s Auto
 """
 
+import sys
 from collections.abc import Iterator
 
 import numpy as np
@@ -34,6 +39,15 @@ class Solver(IterativeSolver):
 
 
 if __name__ == "__main__":
+    import matplotlib.pyplot as plt
+
     A = np.random.default_rng(0).standard_normal((100, 200))
-    result = l12bench.recover(A, 2 * A[:, 5] - A[:, 60], solver=__file__)
+    result = l12bench.recover(A, 2 * A[:, 5] - A[:, 60], solver=sys.argv[0])  # this file
     print("support:", result.support, "after", result.n_iter, "iterations")
+
+    plt.plot([5, 60], [2, -1], "o", ms=9, fillstyle="none", label="true nonzeros")
+    plt.plot(result.x, ".", label="recovered by Falling-IHT")
+    plt.xlabel("entry of x")
+    plt.ylabel("value")
+    plt.legend()
+    plt.show()

@@ -1,5 +1,12 @@
-"""Parallel MRI with a PyLops operator: four coils, and a third of the lines of k-space."""
+"""
+Parallel MRI
+============
 
+Recover a complex image from four coils and about a third of the lines of k-space. A is built from
+PyLops operators. The adjoint alone, in the middle, shows the aliasing that the missing lines cause.
+"""
+
+import matplotlib.pyplot as plt
 import numpy as np
 import pylops
 from skimage import data, transform
@@ -24,3 +31,15 @@ b = A @ truth.ravel() + 0.002 * (rng.standard_normal((A.shape[0], 2)) @ [1, 1j])
 picture = l12bench.recover_image(A, b, head.shape, real=False, mask=head)
 error = np.linalg.norm(picture - truth) / np.linalg.norm(truth)
 print(f"{len(lines)} of {size} lines, error {error:.1%}")
+
+adjoint = (A.H @ b).reshape(head.shape) / np.maximum(np.sum(abs(maps) ** 2, axis=0), 1e-9)
+panels = {
+    "true magnitude": abs(truth),
+    "zero-filled adjoint": abs(adjoint),
+    "recovered": abs(picture),
+}
+_, axes = plt.subplots(1, 3, figsize=(7.5, 2.8), layout="constrained")
+for ax, (title, shown) in zip(axes, panels.items(), strict=True):
+    ax.imshow(shown, cmap="gray", vmin=0, vmax=0.6)
+    ax.set(title=title, xticks=[], yticks=[])
+plt.show()

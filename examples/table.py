@@ -1,5 +1,12 @@
-"""Which columns of a table explain its response? They have unlike units, and one row is wrong."""
+"""
+A table, with scikit-learn
+==========================
 
+Find which of a table's 120 columns explain its response, from 60 rows. The columns have different
+units, and one row is wrong. `SparseRegressor` needs no scaling, and sets that row aside.
+"""
+
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
@@ -18,3 +25,11 @@ model = SparseRegressor().fit(table, response)
 for name, j in zip(model.selected_features(), model.selected_, strict=True):
     print(f"{name:10} {model.coef_[j]:9.3g} +- {model.recovery_.uncertainty[j]:.1g}")
 print(f"intercept {model.intercept_:.1f}, outliers {model.recovery_.outliers}")
+
+predicted, outliers = model.predict(table), model.recovery_.outliers
+plt.plot(predicted, response, ".", label="rows of the table")
+plt.plot(predicted[outliers], response.iloc[outliers], "o", ms=11, mfc="none", label="set aside")
+plt.xlabel("response predicted from the three selected sensors")
+plt.ylabel("measured response")
+plt.legend()
+plt.show()
