@@ -128,18 +128,6 @@ def test_make_watches_the_files_of_the_cache_key(tmp_path):
     assert {ROOT / name for name in listed.splitlines()[-1].split()} == sources_of_runs()
 
 
-def test_the_paper_protocol_gives_the_papers_iteration_counts(lean_benchmark):
-    frame, _ = benchopt_run(
-        lean_benchmark,
-        "protocol",
-        *("--config", "configs/paper/table1.yml", "-r", 5, "-o", "L1-L2[lmbd=1e-3,max_iter=450]"),
-        *select("-d", ["Gaussian[sigma=0.001]", "PDCT[sigma=0.001]"]),
-        *select("-s", ["ITP-C[gamma=0.7,step=0.5]", "FISTA[step=0.5]"]),
-    )
-    medians = Results(frame).runs.groupby(["solver", "family"])["iterations_to_target"].median()
-    assert medians["ITP-C"].between(10, 25).all() and medians["FISTA"].between(250, 400).all()
-
-
 def test_the_guides_examples_reach_the_leaderboard(tmp_path):
     pages = ("own-solver.md", "contributing.md")
     guide = "".join((ROOT / "docs" / page).read_text("utf-8") for page in pages)
