@@ -17,7 +17,7 @@ SOURCES := objective.py $(shell find solvers datasets benchmark_utils l12bench -
 	! -path 'l12bench/suite/*' ! -name dashboard.py) $(addprefix l12bench/scoring/,__init__.py metrics.py targets.py)
 SPEED := outputs/speed.parquet outputs/scaling.parquet
 
-.PHONY: run test lint suite baselines leaderboard report speed soundness trust tune
+.PHONY: run test lint docs site suite baselines leaderboard report speed soundness trust tune
 .NOTPARALLEL:
 
 run: $(INSTALLED)
@@ -34,6 +34,18 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+# From nothing each time, so that no page or example is stale. A broken link is an error.
+docs: $(VENV)/.installed-docs
+	rm -rf docs-site docs/gallery build/doctrees
+	OPENBLAS_NUM_THREADS=1 $(BIN)/sphinx-build --quiet --fail-on-warning --doctree-dir build/doctrees \
+		$(SPHINX_ARGS) docs docs-site
+	@echo "Open docs-site/index.html"
+
+# What GitHub Pages publishes: the manual, with the leaderboard in its navigation.
+site: SPHINX_ARGS += --html-define leaderboard=leaderboard/index.html
+site: docs
+	$(BIN)/l12bench leaderboard --output docs-site/leaderboard
 
 # Finished runs are kept, so the same command resumes after an interruption.
 suite: $(VENV)/.installed-rivals

@@ -1,13 +1,19 @@
-"""The examples run, the API reference is current, and the manual's links lead somewhere."""
+"""The examples give the right answers, and the manual names what is in the code.
 
+`make docs` checks the links.
+"""
+
+import html
+import os
 import re
 import runpy
 
+import matplotlib.pyplot as plt
 import pytest
 from helpers import ROOT
 
 import l12bench
-from studies.api_reference import page
+from l12bench.running.catalog import SOLVERS
 
 PRINTED = {
     "own_solver": r"support: \[ 5 60\]",
@@ -24,33 +30,46 @@ PRINTED = {
     "bounds": r"; 0 are misjudged",
     "noise": r"noise=0: RelErr 0.02\d+, residual \S+e-(0[7-9]|1\d)",
 }
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def run_example(path, monkeypatch, capsys):
+    """What an example prints, and how many figures it shows."""
+    shown = []
+    plt.switch_backend("agg")
+    plt.close("all")
+    monkeypatch.setattr(plt, "show", lambda: shown.extend(plt.get_fignums()))
+    runpy.run_path(str(path), run_name="__main__")
+    plt.close("all")
+    return capsys.readouterr().out, len(shown)
+
+
+def read_example(path, site):
+    """The same from its page in the gallery."""
+    page = (ROOT / site / "gallery" / f"{path.stem}.html").read_text("utf-8")
+    printed = re.search(r"sphx-glr-script-out.*?<pre>(.*?)</pre>", page, re.DOTALL)[1]
+    return html.unescape(re.sub("<.*?>", "", printed)), page.count("sphx-glr-single-img")
 
 
 @pytest.mark.filterwarnings("error::l12bench.ReliabilityWarning")
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
-def test_an_example_prints_the_right_answer(path, tmp_path, monkeypatch, capsys):
+def test_an_example_prints_the_right_answer_and_draws_it(path, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(path), run_name="__main__")
-    assert re.search(PRINTED[path.stem], capsys.readouterr().out)
+    site = os.environ.get("L12BENCH_BUILT_MANUAL")  # CI's build has just run the examples
+    printed, figures = read_example(path, site) if site else run_example(path, monkeypatch, capsys)
+    assert re.search(PRINTED[path.stem], printed) and figures == 1
 
 
-def test_the_api_reference_is_current_and_whole():
-    written = (ROOT / "docs/api.md").read_text("utf-8")
-    assert written == page() + "\n", "run: python -m studies.api_reference > docs/api.md"
-    assert all(f"### `{name}`" in written for name in l12bench.__all__)
-
-
-@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
-def test_links_lead_to_a_file_and_a_heading(path):
-    for target, anchor in re.findall(
-        r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", path.read_text("utf-8")
-    ):
-        file = path.parent / target if target else path
-        assert file.exists(), target
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+def test_the_api_page_has_every_public_name_and_every_solver():
+    page = (ROOT / "docs/api.md").read_text("utf-8")
+    entries = {
+        f"`{name}`": (f"l12bench.{name}", getattr(l12bench, name)) for name in l12bench.__all__
+    }
+    for name, listed in SOLVERS.items():
+        solver = listed.load()
+        entries[name] = f"{solver.__module__}.{solver.__name__}", solver
+    for title, (name, thing) in entries.items():
+        entry = f"### {title}\n[`{name}`](../{thing.__module__.replace('.', '/')}.py)\n"
+        assert entry in page, f"add to docs/api.md:\n{entry}"
 
 
 def test_the_map_of_the_code_names_what_is_there():

@@ -1,4 +1,4 @@
-# Publishes the stored results of the suite on GitHub Pages. It runs no solver.
+# Publishes the manual on GitHub Pages, with the suite's stored results under leaderboard/.
 # Set the repository's Pages source to "GitHub Actions".
 name: Pages
 
@@ -20,10 +20,10 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.12"
-      - run: make leaderboard
+      - run: make site
       - uses: actions/upload-pages-artifact@v3
         with:
-          path: report-suite
+          path: docs-site
 
   deploy:
     needs: build
