@@ -184,10 +184,10 @@ def test_a_draw_that_was_recorded_twice_counts_once():
     assert line(PRECISION, *twice)[["Draws", "Verdict"]].tolist() == ["3", "too few draws"]
 
 
-def test_results_of_the_first_release_get_their_own_lines():
+def test_runs_at_one_setting_for_every_experiment_get_their_own_lines():
     names = ["ITP-C[gamma=0.7]", "ITAC[gamma=0.7]", "PLDCA[extrapolate=False]", "FISTA", "PGD"]
     found = table(*(runs(name, SOLVED, lmbd=4e-4) for name in [*names, "Reweighted-L1"]))
-    assert set(found["Protocol"]) == {"first release's protocol"}
+    assert set(found["Protocol"]) == {"λ = 4e-4, γ = 0.7, step 0.99"}
     assert BASELINES in set(found["Claim"]) and len(found) == 6
 
 

@@ -24,10 +24,11 @@ _PAPER_CASES, _PAPER_SIZE = 9, 256
 
 _DRAW = ["dataset_name", "base_seed", "idx_rep"]
 _COLUMNS = ["Claim", "Paper", "Protocol", "Ours", "Draws", "Verdict", "Sensitivity to λ", "Caveat"]
+_PROTOCOL_NAMES = {protocols.FIRST_RELEASE: "λ = 4e-4, γ = 0.7, step 0.99"}
 _PROTOCOL_CAVEATS = {
     protocols.PAPER: None,  # each claim has its own
     protocols.TUNED: "Our defaults were not chosen to match the paper.",
-    protocols.FIRST_RELEASE: "λ = 4e-4 with step 0.99 fits the paper poorly: rerun configs/paper.",
+    protocols.FIRST_RELEASE: "These settings fit the paper poorly: use the runs of configs/paper.",
 }
 
 
@@ -169,7 +170,11 @@ def views(results: Results) -> dict[str, Table]:
             if main and main.solvers == claim.solvers:
                 ours = "; ".join(filter(None, (main.finding.ours, main.finding.detail)))
                 judged = _verdict(claim, evidence), _sensitivity(claim, evidence)
-                stated = claim.statement, claim.paper_figure, protocol
+                stated = (
+                    claim.statement,
+                    claim.paper_figure,
+                    _PROTOCOL_NAMES.get(protocol, protocol),
+                )
                 lines.append((*stated, ours, main.draws, *judged, caveat or claim.caveat))
     table = pd.DataFrame(lines, columns=_COLUMNS)
     return {"all claims": Table("The paper's claims", table.astype(str), table)} if lines else {}
