@@ -2,8 +2,8 @@
 # A view names only `table` and `objective_curve`, with options that benchopt's own plots of
 # those names have too. It then works in benchopt's public collection, which runs no plugin.
 plots:
-  - table
   - objective_curve
+  - table
   - accuracy
   - ablation
   - phase_transition
@@ -12,8 +12,6 @@ plots:
   - claims
 
 plot_configs:
-  Leaderboard:
-    plot_kind: table
   RelErr against time:
     plot_kind: objective_curve
     objective_curve_objective_column: objective_rel_err
@@ -21,6 +19,8 @@ plot_configs:
     scale: loglog
     with_quantiles: false
     suboptimal_curve: false
+  Leaderboard:
+    plot_kind: table
   RelErr against iteration:
     plot_kind: objective_curve
     objective_curve_objective_column: objective_rel_err
@@ -28,7 +28,7 @@ plot_configs:
     scale: loglog
     with_quantiles: false
     suboptimal_curve: false
-  F_tar above its lowest:
+  Objective gap:
     plot_kind: objective_curve
     objective_curve_objective_column: objective_value
     objective_curve_X_axis: Time

@@ -4,25 +4,28 @@ import functools
 import re
 from abc import abstractmethod
 from collections.abc import Mapping
+from importlib.resources import files
 from typing import Any
 
 import pandas as pd
 from benchopt import BasePlot
 from benchopt.benchmark import Benchmark
+from benchopt.plotting.generate_html import STATIC
 
 from benchmark_utils.naming import displayable
-from l12bench.linalg import Array
 from l12bench.report.exhibits.base import Curve, Exhibit, Figure, Gallery, Table
-from l12bench.scoring.ranking import TIE_RULE
+from l12bench.report.exhibits.glossary import definitions
+from l12bench.scoring.labels import brief_marks
 from l12bench.scoring.results import Results, base_name
-from l12bench.scoring.titles import briefly
 
 NOT_APPLICABLE = "not applicable"
+_FEATURED = "ITP-C"  # the paper's method
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]\d+)?")
-_LONGEST_KEY = 110  # characters
-_PICTURE_WIDTH = 220  # pixels
-_ROOM_TO_SORT = 2 * "\u2003"  # or the sort button cuts a column's name short
 _NO_COLUMN = 999  # the dashboard sorts by some column; one that is not there keeps our order
+# The functions that page.js replaces, which benchopt declares as constants.
+_EXTENDED = re.compile(
+    r"const (?=(setState|getScatterData|getScatterChartLayout|applyLogDtick|resizeFig) =)"
+)
 
 
 def content(exhibit: Exhibit | None) -> list[Any]:
@@ -31,53 +34,61 @@ def content(exhibit: Exhibit | None) -> list[Any]:
     if isinstance(exhibit, Table):
         return [list(map(_cell, line)) for line in exhibit.shown.itertuples(index=False)]
     if isinstance(exhibit, Gallery):
-        return [
-            {"label": label, "image": _enlarged(grey) / 255} for label, grey in exhibit.pictures
-        ]
+        return [{"label": label, "image": grey / 255} for label, grey in exhibit.pictures]
     return []
 
 
 def metadata(exhibit: Exhibit | None, needs: str) -> dict[str, Any]:
     if exhibit is None:
         title = f"This view needs {needs}"
-        return {"title": title, "xlabel": "", "ylabel": "", "columns": [title], "ncols": 1}
+        page = {"heading": "Nothing to show", "lead": f"{title}.", "rules": []}
+        return {
+            "title": title,
+            "page": page,
+            "xlabel": "",
+            "ylabel": "",
+            "columns": [title],
+            "ncols": 1,
+        }
     heading, _, caption = map(displayable, exhibit.title.partition("\n"))
     if isinstance(exhibit, Figure):
-        # A plot's title does not wrap, so it has room for one sentence.
-        title = f"{heading}\n<sub>{caption.partition('. ')[0]}</sub>\n{_key(exhibit)}"
+        names = [curve.label for curve in exhibit.leading_curves()]
+        marks = brief_marks("".join(names))
+        words = [exhibit.ylabel, *names, *(curve.group for curve in exhibit.curves)]
+        page = _page(heading, exhibit.lead, caption, words) | {"marks": marks}
         labels = {"xlabel": exhibit.xlabel, "ylabel": exhibit.ylabel}
-        return {"title": title, "scale": exhibit.scale, **labels}
+        return {"title": heading, "page": page, "scale": exhibit.scale, **labels}
     if isinstance(exhibit, Table):
-        columns = [displayable(name) + _ROOM_TO_SORT for name in exhibit.shown.columns]
-        title = f"{heading}\n{caption.replace(TIE_RULE, '')}"
-        return {"title": title, "columns": columns, "default_order_column": _NO_COLUMN}
-    return {"title": f"{heading}. {caption}", "ncols": 4}
+        columns = list(map(displayable, exhibit.shown.columns))
+        marks = brief_marks("".join([*columns, *exhibit.shown.to_numpy(str).flat]))
+        return {
+            "title": f"{heading}\n{caption}",  # the caption of an exported table
+            "page": _page(heading, f"{exhibit.lead} {marks}", caption, columns),
+            "columns": columns,
+            "default_order_column": _NO_COLUMN,
+        }
+    if not isinstance(exhibit, Gallery):
+        return {"title": f"{heading}. {caption}"}
+    marks = brief_marks("".join(label for label, _ in exhibit.pictures))
+    lead = f"{exhibit.lead} {marks}"
+    return {"title": heading, "page": _page(heading, lead, caption, []), "ncols": 4}
 
 
-def _key(figure: Figure) -> str:
-    """The colours of a few curves, for the title: the dashboard's legend is below the fold."""
-    curves = figure.leading_curves()
-    names = [displayable(briefly(curve.label).partition(":")[0]) for curve in curves]
-    if len("".join(names)) > _LONGEST_KEY:  # as in the paper's runs, where all have parameters
-        names = list(map(base_name, names))
-    if len("".join(names)) > _LONGEST_KEY or len(set(names)) < len(names):
-        return ""
-    entries = (
-        f"<span style='color:{curve.style.colour};font-size:13px'>■ {name}</span>"
-        for curve, name in zip(curves, names, strict=True)
-    )
-    return "  ".join(entries)
-
-
-def _enlarged(grey: Array) -> Array:
-    """The dashboard shows a picture at its own size."""
-    factor = -(-_PICTURE_WIDTH // grey.shape[1])
-    return grey.repeat(factor, axis=0).repeat(factor, axis=1)
+def _page(heading: str, lead: str, caption: str, words: list[str]) -> dict[str, Any]:
+    """What page.js shows above a view. The rules are folded away."""
+    rules = [caption, " ".join(definitions(" ".join([heading, lead, caption, *words])))]
+    return {"heading": heading, "lead": displayable(lead).strip(), "rules": [*filter(None, rules)]}
 
 
 def _trace(curve: Curve) -> dict[str, Any]:
     trace: dict[str, Any] = {"label": displayable(curve.label), "x": curve.x, "y": curve.y}
     trace |= {"color": curve.style.colour, "marker": curve.style.marker}
+    extras = {
+        "group": curve.group,
+        "featured": base_name(curve.solver) == _FEATURED,
+        "guide": curve.drawn_as == "guide",
+    }
+    trace |= {key: value for key, value in extras.items() if value}  # for page.js
     if curve.drawn_as == "marks":  # the dashboard joins all points, but for a gap between them
         trace |= {axis: [v for value in trace[axis] for v in (value, None)] for axis in "xy"}
     # It would draw whiskers as bands, which merge.
@@ -111,6 +122,15 @@ def replace_built_in_plots() -> None:
 
     if not hasattr(listing, "__wrapped__"):
         Benchmark._get_plots_classes = last_of_each_name
+
+
+def extend_page() -> None:
+    """Add our script and styles to benchopt's page, once. It has no setting for either."""
+    if _EXTENDED.search(STATIC["result.js"]):
+        folder = files("l12bench.report") / "dashboard"
+        script, styles = ((folder / f"page.{end}").read_text("utf-8") for end in ("js", "css"))
+        STATIC["result.js"] = f"{_EXTENDED.sub('let ', STATIC['result.js'])}\n{script}"
+        STATIC["hover_index.css"] += f"\n{styles}"
 
 
 class ExhibitPlot(BasePlot):

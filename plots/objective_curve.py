@@ -4,37 +4,49 @@ from typing import Any
 import pandas as pd
 from benchopt import BasePlot
 
-from benchmark_utils.dashboard import NOT_APPLICABLE, content, metadata, replace_built_in_plots
+from benchmark_utils.dashboard import (
+    NOT_APPLICABLE,
+    content,
+    extend_page,
+    metadata,
+    replace_built_in_plots,
+)
 from benchmark_utils.naming import displayable
 from l12bench.report.exhibits import convergence
 from l12bench.report.exhibits.base import Figure
 from l12bench.scoring.ranking import first_standing
-from l12bench.scoring.results import Results
+from l12bench.scoring.results import Results, column
 
 replace_built_in_plots()
+extend_page()
 
 # The saved views choose among these by the names of benchopt's own plot.
 _COLUMNS = {name: source for name, (source, _) in convergence.METRICS.items()}
 _COLUMNS["error"] = "objective_rel_err"
 _COLUMNS["suboptimality"] = "objective_suboptimality"
 _METRICS = {source: name for name, source in _COLUMNS.items()}
-_LEADERS, _ALL = "the leaders", "all"
+_WITH_PAPER, _LEADERS, _ALL = "paper and leaders", "the leaders", "all"
 
 
 @lru_cache(maxsize=1)
 def _problems(results: Results) -> dict[str, str]:
-    titles = first_standing(results).titles
-    return {displayable(titles[name]): name for name in convergence.problems(results)}
+    """Noisy ones first: errors of 1e-16 would squeeze the other curves into a strip."""
+    titles, runs = first_standing(results).titles, results.runs
+    noisy = set(runs.loc[column(runs, "p_dataset_sigma") > 0, "problem"])
+    problems = sorted(convergence.problems(results), key=lambda name: name not in noisy)
+    return {displayable(titles[name]): name for name in problems}
 
 
 @lru_cache(maxsize=1)  # benchopt asks for each view's labels, then for its curves
-def _figure(results: Results, dataset: str, column: str, axis: str) -> Figure | None:
+def _figure(results: Results, dataset: str, source: str, axis: str) -> Figure | None:
     name = _problems(results).get(dataset)
-    return convergence.figure(results, name, _METRICS[column], axis.lower()) if name else None
+    return convergence.figure(results, name, _METRICS[source], axis.lower()) if name else None
 
 
-def _view(df: pd.DataFrame, dataset: str, column: str, axis: str, solvers: str) -> Figure | None:
-    figure = _figure(Results.of(df), dataset, column, axis)
+def _view(df: pd.DataFrame, dataset: str, source: str, axis: str, solvers: str) -> Figure | None:
+    figure = _figure(Results.of(df), dataset, source, axis)
+    if figure and solvers == _WITH_PAPER:
+        return convergence.with_the_paper(figure)
     return figure._replace(leaders=()) if figure and solvers == _ALL else figure
 
 
@@ -47,7 +59,7 @@ class Plot(BasePlot):
         "dataset": lambda df: list(_problems(Results.of(df))) or [NOT_APPLICABLE],
         "objective_column": lambda df: [_COLUMNS[m] for m in convergence.metrics(Results.of(df))],
         "X_axis": ["Time", "Iteration"],
-        "solvers": [_LEADERS, _ALL],
+        "solvers": [_WITH_PAPER, _LEADERS, _ALL],
     }
 
     def plot(
@@ -58,5 +70,5 @@ class Plot(BasePlot):
     def get_metadata(
         self, df: pd.DataFrame, dataset: str, objective_column: str, X_axis: str, solvers: str
     ) -> dict[str, Any]:
-        needs = "curves (record=log or all): choose another view above"
+        needs = "curves, which a run saves with record=log or record=all"
         return metadata(_view(df, dataset, objective_column, X_axis, solvers), needs)

@@ -21,7 +21,8 @@ from l12bench.scoring.tracks import TRACKS
 
 _WHEN = {UNTUNED: "untuned", BEST: "with each solver at its best setting"}
 _WIDEST, _SCREEN = 100, 40  # characters and lines
-_DETAILS = ["95% interval", "Passed through (%)"]  # columns that one screen does without
+# Columns that one screen does without.
+_DETAILS = ["95% interval", tables.EVER_SOLVED, f"{tables.EVER_SOLVED} (%)"]
 _PAPERS_METHOD = "ITP-C"
 _MORE = "`l12bench summary --all` adds every solver, each problem's best choice, and the rules."
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")

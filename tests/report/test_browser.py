@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 from contextlib import chdir
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,7 @@ import yaml
 from benchopt.benchmark import Benchmark
 from benchopt.plotting.generate_html import get_results, plot_benchmark_html_all, render_all_results
 from benchopt.results.parquet import to_parquet, update_metadata
-from helpers import ROOT, command
+from helpers import PAPER_SOLVERS, ROOT, command
 from made_up_results import curve, frame
 from playwright.sync_api import expect, sync_playwright
 from test_report import HOSTILE
@@ -79,30 +80,47 @@ def open_dashboard(page, libraries, path):
 
 
 def check_every_tab(page, solvers):
-    expect(page.locator("#table_container tbody tr")).to_have_count(solvers)
-    for name in list(VIEWS)[1:]:
+    for name, view in VIEWS.items():
         page.locator("#view-tabs").get_by_text(name, exact=True).click()
-        expect(page.locator("#plot_with_legend_container .js-line").first).to_be_attached()
+        if view["plot_kind"] == "table":
+            expect(page.locator("#table_container tbody tr")).to_have_count(solvers)
+        else:
+            expect(page.locator("#plot_with_legend_container .js-line").first).to_be_attached()
+
+
+def open_result(page, libraries, result):
+    results = get_results([result], result.parent, Benchmark(ROOT), CONFIG)
+    result.with_suffix(".html").write_text(render_all_results(results, Benchmark(ROOT))[0], "utf-8")
+    open_dashboard(page, libraries, result.with_suffix(".html"))
+
+
+def saved(folder, *runs):
+    machine = {"system-cpus": 2, "version-numpy": "2.0"}
+    to_parquet(frame(*runs).assign(**machine), folder / "result.parquet")
+    return folder / "result.parquet"
 
 
 def test_the_dashboard_draws_every_view(libraries, page, benchmark, full_run):
     open_dashboard(page, libraries, next((benchmark / "outputs").glob("*_full.html")))
     rows = full_run[0]
+    legend = page.locator("#plot_legend .curve")
+    expect(legend.first).to_have_text("ITP-C")
+    names = legend.all_inner_texts()
+    assert names[:7] == [name for name in names if name in PAPER_SOLVERS] and len(names) > 8
+    expect(legend.last).to_be_in_viewport()
     check_every_tab(page, rows["solver_name"].nunique())
-    key = page.locator("#plot_with_legend_container .gtitle")
-    expect(key).to_contain_text(page.locator("#plot_legend .curve").first.inner_text())
-    expect(key).to_be_in_viewport()
-    kind, table = page.locator("#plot_kind:visible"), page.locator("#table_container")
+    kind, header = page.locator("#plot_kind:visible"), page.locator("header")
     kind.select_option("phase_transition")
     expect(page.locator("#plot_legend")).to_contain_text("Donoho–Tanner")
     kind.select_option("reconstructions")
     on_image = rows.dropna(subset="objective_psnr")["solver_name"].nunique()
     expect(page.locator("#image_container img")).to_have_count(on_image + 1)
+    assert page.locator("#image_container").evaluate("box => box.scrollWidth <= box.clientWidth")
     kind.select_option("ablation")
-    expect(page.locator("#plot_container")).to_contain_text("This view needs record=all")
-    for name, text in {"psnr": "Final PSNR", "accuracy": "Iterations", "claims": "needs"}.items():
+    expect(header).to_contain_text("This view needs record=all")
+    for name, text in {"psnr": "Final PSNR", "accuracy": "iterations", "claims": "needs"}.items():
         kind.select_option(name)
-        expect(table).to_contain_text(text)
+        expect(header).to_contain_text(text)
 
 
 @pytest.fixture
@@ -111,18 +129,45 @@ def result(tmp_path):
         curve(name, [1, 0.1, error], objective_support_size=3, s=9)
         for name, error in {"FISTA": 1.5e-3, "OMP": 7e-17, "PGD": 0.25}.items()
     ]
-    machine = {"system-cpus": 2, "version-numpy": "2.0"}
-    to_parquet(frame(*runs).assign(**machine), tmp_path / "result.parquet")
-    return tmp_path / "result.parquet"
+    return saved(tmp_path, *runs)
 
 
-def test_the_dashboard_sorts_errors_as_numbers(libraries, page, result, tmp_path):
-    results = get_results([result], tmp_path, Benchmark(ROOT), CONFIG)
-    (tmp_path / "page.html").write_text(render_all_results(results, Benchmark(ROOT))[0], "utf-8")
-    open_dashboard(page, libraries, tmp_path / "page.html")
+def test_the_leaderboard_is_legible_and_sorts_errors_as_numbers(libraries, page, result):
+    open_result(page, libraries, result)
+    page.locator("#view-tabs").get_by_text("Leaderboard").click()
+    rules = page.get_by_text("Equal ranks are ties").locator("visible=true")
+    expect(page.locator("#table_container tbody tr")).to_have_count(3)
+    expect(rules).to_have_count(0)
+    page.get_by_text("How to read this").click()
+    expect(rules).to_have_count(1)
+    for width in (390, 1280):
+        page.set_viewport_size({"width": width, "height": 800})
+        headers = page.locator(".gridjs-th-content")
+        assert headers.evaluate_all("all => all.every(h => h.scrollWidth <= h.clientWidth)")
     page.locator("th", has_text="RelErr").click()
     errors = page.locator("#table_container td:nth-child(5)")
     expect(errors).to_have_text(["7.00e-17", "1.50e-03", "2.50e-01"])
+
+
+def test_a_phone_shows_names_as_text_and_several_ticks_on_any_axis(libraries, page, tmp_path):
+    page.set_viewport_size({"width": 390, "height": 844})
+    run = curve(HOSTILE, [1, 0.1, 1e-3], dataset_name=HOSTILE, time=[0, 0.002, 0.004])
+    open_result(page, libraries, saved(tmp_path, run))
+    expect(page.locator("header h3")).to_contain_text("=1+1 _b_")
+    expect(page.locator("#tabs")).to_have_value("RelErr against time")
+    ticks = page.locator(".xtick text")
+    expect(ticks.nth(2)).to_be_in_viewport()
+    for decades in (0.01, 0.9, 1.1, 2.9, 3.1, 6.1):
+        zoom = f"Plotly.relayout(getPlotDiv(), {{'xaxis.range': [-3.95, {decades - 3.95}]}})"
+        page.evaluate(f"async () => {{ await {zoom}; await new Promise(requestAnimationFrame) }}")
+        boxes = ticks.evaluate_all("all => all.map(t => t.getBoundingClientRect().toJSON())")
+        boxes.sort(key=lambda box: box["left"])
+        assert len(boxes) >= 3 and all(a["right"] < b["left"] for a, b in pairwise(boxes)), decades
+
+
+def test_a_result_without_curves_opens_on_the_leaderboard(libraries, page, tmp_path):
+    open_result(page, libraries, saved(tmp_path, curve("OMP", [1, 1e-3], p_obj_record="final")))
+    expect(page.locator("#table_container tbody")).to_contain_text("OMP")
 
 
 @pytest.mark.parametrize("as_copy", [False, True])

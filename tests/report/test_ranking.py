@@ -49,7 +49,7 @@ def words(*runs):
 
 def test_passing_through_the_target_is_shown_and_not_ranked():
     table = shown(run("Quick", PASSING, seconds=0.001), run("Sound", RIGHT))
-    assert table[["Rank", "Solved", "Passed through"]].to_numpy().tolist() == [
+    assert table[["Rank", "Solved", "Solved at any iterate"]].to_numpy().tolist() == [
         ["1", "yes", "yes"],
         ["2", "no", "yes"],
     ]

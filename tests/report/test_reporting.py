@@ -147,6 +147,24 @@ def test_titles_are_words_and_stay_distinct():
     assert title(twins[0]) == "Files, a,b.npz" and list(titles(twins).values()) == twins
 
 
+def test_the_opening_curves_are_the_papers_the_users_and_the_leaders():
+    fast = ["OMP", "HTP", "EP", "VAMP", "AMP", "SBL"]
+    slow = ["PGD", "IRLS", "Mine", "ITP-C[gamma=0.5]", "ITP-C"]
+    runs = [curve(name, [1] * (k + 1) ** 2 + [1e-3]) for k, name in enumerate(fast + slow)]
+    results = Results.of(frame(*runs))
+    figure = convergence.figure(results, results.rows["problem"][0], "error", "time")
+    *curves, target = convergence.with_the_paper(figure).leading_curves()
+    assert [c.label for c in curves] == ["ITP-C[gamma=0.5]", "PGD", "Mine", *fast]
+    assert target.x[-1] == max(c.x[-1] for c in curves)
+    assert figure.lead.startswith("Without tuning, OMP ranks first")
+
+
+def test_the_dashboard_opens_on_a_problem_with_noise():
+    result = frame(*(curve("FISTA", [1, 1e-3], sigma=sigma) for sigma in (0, 0.001)))
+    _, options = Benchmark(ROOT).get_plot_data(result, ["objective_curve"])
+    assert "σ = 0.001" in options["objective_curve"]["dataset"][0]
+
+
 def test_colours_are_distinct_and_depend_on_the_name_alone():
     together = solver_styles([*SOLVERS, "Mine"])
     assert len({style.colour for style in together.values()}) == len(together)

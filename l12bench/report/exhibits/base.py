@@ -79,6 +79,7 @@ class Curve(NamedTuple):
     high: list[float | None] | None = None
     solver: str = ""  # empty for a guide
     drawn_as: str = "line"  # or steps, whiskers, points, named points, stems, marks, guide
+    group: str = ""  # its heading in the dashboard's legend
 
     @property
     def is_highlighted(self) -> bool:
@@ -92,6 +93,7 @@ class Figure(NamedTuple):
     scale: str  # benchopt's names: linear, semilog-x, semilog-y, loglog
     curves: list[Curve]
     leaders: tuple[str, ...] = ()  # the solvers to show at first; empty for all
+    lead: str = ""  # what the dashboard says before it folds the caption away
 
     def leading_curves(self) -> list[Curve]:
         """The guides, and the leaders' curves."""
@@ -102,11 +104,13 @@ class Table(NamedTuple):
     title: str
     shown: pd.DataFrame  # text, for readers
     data: pd.DataFrame  # unrounded numbers, for CSV
+    lead: str = ""  # as in a figure
 
 
 class Gallery(NamedTuple):
     title: str
     pictures: list[tuple[str, Array]]  # a caption, and 8-bit grey levels
+    lead: str = ""  # as in a figure
 
 
 class Cell(NamedTuple):

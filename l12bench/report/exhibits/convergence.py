@@ -1,26 +1,37 @@
 """A metric against time or iteration: the median over draws, between the quartiles."""
 
 import numpy as np
+import pandas as pd
 
 from l12bench.linalg import Array
 from l12bench.report.exhibits.base import Curve, Figure, guide, points, solver_styles
+from l12bench.running.catalog import SOLVERS
 from l12bench.scoring.labels import marks_note
-from l12bench.scoring.ranking import Standing, first_standing, leaders
-from l12bench.scoring.results import Results, column
+from l12bench.scoring.protocols import COMPARED, CONTINUATION_SOLVERS
+from l12bench.scoring.ranking import (
+    LEADERS,
+    Standing,
+    common_track,
+    first_standing,
+    is_graded,
+    leaders,
+)
+from l12bench.scoring.results import Results, base_name, column
 from l12bench.scoring.scores import HOLDOUT
-from l12bench.scoring.summaries import over_draws, quartiles
+from l12bench.scoring.summaries import listed, over_draws, quartiles
 from l12bench.scoring.tracks import GAP
 
 AXES = {"time": "Time (s)", "iteration": "Iteration"}
 # The name in the menu, then the column and the axis label.
 METRICS = {
-    "error": ("error", "RelErr"),
-    "objective": ("objective_value", "F_tar"),
-    "suboptimality": ("suboptimality", "F_tar − its lowest value"),
+    "error": ("error", "Relative error (RelErr)"),
+    "objective": ("objective_value", "Objective (F_tar)"),
+    "suboptimality": ("suboptimality", "Objective − its lowest value"),
     "stationarity": ("objective_stationarity", "Stationarity"),
     "support size": ("objective_support_size", "Nonzeros"),
     "PSNR": ("objective_psnr", "PSNR (dB)"),
 }
+PAPER_SOLVERS = tuple(dict.fromkeys((*CONTINUATION_SOLVERS, *COMPARED)))
 _ALL_SAMPLES, _THINNED_SAMPLES = 16, 18
 _DIGITS = 4
 _ROUNDING = 1e-12  # of F_tar
@@ -53,7 +64,7 @@ def figure(results: Results, problem: str, metric: str, axis: str) -> Figure:
     if metric == "error" and entries["holdout_error"].notna().any():
         source, label = "objective_holdout_error", HOLDOUT
     elif metric == "error" and not entries["has_truth"].any():
-        label = "F_tar's excess over the best final value"
+        label = "Objective's excess over the best"
     x, y, run = rows[axis].to_numpy(float), column(rows, source).to_numpy(), rows["run"].to_numpy()
     if metric == "suboptimality":  # the solver that set the lowest value would leave the plot
         y = np.maximum(y, _ROUNDING * rows["lowest_value"].to_numpy())
@@ -77,7 +88,48 @@ def figure(results: Results, problem: str, metric: str, axis: str) -> Figure:
         curves.append(guide("target", [min(span), max(span)], [target.median()] * 2))
     caption = f"Untuned, {over_draws(board['draws'].max())}.{marks_note(entries)}"
     scale = "semilog-x" if metric == "PSNR" else "loglog"
-    return Figure(f"{standing.titles[problem]}\n{caption}", AXES[axis], label, scale, curves, first)
+    title, lead = f"{standing.titles[problem]}\n{caption}", _outcome(entries, board)
+    return Figure(title, AXES[axis], label, scale, curves, first, lead)
+
+
+def with_the_paper(figure: Figure) -> Figure:
+    """The leaders, each of the paper's solvers at its best rank, and the best of a user's own."""
+    ranked = [curve for curve in figure.curves if curve.solver]
+    best = {base_name(curve.solver): curve.solver for curve in reversed(ranked)}
+    own = [curve.solver for curve in ranked if base_name(curve.solver) not in SOLVERS]
+    shown = {*figure.leaders, *own[:LEADERS], *(best.get(name) for name in PAPER_SOLVERS)}
+    kept = [(base_name(curve.solver), curve) for curve in ranked if curve.solver in shown]
+    groups = {
+        "The paper's solvers": [c for paper in PAPER_SOLVERS for name, c in kept if name == paper],
+        "Your solvers": [c for name, c in kept if name not in SOLVERS],
+        "Leaders on this problem" if len(kept) < len(ranked) else "Other solvers": [
+            c for name, c in kept if name in SOLVERS and name not in PAPER_SOLVERS
+        ],
+    }
+    curves = [curve._replace(group=name) for name, group in groups.items() for curve in group]
+    if len({curve.group for curve in curves}) == 1:
+        curves = [curve._replace(group="Solvers") for curve in curves]
+    times = [x for curve in curves for x in curve.x if x]
+    guides = [
+        c._replace(x=[min(times), max(times)]) for c in figure.curves if not c.solver and times
+    ]
+    return figure._replace(curves=curves + guides, leaders=())
+
+
+def _outcome(entries: pd.DataFrame, board: pd.DataFrame) -> str:
+    """Who ranks first on a problem, and where the paper's method comes."""
+    board = board[board["rank"].notna() & (board["failed"] < board["draws"])]
+    if len(board) < 2:
+        return ""
+    first = board[board["rank"] == board["rank"].min()]
+    verb = "ranks" if len(first) == 1 else "rank"
+    text = f"Without tuning, {listed(list(first['label']))} {verb} first on this problem."
+    if not (is_graded(entries) or common_track(entries) or board["solved"].any()):
+        text = "No solver ends within the target on this problem."
+    itp_c = board[board["solver_name"].map(base_name) == "ITP-C"]
+    if len(itp_c) and itp_c.index[0] not in first.index:
+        text += f" ITP-C, the paper's method, has rank {itp_c['rank'].iloc[0]:.0f} of {len(board)}."
+    return text
 
 
 def views(results: Results) -> dict[str, Figure]:

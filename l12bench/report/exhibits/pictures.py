@@ -39,7 +39,8 @@ def psnr_tables(results: Results) -> dict[str, Table]:
         shown = shown.T.rename_axis(index="Solver", columns=None)
     draws = runs.groupby(["problem", "solver_name"]).size().min()
     caption = f"{heading}\nFinal PSNR (dB): untuned, {over_draws(draws)}.{marks_note(runs)}"
-    return {"all images": Table(caption, shown.reset_index(), data.reset_index())}
+    lead = "The PSNR of each recovered image, in dB. Higher is better."
+    return {"all images": Table(caption, shown.reset_index(), data.reset_index(), lead)}
 
 
 def galleries(results: Results) -> dict[str, Gallery]:
@@ -73,7 +74,7 @@ def _gallery(name: str, runs: pd.DataFrame) -> Gallery:
         f"{name}\n{part} beside its error, on the first draw, untuned. White is no error and black "
         f"{black:.0%} of the range. PSNR is of the whole image.{marks_note(runs)}"
     )
-    return Gallery(caption, pictures)
+    return Gallery(caption, pictures, "Each solver's image, best first, beside its error.")
 
 
 def _most_detailed(image: Array) -> tuple[slice, ...]:

@@ -32,6 +32,7 @@ from l12bench.scoring.titles import title
 from l12bench.scoring.tracks import PIXEL_ERROR, RISK, TRACKS
 
 ALL_PROBLEMS = "all problems"
+EVER_SOLVED = "Solved at any iterate"
 _NAMED_PROBLEMS = 4  # in a line of failures
 
 
@@ -77,7 +78,7 @@ def problem_board(standing: Standing, problem: str) -> Table:
         errors = {"Final F_tar": board["value"].map("{:.6e}".format)}
     if measure == HOLDOUT:
         errors["Nonzeros"] = board["support_size"].map("{:.0f}".format)
-    counts = {"Solved": board["solved"], "Passed through": board["passed"]}
+    counts = {"Solved": board["solved"], EVER_SOLVED: board["passed"]}
     if draws == 1:
         counts = {name: number.map({0: "no", 1: "yes"}) for name, number in counts.items()}
     elif (board["draws"] == draws).all():
@@ -107,11 +108,11 @@ def _several(name: str, standing: Standing, entries: pd.DataFrame, board: pd.Dat
     percent = board.filter(regex="_share|solved_").map(lambda share: f"{100 * share:.0f}")
     if board["draws"].max() == problems:  # a percentage would hide that it is one draw of each
         solved = {f"Solved (of {problems})": board["solved"].astype(str)}
-        more = {"Passed through": board["passed"].astype(str)}
+        more = {EVER_SOLVED: board["passed"].astype(str)}
     else:
         interval = percent["solved_low"] + "–" + percent["solved_high"]
         solved = {"Solved (%)": percent["solved_share"], "95% interval": interval}
-        more = {"Passed through (%)": percent["passed_share"]}
+        more = {f"{EVER_SOLVED} (%)": percent["passed_share"]}
     if entries is standing.entries and not grids(entries):
         won = board["solver_name"].map(verdicts.wins(standing))
         board["best_on"] = won.fillna(0).astype(int)
@@ -183,9 +184,11 @@ def _table(
         failure=board["solver_name"].map(reasons.map(lambda found: "; ".join(sorted(found)))),
     )
     notes = [_note(line) for _, line in data.iterrows()]
+    lead = "The solvers from best to worst."
     if failed := board["failed"].sum():
-        heading += f" {count(failed, 'run')} failed: the last column says why."
-    return Table(heading, shown.assign(Notes=notes) if any(notes) else shown, data)
+        warning = f" {count(failed, 'run')} failed: the last column says why."
+        heading, lead = heading + warning, lead + warning
+    return Table(heading, shown.assign(Notes=notes) if any(notes) else shown, data, lead)
 
 
 def _note(line: pd.Series) -> str:
@@ -248,7 +251,7 @@ def _accuracy_table(runs: pd.DataFrame) -> Table:
         {
             "Problem": labels,
             "Solver": data["solver_name"].map(solver_labels(runs)),
-            "Passed through": data["solved"].astype(str) + " of " + data["draws"].astype(str),
+            EVER_SOLVED: data["solved"].astype(str) + " of " + data["draws"].astype(str),
             "Time (ms)": spread("time_to_target", plain, 1e3),
             "Iterations": spread("iterations_to_target", plain),
             f"Best {error}": data["best_error"].map(scientific),
@@ -259,4 +262,5 @@ def _accuracy_table(runs: pd.DataFrame) -> Table:
     figures = "One draw" if data["draws"].max() == 1 else "Median [quartiles]"
     level = "RelErr 1e-2" if runs["has_truth"].all() else "1e-2 (F_tar's excess, without a truth)"
     caption = f"{figures}. The paper's criterion: the first iterate under {level}."
-    return Table(f"{heading}\n{caption}{marks_note(runs)}", shown, data)
+    lead = f"Time and iterations to the first iterate with an error under 1%. {figures}."
+    return Table(f"{heading}\n{caption}{marks_note(runs)}", shown, data, lead)
