@@ -71,7 +71,8 @@ def blocks(options: argparse.Namespace) -> Iterator[Trial]:
 
 
 def colour(options: argparse.Namespace) -> Iterator[Trial]:
-    truths = {Path(n).stem: middle(load_image(n, None, True)) for n in options.images or COLOUR}
+    names = options.images or COLOUR
+    truths = {Path(name).stem: middle(load_image(name, None, True)) for name in names}
     for name, truth in truths.items():
         A = sensing.bayer_mosaic(truth.shape)
         b = A @ truth.ravel()
@@ -81,13 +82,21 @@ def colour(options: argparse.Namespace) -> Iterator[Trial]:
             "Auto, told σ": image_recovery(A, b, truth.shape, noise=0).signal,
         }
         yield "mosaic", name, truth, pictures, {}
-    for sigma, (name, truth) in itertools.product((0, 0.03), truths.items()):
+    resized = {Path(name).stem: load_image(name, CROP, True) for name in names}
+    for (scale, pictures), sigma in itertools.product(
+        {"resized": resized, "crop": truths}.items(), (0, 0.03)
+    ):
+        yield from _apart_and_joint(f"dct, 25%, {scale}, σ = {sigma}", pictures, sigma)
+
+
+def _apart_and_joint(setting: str, truths: dict[str, Array], sigma: float) -> Iterator[Trial]:
+    for name, truth in truths.items():
         shape, rng = truth.shape[:2], np.random.default_rng(0)
         A = sensing.scrambled_dct(shape, truth[..., 0].size // 4, rng)
         b = (sensing.on_each_channel(A, 3) @ truth.ravel()).reshape(-1, 3)
         b += sigma * rng.standard_normal(b.shape)
         apart, joint = (image_recovery(A, b, shape, joint=flag).signal for flag in (False, True))
-        yield f"dct, 25%, σ = {sigma}", name, truth, {"one by one": apart, "joint": joint}, {}
+        yield setting, name, truth, {"one by one": apart, "joint": joint}, {}
 
 
 def coils(options: argparse.Namespace) -> Iterator[Trial]:

@@ -6,6 +6,7 @@ import numpy as np
 import pylops
 import pytest
 from helpers import dataset, rel_err
+from PIL import Image, ImageDraw, ImageFont
 from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 
@@ -135,6 +136,38 @@ def test_texture_in_blocks_is_not_taken_for_noise(sigma):
     assert gain(untold.signal, tv, truth) > 2
 
 
+def dense_type(side):
+    page, rng = Image.new("L", (side, side), 255), np.random.default_rng(1)
+    for top in range(0, side, 12):
+        line = "".join(rng.choice(list("etaoinshrdlu  "), side // 3))
+        ImageDraw.Draw(page).text((1, top), line, font=ImageFont.load_default(10), fill=0)
+    return np.array(page) / 255
+
+
+@pytest.mark.parametrize(
+    ("truth", "sigma"),
+    [(dense_type(66), 0), (load_image("camera", 66), 0.2)],
+    ids=["type", "noise"],
+)
+def test_dense_type_is_not_taken_for_noise_nor_strong_noise_for_type(truth, sigma):
+    rng = np.random.default_rng(0)
+    A = random_blocks(truth.shape, 0.5, rng)
+    b = A @ truth.ravel() + sigma * rng.standard_normal(A.shape[0])
+    settings = {}, {"noise": sigma}, {"solver": "TV"}
+    with warnings.catch_warnings(action="ignore"):  # both are hard, and Auto says so
+        untold, told, tv = (recover_image(A, b, truth.shape, **given) for given in settings)
+    assert gain(untold, told, truth) > -0.5 and gain(untold, tv, truth) > 2
+
+
+def test_noise_that_coils_measure_twice_is_not_fitted():
+    truth, rng = load_image("coffee", 64), np.random.default_rng(1)
+    A = parallel_mri(truth.shape, 0.25, 4, rng)
+    b = A @ truth.ravel() + 0.001 * rng.standard_normal((A.shape[0], 2)) @ [1, 1j] / np.sqrt(2)
+    untold, told = (image_recovery(A, b, truth.shape, noise=noise) for noise in (None, 0.001))
+    assert untold.noise == pytest.approx(0.001, rel=0.3)
+    assert gain(untold.signal, told.signal, truth) > -0.5
+
+
 def test_a_given_noise_is_in_the_units_of_b():
     A, rng = random_k_space(SHAPE, N // 2, np.random.default_rng(0)), np.random.default_rng(1)
     b = A @ PICTURE.ravel() + 0.02 * rng.standard_normal((N // 2, 2)) @ [1, 1j]
@@ -193,6 +226,20 @@ def test_joint_channels_beat_separate_ones():
     )
     np.testing.assert_allclose(np.log2(joint.estimated_error / errors), 0, atol=1)
     np.testing.assert_allclose(joint.noise, 0.06, rtol=0.25)
+
+
+def test_joint_channels_gain_without_noise_too():
+    truth = load_image("astronaut", 64, colour=True)
+    A = scrambled_dct((64, 64), 1200, np.random.default_rng(0))
+    b = np.stack([A @ plane.ravel() for plane in np.moveaxis(truth, 2, 0)], axis=1)
+    apart, joint = (recover_image(A, b, (64, 64), joint=flag) for flag in (False, True))
+    assert gain(joint, apart, truth) > 1.2
+
+
+@pytest.mark.parametrize("tint", [[1, 1, 1], [1, 0.5, 0.2]])
+def test_joint_channels_of_one_hue_are_as_good_as_the_grey_picture(tint, plain_error):
+    joint = recover_image(GAUSSIAN, np.outer(GAUSSIAN @ PICTURE.ravel(), tint), SHAPE, joint=True)
+    assert rel_err(joint, np.multiply.outer(PICTURE, tint)) < 1.15 * plain_error
 
 
 def test_joint_channels_of_very_unequal_size_are_doubted():

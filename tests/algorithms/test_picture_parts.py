@@ -7,11 +7,11 @@ from scipy import ndimage, optimize
 from skimage.restoration import denoise_tv_chambolle
 
 from l12bench import InputError, recover, recover_image
-from l12bench.algorithms.pictures import haar, patches
+from l12bench.algorithms.pictures import colour, haar, patches
 from l12bench.algorithms.pictures.coherence import is_white, leak_of, unseen_share
 from l12bench.algorithms.pictures.coverage import coverage_of
 from l12bench.algorithms.pictures.noise import NoiseGauge, white_variance
-from l12bench.algorithms.pictures.pixels import PixelProblem
+from l12bench.algorithms.pictures.pixels import PixelProblem, mix_channels
 from l12bench.algorithms.pictures.spectrum import radau_rules
 from l12bench.algorithms.pictures.texture import noise_beyond_texture, texture_covariance
 from l12bench.inputs.data import check_data
@@ -204,3 +204,35 @@ def test_tv_at_its_default_tolerance_is_as_low_as_a_general_optimiser_gets():
 def test_a_problem_without_a_layout_is_refused_with_the_way_out(solver):
     with pytest.raises(InputError, match=f"{solver} needs an image's layout.*recover_image"):
         recover(np.eye(4), np.ones(4), solver=solver)
+
+
+def test_colour_lines_match_a_loop_over_the_windows():
+    planes, variance = np.random.default_rng(0).standard_normal((3, 7, 7)), 0.8
+    removed = np.zeros(3)
+    for top, left in np.ndindex(3, 3):  # the nine windows that hold the middle pixel
+        window = planes[:, top + 1 : top + 4, left + 1 : left + 4].reshape(3, -1)
+        values, axes = np.linalg.eigh(np.cov(window, bias=True))
+        share = variance / (values + variance)
+        offset = planes[:, 3, 3] - window.mean(axis=1)
+        removed += axes @ ((3 * share**2 - 2 * share**3) * (offset @ axes)) / 9
+    shrunk = colour.shrink_to_colour_lines(planes, variance)
+    np.testing.assert_allclose(shrunk[:, 3, 3], planes[:, 3, 3] - removed)
+
+
+@pytest.mark.parametrize(
+    ("sensing", "alike"), [("dct", True), ("fourier", True), ("gaussian", False), ("mosaic", False)]
+)
+def test_channels_are_seen_to_be_measured_alike(sensing, alike):
+    pixels = on_pixels(image="astronaut", size=16, colour=True, sensing=sensing)
+    assert colour.measures_channels_alike(pixels) is alike
+
+
+@pytest.mark.parametrize("real", [True, False])
+def test_other_axes_of_colour_pose_the_same_problem(real):
+    pixels = on_pixels(image="astronaut", size=16, colour=True, sensing="fourier", real=real)
+    axes, planes = np.random.default_rng(0).standard_normal((3, 3)), pixels.random_signs(0)
+    turned = pixels.along(axes)
+    np.testing.assert_allclose(turned.forward(planes), pixels.forward(mix_channels(axes, planes)))
+    np.testing.assert_allclose(
+        turned.adjoint(pixels.b), mix_channels(axes.T, pixels.adjoint(pixels.b))
+    )

@@ -1,12 +1,14 @@
 """Auto's route for an image: fast rounds, an estimate of their error, then patch groups."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
 from l12bench.algorithms.auto.findings import Findings
+from l12bench.algorithms.pictures.holdout import Holdout
 from l12bench.algorithms.pictures.patch_rounds import PATCH_ROUNDS, patch_rounds
 from l12bench.algorithms.pictures.patches import PatchDenoiser
 from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square
@@ -19,6 +21,9 @@ from l12bench.linalg import Array, as_columns, is_complex, norm
 # Medians on the tuning photographs, in squared error.
 _STAND_IN_EXCESS = 2.0  # the stand-in has twice as many edges
 _LEFT_BY_PATCHES = 0.65
+# Of what a flat picture leaves unexplained, in energy. Checking takes three times as long, and on
+# the tuning pictures a fainter estimate cost little where it was wrong.
+_STRONG_NOISE = 0.05
 _DOUBTFUL_ERROR = 1 / 3  # of the picture's contrast
 _DOUBTFUL_MISFIT = 0.5  # of what a flat picture leaves unexplained
 _FEWEST_MEASUREMENTS = 100
@@ -43,14 +48,60 @@ def recover_picture(problem: Problem) -> Iterator[Iterate]:
         raise InputError(f"noise = {given:g} is far more than all of b: give it in b's units")
     pixels = PixelProblem(problem).balanced()
     known = None if noise is None else (noise / _noise_unit(pixels)) ** 2
-    for first in fast_rounds(pixels, later=PATCH_ROUNDS + 1, noise=known):
-        yield _iterate(pixels, first.image)
-    error = _rehearsed_error(pixels, first) if first.error is None else first.error
+    for state in _passes(pixels, known):
+        yield (best := _iterate(pixels, state.last.image))
+    if known is None and _may_be_detail(pixels, state.last.noise):
+        state = yield from _cross_validated(pixels, state, best)
+    findings = _findings(pixels, *state)
+    yield _iterate(pixels, state.last.image)._replace(final=True, findings=findings)
 
+
+class _State(NamedTuple):
+    first: Estimate  # of the fast rounds
+    last: Estimate
+    error: float = math.inf  # the mean squared error of `first`
+
+
+def _passes(pixels: PixelProblem, known: float | None) -> Iterator[_State]:
+    """The fast rounds and then the patch groups, with this σ² or with an estimate of it."""
+    for first in fast_rounds(pixels, later=PATCH_ROUNDS + 1, noise=known):
+        yield _State(first, first)
+    error = _rehearsed_error(pixels, first) if first.error is None else first.error
     for last in patch_rounds(pixels, first, error):
-        yield _iterate(pixels, last.image)
-    findings = _findings(pixels, first, last, error)
-    yield _iterate(pixels, last.image)._replace(final=True, findings=findings)
+        yield _State(first, last, error)
+
+
+def _may_be_detail(pixels: PixelProblem, noise: float) -> bool:
+    to_explain = mean_square(pixels.misfit(pixels.flat_fit).view(float))
+    return noise > _STRONG_NOISE * to_explain
+
+
+def _cross_validated(
+    pixels: PixelProblem, found: _State, best: Iterate
+) -> Generator[Iterate, None, _State]:
+    """Start again with no noise, if that predicts held-out rows better.
+
+    Dense type has about as flat a spectrum as noise has. Only the patch groups can tell them
+    apart, and only while they are not told to remove it.
+    """
+
+    def solved(problem: PixelProblem, noise: float) -> Generator[Iterate, None, _State]:
+        for state in _passes(problem, noise):
+            latest = state
+            yield best  # a time limit may end the run here
+        return latest
+
+    holdout = Holdout(pixels)
+    if not holdout.is_large_enough:
+        return found
+    exact = (yield from solved(holdout.rest, 0.0)).last.image
+    smooth = (yield from solved(holdout.rest, found.last.noise)).last.image
+    if not holdout.prefers(exact, smooth):
+        return found
+    again = yield from solved(pixels, 0.0)
+    # There may still be noise, but no more than the held-out rows left unpredicted.
+    unpredicted = float(holdout.squares(exact).mean()) / (2 if is_complex(pixels.b) else 1)
+    return again._replace(last=again.last._replace(noise=min(found.last.noise, unpredicted)))
 
 
 def _iterate(pixels: PixelProblem, image: Array) -> Iterate:

@@ -63,6 +63,10 @@ class NoiseGauge:
         unit = self._unit[flat].sum()
         return min(seen / unit if unit else math.inf, norm(misfit) ** 2 / self._count)
 
+    def left_by(self, fit: Array) -> float:
+        """The mean square of the misfit. After a data step, σ² is at least that."""
+        return norm(self._pixels.misfit(fit)) ** 2 / self._count
+
 
 def _unfitted(pixels: PixelProblem) -> float:
     """The least ‖Φu − b‖²."""

@@ -7,8 +7,13 @@ from functools import partial
 import numpy as np
 from scipy import ndimage
 
+from l12bench.algorithms.pictures.colour import (
+    error_axes,
+    measures_channels_alike,
+    shrink_to_colour_lines,
+)
 from l12bench.algorithms.pictures.patches import SIDE, PatchDenoiser
-from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square, variance_of
+from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square, mix_channels, variance_of
 from l12bench.algorithms.pictures.rounds import Estimate, Splitting, least_variance
 from l12bench.algorithms.pictures.texture import noise_beyond_texture
 from l12bench.common.progress import expect_iterations
@@ -19,6 +24,8 @@ from l12bench.linalg import Array
 # large ones would also invent fine stripes, so they take their covariance from a blurred copy.
 _STAGES = ((8, 0.5), (6, 0.42), (SIDE, 0.0))  # a patch's side, and the blur's width, in pixels
 _COLOUR_BLUR = 1.8  # times that width: differences of colour are smoother than the luminance
+_ERROR_ON_AXES = 0.7  # colours that inform each other leave less error than the fast rounds did
+_LINES, _LINES_NOISE = 0.07, 3.0  # the colour lines' share of the variance, and its fall with σ²
 PATCH_ROUNDS = 30
 _SCHEDULE = np.geomspace(30, 0.3, PATCH_ROUNDS)  # the variance, over the fast rounds' squared error
 _ROUNDS_A_SEARCH, _RELAXATION = 2, 1.8
@@ -42,8 +49,22 @@ _CAUTIOUS_BLUR = 0.22  # of the distance between measurements, were they pixels
 
 def patch_rounds(pixels: PixelProblem, first: Estimate, error: float) -> Iterator[Estimate]:
     """Improve an estimate that has this mean squared error. The last one is fitted to the data."""
+    if not measures_channels_alike(pixels):
+        yield from _descend(pixels, first, error, on_axes=False)
+        return
+    # Along these axes the error is about white, as the denoiser takes it to be.
+    axes, growth = error_axes(pixels, first, error)
+    start = first._replace(image=mix_channels(np.linalg.inv(axes), first.image))
+    error *= _ERROR_ON_AXES * growth
+    for estimate in _descend(pixels.along(axes), start, error, on_axes=True):
+        yield estimate._replace(image=mix_channels(axes, estimate.image))
+
+
+def _descend(
+    pixels: PixelProblem, first: Estimate, error: float, on_axes: bool
+) -> Iterator[Estimate]:
     expect_iterations(PATCH_ROUNDS + 1)
-    rounds, least = _Rounds(pixels, first), least_variance(first.image)
+    rounds, least = _Rounds(pixels, first, on_axes), least_variance(first.image)
     error, noise = max(error, least), first.noise
     *early, last = np.split(_SCHEDULE * error, len(_STAGES))
     for stage, variances in enumerate(early):
@@ -91,8 +112,8 @@ def _noise_again(
 class _Rounds:
     """One splitting, whose denoiser and σ² may change between rounds."""
 
-    def __init__(self, pixels: PixelProblem, first: Estimate) -> None:
-        self._pixels, self.noise = pixels, first.noise
+    def __init__(self, pixels: PixelProblem, first: Estimate, on_axes: bool) -> None:
+        self._pixels, self.noise, self._on_axes = pixels, first.noise, on_axes
         self._splitting = Splitting(pixels, first.image, _RELAXATION, _SMALL_CG_STEP)
         self.mean, self._count = np.zeros(pixels.shape), 0  # of the rounds so far
 
@@ -119,12 +140,17 @@ class _Rounds:
         return image + self._pixels.move(image, self._weight)
 
     def _denoise(self, variance: float, noisy: Array) -> Array:
-        if not self._blur:
-            return self._denoiser(noisy, variance)
-        widths = np.full(len(noisy), _COLOUR_BLUR * self._blur)
-        widths[: self._pixels.parts] = self._blur  # the luminance
-        guide = np.array(list(map(ndimage.gaussian_filter, noisy, widths)))
-        return self._denoiser(noisy, variance, guide)
+        image = self._denoiser(noisy, variance, self._guide(noisy) if self._blur else None)
+        if not self._on_axes:
+            return image
+        noise = _LINES_NOISE * self.noise / self._pixels.spectrum.gain
+        return shrink_to_colour_lines(image, _LINES * variance / (1 + noise / variance))
+
+    def _guide(self, noisy: Array) -> Array:
+        widths = np.full(len(noisy), self._blur)
+        if not self._on_axes:
+            widths[self._pixels.parts :] *= _COLOUR_BLUR  # all but the luminance
+        return np.array(list(map(ndimage.gaussian_filter, noisy, widths)))
 
     def _data_weight(self, ratio: float) -> float:
         """About σ²/t, and more where that is small: deblurring would magnify the faint noise."""

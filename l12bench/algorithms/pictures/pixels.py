@@ -50,6 +50,11 @@ def mirrored(plane: Array, unit: float, margin: int) -> Array:
     return np.pad(((plane - plane.mean()) / unit).astype(np.float32), margin, "symmetric")
 
 
+def mix_channels(matrix: Array, planes: Array) -> Array:
+    """Combine the channels of an image, and so its real and its imaginary parts alike."""
+    return np.einsum("ij,jk", matrix, planes.reshape(len(matrix), -1)).reshape(planes.shape)
+
+
 class PixelProblem:
     """b ≈ Φu, for a real array u of planes × height × width.
 
@@ -71,6 +76,8 @@ class PixelProblem:
         self._mask, self.sides = A.layout.mask, problem.b.shape[1:]
         self._layout_shape, channels = A.layout.shape, math.prod(A.layout.shape[2:] + self.sides)
         self.parts = 1 if A.layout.is_real or not is_complex(A) else 2
+        self.channels = channels
+        self._plane_gains: Array | None = None  # typical eigenvalues, if they differ by plane
         self._colours = fft.dct(np.eye(channels), axis=0, norm="ortho")
         self.shape = (channels * self.parts, *A.layout.shape[:2])
 
@@ -79,6 +86,18 @@ class PixelProblem:
         other = copy.copy(self)
         other.b = b
         vars(other).pop("flat_fit", None)
+        return other
+
+    def along(self, axes: Array) -> "PixelProblem":
+        """With planes v that stand for the image `mix_channels(axes, v)`.
+
+        `move` needs the axes to be orthogonal, and Φ to measure the channels alike.
+        """
+        other, squares = copy.copy(self), np.repeat(np.sum(axes**2, axis=0), self.parts)
+        other._plane_gains = self.spectrum.gain * squares[:, None, None]
+        other._colours, other.coverage = axes.T @ self._colours, self.coverage
+        for stale in ("response", "spectrum", "_flat_responses", "flat_fit"):
+            vars(other).pop(stale, None)
         return other
 
     def balanced(self) -> "PixelProblem":
@@ -94,9 +113,12 @@ class PixelProblem:
         signal, shortest = self.misfit(self.flat_fit), mean_square(lengths[short])
         apparent = mean_square(signal[short]) / (mean_square(signal[long] / lengths[long]) or 1.0)
         noise = max(apparent - 2 * shortest, 0)
-        weights = 1 / np.sqrt(lengths**2 + shortest + _CLEAR_OF_NOISE * noise)
+        return self.weighted(1 / np.sqrt(lengths**2 + shortest + _CLEAR_OF_NOISE * noise))
+
+    def weighted(self, weights: Array) -> "PixelProblem":
+        """With each row of Φ and b times its weight. Rows of weight 0 count as never measured."""
         other = self.measuring(weights * self.b)
-        other.row_weights, other.response = weights, weights * self.response
+        other.row_weights, other.response = weights * self.row_weights, weights * self.response
         for stale in ("spectrum", "_flat_responses"):
             vars(other).pop(stale, None)
         return other
@@ -238,7 +260,10 @@ class PixelProblem:
             residual = self.adjoint(self.misfit(centre + start)) - weight * start
         if "spectrum" in vars(self) and self.spectrum.is_flat:  # known, so free to ask
             return residual / (self.spectrum.gain + weight) + (0 if start is None else start)
-        change, direction, length = np.zeros(self.shape), residual.copy(), norm(residual)
+        # Planes of unequal gain would take more steps, were the residual not evened out.
+        evening = 1.0 if self._plane_gains is None else (self._plane_gains + weight) ** -0.5
+        residual *= evening
+        change, direction, length = np.zeros(self.shape), evening * residual, norm(residual)
         rounding = ROUNDING * length
         for _ in range(_MOST_CG_STEPS):
             if length <= rounding:
@@ -251,8 +276,8 @@ class PixelProblem:
             change += step * direction
             if step * size <= small_step * norm(change):
                 break
-            residual -= step * (self.adjoint(measured) + weight * direction)
+            residual -= step * evening * (self.adjoint(measured) + weight * direction)
             previous, length = length, norm(residual)
             direction *= (length / previous) ** 2
-            direction += residual
+            direction += evening * residual
         return change if start is None else start + change

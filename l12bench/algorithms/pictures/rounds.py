@@ -160,7 +160,8 @@ def plug_and_play(
         else:  # an estimate that had begun to fit the noise would find ever less of it
             safe = _GAUGE_VARIANCE * noise / gain
             reading = gauge(denoised if variance >= safe else shrink_haar(image, safe))
-            noise = min(reading, cap)
+            # What the data step could not fit is noise, as where coils measure a pixel twice.
+            noise = min(max(reading, gauge.left_by(image)), cap)
         assumed = max(noise, faintest)
         weight = max(_NOISE_WEIGHT * assumed / variance, pixels.least_weight)
         move = pixels.move(denoised, weight, move)
