@@ -119,7 +119,7 @@ def block_times() -> None:
     operator = sensing.random_blocks(truth.shape, 0.1, np.random.default_rng(0))
     units = sparse.eye_array(operator.shape[0], format="csr")
     matrix = sparse.vstack(
-        [sparse.csr_array(operator.rmatvec(e.toarray()[0])[None]) for e in units]
+        [sparse.csr_array(operator.rmatvec(e.toarray().ravel())[None]) for e in units]
     )
     for A, solver in itertools.product((operator, matrix), ("TV", "Auto")):
         seconds = []
