@@ -80,6 +80,11 @@ tune: outputs/tuning.parquet
 $(INSTALLED): pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv "$(VENV)"
 	$(BIN)/python -m pip install --quiet --editable .
+	@# pyproject.toml leaves these out where they have no wheel. They may still build.
+	@for package in celer h5py; do \
+		$(BIN)/python -m pip install --quiet $$package >$(VENV)/$$package.log 2>&1 || \
+		echo "$$package cannot be installed here, and is left out. See $(VENV)/$$package.log."; \
+	done
 	touch $@
 
 $(VENV)/.installed-%: $(INSTALLED)

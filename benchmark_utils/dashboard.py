@@ -1,18 +1,16 @@
 """Exhibits in the form that benchopt's dashboard takes."""
 
-import functools
 import re
 from abc import abstractmethod
 from collections.abc import Mapping
-from importlib.resources import files
 from typing import Any
 
 import pandas as pd
 from benchopt import BasePlot
-from benchopt.benchmark import Benchmark
-from benchopt.plotting.generate_html import STATIC
 
 from benchmark_utils.naming import displayable
+from benchmark_utils.patches.page import extend_page as extend_page
+from benchmark_utils.patches.plots import replace_built_in_plots as replace_built_in_plots
 from l12bench.report.exhibits.base import Curve, Exhibit, Figure, Gallery, Table
 from l12bench.report.exhibits.glossary import definitions
 from l12bench.scoring.labels import brief_marks
@@ -22,10 +20,6 @@ NOT_APPLICABLE = "not applicable"
 _FEATURED = "ITP-C"  # the paper's method
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]\d+)?")
 _NO_COLUMN = 999  # the dashboard sorts by some column; one that is not there keeps our order
-# The functions that page.js replaces, which benchopt declares as constants.
-_EXTENDED = re.compile(
-    r"const (?=(setState|getScatterData|getScatterChartLayout|applyLogDtick|resizeFig) =)"
-)
 
 
 def content(exhibit: Exhibit | None) -> list[Any]:
@@ -105,32 +99,6 @@ def _cell(text: str) -> str:
     if _NUMBER.fullmatch(text):
         return text.replace(".", "*.*")
     return re.sub(r"([*_])", r"\\\1", displayable(text))
-
-
-def replace_built_in_plots() -> None:
-    """Let a plot of ours take the place of benchopt's plot of the same name.
-
-    benchopt's public collection runs no plugin, so a saved view works there only if it names a
-    built-in plot. Given two of a name, benchopt already shows the plugin's, but it first spends
-    minutes on its own.
-    """
-    listing = Benchmark._get_plots_classes
-
-    @functools.wraps(listing)
-    def last_of_each_name(benchmark: Benchmark) -> list[Any]:
-        return list({plot.name.lower(): plot for plot in listing(benchmark)}.values())
-
-    if not hasattr(listing, "__wrapped__"):
-        Benchmark._get_plots_classes = last_of_each_name
-
-
-def extend_page() -> None:
-    """Add our script and styles to benchopt's page, once. It has no setting for either."""
-    if _EXTENDED.search(STATIC["result.js"]):
-        folder = files("l12bench.report") / "dashboard"
-        script, styles = ((folder / f"page.{end}").read_text("utf-8") for end in ("js", "css"))
-        STATIC["result.js"] = f"{_EXTENDED.sub('let ', STATIC['result.js'])}\n{script}"
-        STATIC["hover_index.css"] += f"\n{styles}"
 
 
 class ExhibitPlot(BasePlot):

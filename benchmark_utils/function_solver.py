@@ -8,6 +8,8 @@ from benchopt.stopping_criterion import SingleRunCriterion
 from benchmark_utils.sampling import Row
 from benchmark_utils.solver_base import SparseSolver
 from l12bench.common.checks import InputError
+from l12bench.penalty.choice import ANY
+from l12bench.penalty.own import for_any_folder
 from l12bench.running.functions.loaded import (
     SECONDS_KEY,
     FunctionPlugin,
@@ -64,12 +66,31 @@ class FunctionSolver(FunctionPlugin, SparseSolver):
     def __setstate__(self, state: dict[str, str]) -> None:
         """A worker reads the file for itself."""
 
+    @property
+    def takes_penalties(self) -> Any:
+        """Any, if it has an argument `penalty` that can hold a name."""
+        default = read_signature(self.file).defaults.get("penalty", 0)
+        return ANY if default is None or isinstance(default, str) else ()
+
+    def _arguments(self) -> dict[str, Any]:
+        """Its own parameters, and the objective's penalty unless one of those names another."""
+        own, model = changed_parameters(self.file, self._parameters), self._objective_penalty
+        if model.is_standard or own.get("penalty", model.name) != model.name:
+            return own
+        told = {"penalty": for_any_folder(model.name)}
+        if model.theta is not None and "theta" in self._parameters:
+            told["theta"] = model.theta
+        elif model.theta != model.default_theta:
+            raise InputError(f"{self.name} cannot take the penalty {model}: it has no theta")
+        return told | own
+
     def check(self, A: Any) -> None:
+        self._arguments()
         function_in(self.file).check(A)
 
     def pre_run_hook(self, _: Any) -> None:
         # Not in `warm_up`, which benchopt calls once: the last run may have lost the interpreter.
-        self._passed = changed_parameters(self.file, self._parameters)
+        self._passed = self._arguments()
         function = function_in(self.file)
         self._matrix = function.as_given(self.given("A"))  # outside any time limit on `run`
         function.prepare(self._matrix, self._passed)

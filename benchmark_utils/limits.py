@@ -3,13 +3,14 @@
 benchopt's own timeout is checked only between measured points, and keeps the late one.
 """
 
+import functools
 import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -24,7 +25,7 @@ class OutOfTime(BaseException):
 
 
 class TimeLimit:
-    """Wraps `run` and `get_result` for one run of a solver, and stands in for its callback."""
+    """Wraps a solver's methods for one run, and stands in for its callback."""
 
     def __init__(self, solver: Any, seconds: float, with_memory: bool) -> None:
         self._seconds, self._with_memory = seconds, with_memory
@@ -34,13 +35,22 @@ class TimeLimit:
         self._expired = False
         self._started: float | None = None  # less the time already spent; None off the clock
         solver.run, solver.get_result = self.run, self.get_result
-        self._prepare, solver.pre_run_hook = solver.pre_run_hook, self.pre_run_hook
+        self._is_preparing = False
+        for name in ("set_objective", "warm_up", "pre_run_hook"):
+            setattr(solver, name, functools.partial(self._prepare, getattr(solver, name)))
 
-    def pre_run_hook(self, argument: Any) -> None:
-        self._prepare(argument)
+    def _prepare(self, method: Callable[..., None], *arguments: Any, **keywords: Any) -> None:
+        """These may call `run`, to compile it. That call is not under the limit."""
+        was_preparing, self._is_preparing = self._is_preparing, True
+        try:
+            method(*arguments, **keywords)
+        finally:
+            self._is_preparing = was_preparing
         self._memory = PeakMemory() if self._with_memory else None
 
     def run(self, argument: Any) -> None:
+        if self._is_preparing:
+            return self._run(argument)
         self._callback = argument if callable(argument) else None
         try:
             with self._alarm():
@@ -50,8 +60,10 @@ class TimeLimit:
                     self._begin(0, self._callback.time_iter)
                 self._run(argument if self._callback is None else self)
                 self._stop_the_clock()
-        except OutOfTime:
-            self._expired = True
+        except (OutOfTime, Exception):
+            # The alarm may come out as any error: numba turns it into a SystemError.
+            if not self._expired:
+                raise
             if self._callback is not None:
                 self._callback.log_value()
 
@@ -71,6 +83,8 @@ class TimeLimit:
         return self._callback.log_value()  # type: ignore[union-attr]
 
     def get_result(self) -> dict[str, Any]:
+        if self._is_preparing:
+            return self._get_result()
         peak = self._memory and self._memory.mebibytes()
         result = self._in_time if self._expired else self._get_result()
         if self._callback is None:
@@ -84,7 +98,7 @@ class TimeLimit:
 
     def _begin(self, step: float, spent: float) -> None:
         if step == heartbeat.lost_step:
-            raise OutOfTime
+            self._expire()
         heartbeat.shared[STEP] = step
         heartbeat.shared[DUE] = time.time() + self._seconds - spent
         self._started = time.perf_counter() - spent
@@ -95,16 +109,18 @@ class TimeLimit:
         return self._seconds - (time.perf_counter() - self._started)
 
     def _stop_the_clock(self) -> None:
-        is_late, self._started = self._left() < 0, None
-        heartbeat.shared[DUE] = math.inf
-        if is_late:
-            raise OutOfTime
+        if self._expired or self._left() < 0:  # the solver may have caught the alarm
+            self._expire()
+        self._started, heartbeat.shared[DUE] = None, math.inf
+
+    def _expire(self) -> NoReturn:
+        self._expired, self._started = True, None
+        raise OutOfTime
 
     def _on_alarm(self, *_: Any) -> None:
         left = self._left()
         if left < 0:
-            self._started = None
-            raise OutOfTime
+            self._expire()
         signal.setitimer(signal.ITIMER_REAL, _RETRY if left == math.inf else max(left, _RETRY))
 
     @contextmanager

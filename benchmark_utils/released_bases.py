@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 from benchmark_utils.peers import Outcome, PeerSolver
 from benchmark_utils.solver_base import Iterate, IterativeSolver, Problem
-from l12bench.algorithms.itac import ITAC
-from l12bench.algorithms.itp_c import ITPC
-from l12bench.algorithms.itp_c_no_check import ITPCNoCheck
+from l12bench.algorithms.proximal.itac import ITAC
+from l12bench.algorithms.proximal.itp_c import ITPC
+from l12bench.algorithms.proximal.itp_c_no_check import ITPCNoCheck
 from l12bench.common.checks import require_integer
 
 

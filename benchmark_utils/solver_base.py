@@ -7,8 +7,10 @@ from typing import Any
 
 from benchopt import BaseSolver
 
+from benchmark_utils.models import WithPenalty, penalty_of_solver
 from benchmark_utils.naming import ReadableName
 from benchmark_utils.sampling import Budget
+from l12bench.algorithms.base import Penalised
 from l12bench.common.checks import InputError
 from l12bench.iteration import (
     Iterate,
@@ -23,11 +25,12 @@ from l12bench.iteration import (
 )
 from l12bench.linalg import Array
 from l12bench.operators import as_sensing
+from l12bench.penalty import STANDARD, Penalty
 
 __all__ = ["Iterate", "IterativeSolver", "LibrarySolver", "Problem", "SparseSolver", "small_step"]
 
 
-class SparseSolver(ReadableName, BaseSolver):
+class SparseSolver(WithPenalty, ReadableName, BaseSolver):
     """Takes the problem from the objective, and reports bad parameters as a skip."""
 
     stopping_criterion = Budget()
@@ -35,24 +38,40 @@ class SparseSolver(ReadableName, BaseSolver):
     uses_layout = False  # whether it reads `A.layout`, which rankings then mark
     uses_told: tuple[str, ...] = ()  # the fields of `problem.told` that it reads; marked too
     tuning: Any = "lmbd"  # None if λ plays no part, so that `setting` has nothing to vary
+    takes_penalties: Any = ()  # their names, "split" or "any". It then reads `problem.penalty`
+    _objective_penalty: Penalty = STANDARD
+    _problem_penalty: Penalty = STANDARD
 
     def check(self, A: Any) -> None:
         """Raise InputError for a bad parameter, or an A that this solver cannot take."""
 
-    def skip(self, A: Any, **_: Any) -> tuple[bool, str | None]:
+    def skip(self, A: Any, **more: Any) -> tuple[bool, str | None]:
+        self._objective_penalty = more.get("penalty", STANDARD)
         try:
+            penalty_of_solver(self, self._objective_penalty).check(A)
             self.check(A)
         except InputError as error:
             return True, str(error)
         return False, None
 
     def set_objective(
-        self, A: Any, b: Array, lmbd: float, max_iter: int = 800, tol: float = 1e-5
+        self,
+        A: Any,
+        b: Array,
+        lmbd: float,
+        max_iter: int = 800,
+        tol: float = 1e-5,
+        penalty: Penalty = STANDARD,
     ) -> None:
+        self._objective_penalty, self._problem_penalty = penalty, self.problem_penalty(penalty)
         self._given = {"A": A, "b": b, "lmbd": lmbd, "max_iter": max_iter, "tol": tol}
         for name, value in self._given.items():
             if name not in self._parameters:  # the plugin's own parameter keeps its attribute
                 setattr(self, name, value)
+
+    def problem_penalty(self, model: Penalty) -> Penalty:
+        """What `problem.penalty` is, under an objective with this one."""
+        return penalty_of_solver(self, model)
 
     def given(self, name: str) -> Any:
         """The objective's A, b, lmbd, max_iter or tol, even if a parameter has that name."""
@@ -62,7 +81,8 @@ class SparseSolver(ReadableName, BaseSolver):
         """One for each right-hand side. Call it while the clock runs."""
         A, b, lmbd, tol = map(self.given, ("A", "b", "lmbd", "tol"))
         together = self.is_joint() or takes_all_sides(getattr(self, "algorithm", None), A)
-        return column_problems(as_sensing(A), b, lmbd, tol, together)
+        problems = column_problems(as_sensing(A), b, lmbd, tol, together)
+        return [problem.with_penalty(self._problem_penalty) for problem in problems]
 
     def is_joint(self) -> bool:
         """Whether it takes all right-hand sides at once, on one support."""
@@ -112,11 +132,19 @@ class FromLibrary:
     algorithm: Any
     _parameters: dict[str, Any]
     given: Callable[[str], Any]
+    parameters: dict[str, list[Any]]
+    _objective_penalty: Penalty
+    unrecorded = {"penalty": None, "theta": None}
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
         for name in ("tuning", "uses_layout", "uses_told") if "algorithm" in vars(cls) else ():
             setattr(cls, name, getattr(cls.algorithm, name))
+        # A plugin from before there was a choice may have code of its own for ℓ1-2.
+        if "algorithm" in vars(cls) and (
+            "penalty" in cls.parameters or not issubclass(cls.algorithm, Penalised)
+        ):
+            cls.takes_penalties = cls.algorithm.takes_penalties  # type: ignore[attr-defined]
 
     def configured(self) -> Any:
         """The algorithm with the plugin's parameters, at the objective's `setting`."""
@@ -127,7 +155,21 @@ class FromLibrary:
             parameters[name] = grid[int(objective.setting) - 1]  # type: ignore[union-attr]
         if getattr(objective, "joint", False):
             parameters["joint"] = True
+        if issubclass(self.algorithm, Penalised) and not self._objective_penalty.is_standard:
+            parameters |= {
+                "penalty": penalty_of_solver(self, self._objective_penalty),
+                "theta": None,
+            }
         return self.algorithm(**{k: v for k, v in parameters.items() if k in names})
+
+    def problem_penalty(self, model: Penalty) -> Penalty:
+        """The algorithm holds its own, and can carry it over to a scaled problem."""
+        return STANDARD
+
+    def minimises(self, model: Penalty) -> bool:
+        """Whether it seeks a minimiser of an objective with this penalty."""
+        self._objective_penalty = model
+        return self.minimises_f_tar if model.is_standard else self.configured().minimises(model)
 
     @property
     def _algorithm(self) -> Any:

@@ -1,4 +1,4 @@
-# Photographs that were not used in tuning, at δ = 0.5. TV is given the better of two weights.
+# Photographs that were not used in tuning, at delta = 0.5. TV is given the better of two weights.
 seed: 0
 n-repetitions: 1
 no-timeout: true

@@ -1,4 +1,4 @@
-# Few measurements, noise and the classic operators, with FISTA and TV at each λ of the grid.
+# Few measurements, noise and the classic operators, with FISTA and TV at each lambda of the grid.
 seed: 0
 n-repetitions: 1
 no-timeout: true

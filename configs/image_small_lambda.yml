@@ -1,4 +1,4 @@
-# FISTA on the problems of image_gain.yml at 256 x 256, at a tenth of the default λ.
+# FISTA on the problems of image_gain.yml at 256 x 256, at a tenth of the default lambda.
 seed: 0
 n-repetitions: 1
 no-timeout: true

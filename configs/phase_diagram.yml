@@ -1,5 +1,5 @@
 # Recovery without noise over m/n and s/m, each from 0.1 to 0.9 in steps of 0.2 and 0.1.
-# The report draws it beside the limit of ℓ1 minimisation. reg=1e-4 keeps λ's bias under the target.
+# The report draws it beside the limit of l1 minimisation. reg=1e-4 keeps lambda's bias under the target.
 seed: 0
 n-repetitions: 20
 objective: ["L1-L2[reg=1e-4,record=final]"]

@@ -1,4 +1,4 @@
-# Recovery without noise at a small λ: beyond ℓ1's threshold, and on coherent columns.
+# Recovery without noise at a small lambda: beyond l1's threshold, and on coherent columns.
 seed: 0
 n-repetitions: 20
 objective: ["L1-L2[reg=1e-5,record=summary]"]

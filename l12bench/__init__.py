@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from l12bench.result import Recovery as Recovery
     from l12bench.result import ReliabilityWarning as ReliabilityWarning
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # Loaded on first use: importing one module of the library must not load them all.
 _HOMES = {

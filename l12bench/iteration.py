@@ -12,6 +12,7 @@ from l12bench.linalg import Array, norm, power_of_two
 from l12bench.operators import Sensing
 from l12bench.operators.layout import layout_of
 from l12bench.operators.told import Told
+from l12bench.penalty import STANDARD, Penalty
 
 # Within 2^±20, products of a few scales stay far from overflow and from absolute tolerances.
 _ORDINARY_EXPONENT = 20
@@ -40,16 +41,33 @@ class Problem(NamedTuple):
         """What the user knows of the noise and of x, for this b and in its units."""
         return getattr(self, "_told", self.A.told)
 
+    @property
+    def penalty(self) -> Penalty:
+        """That of the objective, with its `name`, `theta`, `value` and `prox`."""
+        return getattr(self, "_penalty", STANDARD)
+
+    def with_penalty(self, penalty: Penalty) -> "Problem":
+        """The same data under another model."""
+        problem = self._derived(*self)
+        problem._penalty = penalty
+        return problem
+
+    def _derived(self, A: Sensing, b: Array, lmbd: float, tol: float) -> "_DerivedProblem":
+        problem = _DerivedProblem(A, b, lmbd, tol)
+        vars(problem).update(getattr(self, "__dict__", {}))
+        return problem
+
     def of_side(self, side: int, lmbd: float) -> "Problem":
         """The problem of one column of b."""
-        problem = _DerivedProblem(self.A, self.b[:, side], lmbd, self.tol)
-        problem._units, problem._told = Units(self.x_unit, self.b_unit), self.told.of_side(side)
+        problem = self._derived(self.A, self.b[:, side], lmbd, self.tol)
+        problem._told = self.told.of_side(side)
         return problem
 
 
 class _DerivedProblem(Problem):
     _units: "Units"
     _told: Told
+    _penalty: Penalty
 
 
 class Iterate(NamedTuple):
@@ -86,7 +104,12 @@ def is_trivial(b: Array, lmbd: float) -> bool:
 
 
 def at_ordinary_scale(problem: Problem) -> tuple[Problem, Units]:
-    """Rescale by powers of two, which change no digit. Ordinary data is left as it is."""
+    """Rescale by powers of two, which change no digit. Ordinary data is left as it is.
+
+    So is a problem whose penalty has a θ with units, which a solver's own formulas may read.
+    """
+    if not problem.penalty.is_homogeneous:
+        return problem, Units()
     A, b, lmbd, tol = problem
     b_unit = power_of_two(norm(b))
     # λ / ‖b‖ is `reg` times A's scale, and so reveals an extreme A at no cost.
@@ -97,7 +120,7 @@ def at_ordinary_scale(problem: Problem) -> tuple[Problem, Units]:
     gain = power_of_two(float(np.abs(A.adjoint_each(b)).max()))
     if abs(math.log2(gain)) > _ORDINARY_EXPONENT / 2:
         A, A_unit = A.scaled(1 / gain), gain
-    scaled = _DerivedProblem(A, b, lmbd / b_unit / A_unit, tol)
+    scaled = problem._derived(A, b, lmbd / b_unit / A_unit, tol)
     units = Units(b_unit / A_unit, b_unit)
     scaled._units = Units(problem.x_unit * units.x, problem.b_unit * units.b)
     scaled._told = problem.told.in_units(*units)

@@ -2,7 +2,7 @@
 
 import dataclasses
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,9 @@ from l12bench.model.selection import discoveries
 from l12bench.operators import Sensing, as_sensing
 from l12bench.operators.layout import layout_of
 from l12bench.operators.told import Told
+from l12bench.penalty import PENALTIES, STANDARD, Penalty, penalty_named
+from l12bench.penalty.choice import penalty_for
+from l12bench.penalty.own import for_any_folder
 from l12bench.result import ConvergenceWarning, Recovery, ReliabilityWarning
 from l12bench.running.catalog import SOLVERS, built_in_name
 from l12bench.running.functions.base import PlainFunction
@@ -30,6 +33,7 @@ from l12bench.running.functions.loaded import changed_parameters, function_in
 from l12bench.running.functions.signature import holds_class, read_signature
 from l12bench.running.plugins import (
     load_solver,
+    penalties_taken_by,
     require_parameters,
     run_argument,
     run_plugin,
@@ -46,11 +50,17 @@ _MOST_WARNED = 8  # a thousand right-hand sides may each have a doubt
 # A call that names one of these, and no solver, means what it meant in the first release.
 _PENALISED_SOLVER = "ITP-Adaptive"
 _PENALISED_SETTINGS = {"reg", "lmbd", "debias", "admit", "prune", "growth", "patience"}
+_MODEL = {"penalty", "theta"}
 
 
 def default_solver(**settings: Any) -> str:
     """The solver that `recover` takes when it is given these keywords, and no solver."""
     given = {name for name, value in settings.items() if value is not None}
+    if given & _MODEL:
+        model = penalty_named(settings.get("penalty"), settings.get("theta"))
+        if not model.is_standard:  # by the measurements of docs/models.md
+            return "Newton-DCA" if model.has_split else "ITP-C"
+        return _PENALISED_SOLVER
     return _PENALISED_SOLVER if given & _PENALISED_SETTINGS else DEFAULT_SOLVER
 
 
@@ -61,6 +71,8 @@ def recover(
     solver: str | Path | Callable[..., Any] | None = None,
     reg: float | None = None,
     lmbd: float | None = None,
+    penalty: Any = None,
+    theta: float | None = None,
     max_iter: int = 800,
     tol: float = 1e-5,
     basis: Any = None,
@@ -86,11 +98,18 @@ def recover(
     solver : str, Path or callable, optional
         A solver's name; a file with a plugin, or with a plain function in Python, MATLAB or R; or
         a function of A, b and λ. The default is Auto, which needs no tuning, or ITP-Adaptive if
-        `reg`, `lmbd` or one of its parameters is given.
+        `reg`, `lmbd` or one of its parameters is given. With a penalty other than ℓ1-2, it is
+        Newton-DCA, or ITP-C if that cannot take it.
     reg : float, optional
         The penalty's weight over ‖Aᴴb‖∞; 1e-3 by default.
     lmbd : float, optional
         The weight itself. It wins over `reg`.
+    penalty : str, Path or object, optional
+        In place of ℓ1-2: 'l1', 'log', 'mcp', 'scad', 'capped-l1', 'tl1', 'lq', 'truncated-l1-l2'
+        or 'l1-over-l2'; a .py file with a class `Penalty`; or an object with `value` and `prox`.
+        A solver that cannot take it refuses it.
+    theta : float, optional
+        The penalty's parameter, if not its default.
     max_iter : int
         The most iterations.
     tol : float
@@ -156,6 +175,7 @@ def recover(
     require_integer("max_iter", max_iter)
     require_number("tol", tol, low_allowed=True)
     require_flag("joint", joint)
+    parameters |= {k: v for k, v in (("penalty", penalty), ("theta", theta)) if v is not None}
     solver = default_solver(reg=reg, lmbd=lmbd, **parameters) if solver is None else solver
     name, options = ("function", {}) if callable(solver) else split_selector(solver)
     parameters = options | parameters | ({"joint": True} if joint else {})
@@ -194,6 +214,10 @@ def recover(
             name, results, seconds = run(known or name, parameters, problems, max_iter)
     result = _assemble(name, results, seconds, sensing, data.b, weight)
     result.signal = synthesise(result.x)
+    if kind and _MODEL & parameters.keys():
+        asked = {key: parameters.get(key) for key in _MODEL}
+        model = penalty_for(name, kind.takes_penalties, STANDARD, **asked)
+        result.penalty, result.theta = model.name, model.theta
     if watch.was_cut_short:
         result = result._replace(converged=False)
         result.stopped_early = True
@@ -220,6 +244,14 @@ def _warn(result: Recovery, name: str, max_iter: int, time_limit: float | None) 
 _Ran = tuple[str, list[dict[str, Any]], float]  # the solver's name, its results, its seconds
 
 
+def _apart_from_model(
+    parameters: dict[str, Any], known: Collection[str]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A solver's parameters, and then `penalty` and `theta` if it has none of these names."""
+    asked = {key: parameters[key] for key in _MODEL - set(known) if key in parameters}
+    return {key: value for key, value in parameters.items() if key not in asked}, asked
+
+
 def _run_built_in(
     name: str, parameters: dict[str, Any], problems: list[Problem], max_iter: int
 ) -> _Ran:
@@ -227,8 +259,13 @@ def _run_built_in(
     known = [field.name for field in dataclasses.fields(kind)]
     if "joint" in parameters and "joint" not in known:
         raise InputError(f"joint=True needs the solver Auto: {name} solves each column alone")
+    parameters, asked = _apart_from_model(parameters, known)
     require_parameters(name, parameters, known)
     algorithm = kind(**parameters)
+    if asked and not algorithm.minimises(
+        penalty_for(name, kind.takes_penalties, STANDARD, **asked)
+    ):
+        raise InputError(f"{name} minimises no such model: leave out penalty and theta")
     algorithm.check(problems[0].A.matrix)
     algorithm.warm_up(problems[0].A.matrix)
     start_clock()
@@ -243,12 +280,20 @@ def _run_file(
     path = solver_path(name)
     if not holds_class(path):  # without benchopt, which is slow to import
         function = function_in(path)
-        require_parameters(function.name, parameters, list(read_signature(path).defaults))
+        defaults = read_signature(path).defaults
+        require_parameters(function.name, parameters, list(defaults))
+        parameters = _for_function(parameters, defaults)
         return _run_function(function, changed_parameters(path, parameters), problems)
+    own = load_solver(name, {}).parameters if _MODEL & parameters.keys() else ()
+    parameters, asked = _apart_from_model(parameters, own)
     plugin = load_solver(name, parameters)
+    model: Penalty = STANDARD
+    if asked:
+        model = penalty_for(plugin.name, penalties_taken_by(plugin), STANDARD, **asked)
+        model.check(problems[0].A.matrix)
+    more = {"max_iter": max_iter} | ({} if model.is_standard else {"penalty": model})
     runs = [
-        run_plugin(plugin, A=A.matrix, b=b, lmbd=lmbd, max_iter=max_iter, tol=tol)
-        for A, b, lmbd, tol in problems
+        run_plugin(plugin, A=p.A.matrix, b=p.b, lmbd=p.lmbd, tol=p.tol, **more) for p in problems
     ]
     return plugin.name, [result for result, _ in runs], sum(seconds for _, seconds in runs)
 
@@ -258,7 +303,15 @@ def _run_callable(
 ) -> _Ran:
     function = PythonCallable(solver)
     require_parameters(function.name, parameters, function.parameter_names(parameters))
-    return _run_function(function, parameters, problems)
+    return _run_function(function, _for_function(parameters, function.defaults()), problems)
+
+
+def _for_function(parameters: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    """As in a benchmark, a function gets a file's whole path, and θ if it has no default."""
+    name = parameters.get("penalty")
+    if isinstance(name, str) and name in PENALTIES and defaults.get("theta", 0) is None:
+        return parameters | {"theta": penalty_named(name, parameters.get("theta")).theta}
+    return parameters | ({} if name is None else {"penalty": for_any_folder(name)})
 
 
 def _run_function(

@@ -52,6 +52,8 @@ class Recovery(_SevenFields):
         Whether `time_limit` cut its work short.
     method : str
         The solver's name or, for Auto, the methods that gave the answer.
+    penalty, theta : str and float, or None
+        What a built-in solver minimised, if either was given.
     noise : float or None
         The standard deviation of the noise in one measurement. This and the next two are None
         unless the solver is Auto.
@@ -89,6 +91,8 @@ class Recovery(_SevenFields):
     """
 
     method: str = ""
+    penalty: str | None = None
+    theta: float | None = None
     noise: Any = None
     estimated_error: Any = None
     uncertainty: Any = None

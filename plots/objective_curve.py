@@ -4,20 +4,14 @@ from typing import Any
 import pandas as pd
 from benchopt import BasePlot
 
-from benchmark_utils.dashboard import (
-    NOT_APPLICABLE,
-    content,
-    extend_page,
-    metadata,
-    replace_built_in_plots,
-)
+from benchmark_utils.dashboard import NOT_APPLICABLE, content, metadata
 from benchmark_utils.naming import displayable
+from benchmark_utils.patches.page import extend_page
 from l12bench.report.exhibits import convergence
 from l12bench.report.exhibits.base import Figure
 from l12bench.scoring.ranking import first_standing
 from l12bench.scoring.results import Results, column
 
-replace_built_in_plots()
 extend_page()
 
 # The saved views choose among these by the names of benchopt's own plot.

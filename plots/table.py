@@ -1,12 +1,10 @@
-from benchmark_utils.dashboard import ExhibitPlot, replace_built_in_plots
+from benchmark_utils.dashboard import ExhibitPlot
 from l12bench.report.exhibits import tables
 from l12bench.report.exhibits.base import Table
 from l12bench.report.exhibits.phase import is_sweep
 from l12bench.scoring.experiments import experiments
 from l12bench.scoring.ranking import standings
 from l12bench.scoring.results import Results
-
-replace_built_in_plots()
 
 
 class Plot(ExhibitPlot):

@@ -1,9 +1,9 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.admm import ADMM
+from l12bench.algorithms.proximal.admm import ADMM
 
 
 class Solver(LibrarySolver):
-    """ADMM for ℓ1-2 with the exact proximal map, started by `l1_steps` steps on the ℓ1 problem.
+    """ADMM with the exact proximal map, started by `l1_steps` steps on the ℓ1 problem.
 
     Its penalty parameter is δ = `rho`·(λ/λ_max)·mean‖a_j‖², which follows the data's scale.
 
@@ -12,5 +12,5 @@ class Solver(LibrarySolver):
     """
 
     name = "ADMM"
-    parameters = {"rho": [30.0], "l1_steps": [0]}
+    parameters = {"rho": [30.0], "l1_steps": [0], "penalty": [None], "theta": [None]}
     algorithm = ADMM

@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.amp import AMP
+from l12bench.algorithms.bayesian.amp import AMP
 
 
 class Solver(LibrarySolver):

@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.biht import BIHT
+from l12bench.algorithms.greedy.biht import BIHT
 
 
 class Solver(LibrarySolver):

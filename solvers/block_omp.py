@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.block_omp import BlockOMP
+from l12bench.algorithms.greedy.block_omp import BlockOMP
 
 
 class Solver(LibrarySolver):

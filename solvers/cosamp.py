@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.cosamp import CoSaMP
+from l12bench.algorithms.greedy.cosamp import CoSaMP
 
 
 class Solver(LibrarySolver):

@@ -1,9 +1,9 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.dca import DCA
+from l12bench.algorithms.proximal.dca import DCA
 
 
 class Solver(LibrarySolver):
-    """A series of convex problems, with −λ‖x‖₂ linearised at the last answer, each by ADMM.
+    """A series of convex problems, each linearised at the last answer and solved by ADMM.
 
     Inner steps count as iterations.
 
@@ -12,5 +12,5 @@ class Solver(LibrarySolver):
     """
 
     name = "DCA"
-    parameters = {"rho": [30.0], "inner_tol": [0.01]}
+    parameters = {"rho": [30.0], "inner_tol": [0.01], "penalty": [None], "theta": [None]}
     algorithm = DCA

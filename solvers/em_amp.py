@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.em_amp import EMAMP
+from l12bench.algorithms.bayesian.em_amp import EMAMP
 
 
 class Solver(LibrarySolver):

@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.ep import EP
+from l12bench.algorithms.bayesian.ep import EP
 
 
 class Solver(LibrarySolver):

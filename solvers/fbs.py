@@ -1,9 +1,9 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.fbs import FBS
+from l12bench.algorithms.proximal.fbs import FBS
 
 
 class Solver(LibrarySolver):
-    """Forward–backward splitting with the exact ℓ1-2 proximal map and monotone acceleration.
+    """Forward–backward splitting with the exact proximal map and monotone acceleration.
 
     Y. Lou and M. Yan, "Fast L1-L2 minimization via a proximal operator",
     J. Sci. Comput. 74(2), 2018.
@@ -13,5 +13,5 @@ class Solver(LibrarySolver):
     """
 
     name = "FBS"
-    parameters = {"step": [0.99]}
+    parameters = {"step": [0.99], "penalty": [None], "theta": [None]}
     algorithm = FBS

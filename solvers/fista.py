@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.fista import FISTA
+from l12bench.algorithms.proximal.fista import FISTA
 
 
 class Solver(LibrarySolver):

@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.htp import HTP
+from l12bench.algorithms.greedy.htp import HTP
 
 
 class Solver(LibrarySolver):

@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.irls import IRLS
+from l12bench.algorithms.proximal.irls import IRLS
 
 
 class Solver(LibrarySolver):

@@ -1,9 +1,9 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.itac import ITAC
+from l12bench.algorithms.proximal.itac import ITAC
 
 
 class Solver(LibrarySolver):
-    """ℓ1-2 iterative thresholding with continuation: ITP-C without its pursuit.
+    """Iterative thresholding with continuation: ITP-C without its pursuit.
 
     As stated in section 2.1 of
     J. Wu, Z. Dong and J.-F. Yin, "Iterative thresholding pursuit with continuation for
@@ -11,5 +11,11 @@ class Solver(LibrarySolver):
     """
 
     name = "ITAC"
-    parameters = {"gamma": [0.98], "lmbd0": [1.0], "step": [0.99]}
+    parameters = {
+        "gamma": [0.98],
+        "lmbd0": [1.0],
+        "step": [0.99],
+        "penalty": [None],
+        "theta": [None],
+    }
     algorithm = ITAC

@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.itp_adaptive import ITPAdaptive
+from l12bench.algorithms.adaptive.solver import ITPAdaptive
 
 
 class Solver(LibrarySolver):

@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.itp_c_no_check import ITPCNoCheck
+from l12bench.algorithms.proximal.itp_c_no_check import ITPCNoCheck
 
 
 class Solver(LibrarySolver):
@@ -10,5 +10,11 @@ class Solver(LibrarySolver):
     """
 
     name = "ITP-C-no-check"
-    parameters = {"gamma": [0.8], "lmbd0": [1.0], "step": [0.99]}
+    parameters = {
+        "gamma": [0.8],
+        "lmbd0": [1.0],
+        "step": [0.99],
+        "penalty": [None],
+        "theta": [None],
+    }
     algorithm = ITPCNoCheck

@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.pldca import PLDCA
+from l12bench.algorithms.proximal.pldca import PLDCA
 
 
 class Solver(LibrarySolver):
@@ -14,5 +14,12 @@ class Solver(LibrarySolver):
     """
 
     name = "PLDCA"
-    parameters = {"extrapolate": [True], "restart": [400], "step": [0.99], "gamma": [None]}
+    parameters = {
+        "extrapolate": [True],
+        "restart": [400],
+        "step": [0.99],
+        "gamma": [None],
+        "penalty": [None],
+        "theta": [None],
+    }
     algorithm = PLDCA

@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.reweighted_l1 import ReweightedL1
+from l12bench.algorithms.proximal.reweighted_l1 import ReweightedL1
 
 
 class Solver(LibrarySolver):

@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.sbl import SBL
+from l12bench.algorithms.bayesian.sbl import SBL
 
 
 class Solver(LibrarySolver):

@@ -3,7 +3,7 @@ from l12bench.algorithms.peers.skglm import SkglmLasso
 
 
 class Solver(LibraryPeer):
-    """The Lasso by skglm: coordinate descent with working sets and Anderson acceleration.
+    """skglm's coordinate descent on the Lasso, or on MCP, SCAD, the log penalty, ℓ½ or ℓ⅔.
 
     Q. Bertrand, Q. Klopfenstein, P.-A. Bannier, G. Gidel and M. Massias, "Beyond L1: faster
     and better sparse models with skglm", NeurIPS 2022.
@@ -11,5 +11,5 @@ class Solver(LibraryPeer):
 
     name = "skglm"
     requirements = ["pip::skglm"]
-    parameters = {"p0": [10], "max_epochs": [1000]}
+    parameters = {"p0": [10], "max_epochs": [1000], "penalty": [None], "theta": [None]}
     algorithm = SkglmLasso

@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.subspace_pursuit import SubspacePursuit
+from l12bench.algorithms.greedy.subspace_pursuit import SubspacePursuit
 
 
 class Solver(LibrarySolver):

@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.susie import SuSiE
+from l12bench.algorithms.bayesian.susie import SuSiE
 
 
 class Solver(LibrarySolver):

@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.turbo_cs import TurboCS
+from l12bench.algorithms.pictures.turbo_cs import TurboCS
 
 
 class Solver(LibrarySolver):

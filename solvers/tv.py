@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.tv import TV
+from l12bench.algorithms.pictures.tv import TV
 
 
 class Solver(LibrarySolver):

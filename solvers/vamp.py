@@ -1,5 +1,5 @@
 from benchmark_utils.solver_base import LibrarySolver
-from l12bench.algorithms.vamp import VAMP
+from l12bench.algorithms.bayesian.vamp import VAMP
 
 
 class Solver(LibrarySolver):

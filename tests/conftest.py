@@ -1,7 +1,11 @@
+import re
+from importlib.util import find_spec
+
 import numpy as np
 import pytest
 from helpers import benchopt_run, copy_benchmark, planted, select
 
+OPTIONAL = re.compile(r"(?:pip install |No module named ')(celer|h5py|abess|fastsparsegams)\b")
 SLOW_FIXTURES = ("full_run", "sequential", "sources", "small_store", "stored_standings")
 
 
@@ -12,6 +16,17 @@ def pytest_collection_modifyitems(items):
         shared = [name for name in SLOW_FIXTURES if name in item.fixturenames]
         if shared:
             item.add_marker(pytest.mark.xdist_group(shared[0]))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """A test that asks for a package without a wheel for this Python is skipped, and says so."""
+    try:
+        return (yield)
+    except (Exception, pytest.fail.Exception) as error:
+        if (named := OPTIONAL.search(str(error))) and find_spec(named[1]) is None:
+            pytest.skip(f"the optional package {named[1]} is not installed")
+        raise
 
 
 @pytest.fixture(scope="session")

@@ -20,6 +20,8 @@ ROOT = Path(__file__).parents[1]
 SCRIPTS = Path(sys.executable).parent
 PAPER_SOLVERS = ["ITP-C", "ITP-C-no-check", "ITAC", "FISTA", "PGD", "PLDCA", "Reweighted-L1"]
 OUR_SOLVERS = [*PAPER_SOLVERS, "ITP-Adaptive", "IRLS", "ADMM"]
+MINIMISERS = {"ITP-Adaptive", "ITP-C", "ITAC", "PGD", "PLDCA", "ADMM", "DCA", "FBS"}
+MINIMISERS |= {"pDCAe", "GIST", "nmAPG", "PANOC", "Newton-DCA"}
 AUTOMATIC = ["Auto", "VAMP", "EP"]
 PEERS = ["celer", "skglm", "skglm-MCP", "OMP"]
 SMALL = "Gaussian[m=40,n=80,s=4,sigma=0.001]"

@@ -92,8 +92,9 @@ def test_each_public_parameter_is_documented(name):
     assert documented(thing) == set(inspect.signature(thing).parameters)
 
 
-def test_every_plugin_is_in_the_catalog():
-    assert set(solver_files()) == set(SOLVERS)
+def test_the_catalog_has_each_plugin_of_the_library_and_no_contributed_one():
+    files = solver_files().items()
+    assert {name for name, path in files if b"algorithm = " in path.read_bytes()} == set(SOLVERS)
 
 
 def test_only_an_edited_plugin_of_a_clone_replaces_the_library(tmp_path, monkeypatch):

@@ -57,7 +57,9 @@ def test_old_import_paths_survive_opening_a_second_copy(tmp_path):
         "import sys, benchmark_utils; from benchopt.benchmark import Benchmark; "
         "Benchmark(sys.argv[1]); from benchmark_utils.penalty import l12; print(l12.__module__)"
     )
-    assert command(sys.executable, "-c", script, copy, cwd=ROOT).split() == ["l12bench.penalty"]
+    assert command(sys.executable, "-c", script, copy, cwd=ROOT).split() == [
+        "l12bench.penalty.l1_l2"
+    ]
 
 
 def test_our_own_files_use_the_new_paths():

@@ -14,7 +14,7 @@ jobs:
     timeout-minutes: 20
     strategy:
       matrix:
-        python: ["3.11", "3.13"]
+        python: ["3.11", "3.x"]  # the oldest and the newest
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5

@@ -1,4 +1,4 @@
-# Three images at three sampling rates, column by column. λ and γ fit the paper's PSNR table.
+# Three images at three sampling rates, column by column. lambda and gamma fit the paper's PSNR table.
 seed: 0
 n-repetitions: 1
 no-timeout: true

@@ -1,4 +1,4 @@
-# Phase transitions without noise. All solvers share the λ of FISTA in table1_noiseless.yml;
+# Phase transitions without noise. All solvers share the lambda of FISTA in table1_noiseless.yml;
 # sensitivity/phase_noiseless.yml has that of ITP-C.
 seed: 0
 n-repetitions: 100

@@ -1,4 +1,4 @@
-# Table 1 and the error curves, with noise. The paper states no λ, γ or step: these fit its table.
+# Table 1 and the error curves, with noise. The paper states no lambda, gamma or step: these fit its table.
 seed: 0
 n-repetitions: 10
 no-timeout: true

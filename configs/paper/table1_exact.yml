@@ -1,4 +1,4 @@
-# Table 1 without noise, for ITP-C: only a vanishing λ lets it end at machine precision.
+# Table 1 without noise, for ITP-C: only a vanishing lambda lets it end at machine precision.
 seed: 0
 n-repetitions: 10
 no-timeout: true

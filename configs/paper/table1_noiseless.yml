@@ -1,4 +1,4 @@
-# Table 1 without noise, at the λ that fits the paper's FISTA. table1_exact.yml has ITP-C's.
+# Table 1 without noise, at the lambda that fits the paper's FISTA. table1_exact.yml has ITP-C's.
 seed: 0
 n-repetitions: 10
 no-timeout: true

@@ -17,6 +17,11 @@ solver:
   - DCA
   - FBS
   - ADMM
+  - pDCAe
+  - GIST
+  - nmAPG
+  - PANOC
+  - Newton-DCA
   - FISTA
   - skglm
   - SPGL1
@@ -29,6 +34,7 @@ solver:
   - OMP
   - OMP-CV
   - HTP
+  - GPNP
   - CoSaMP
   - Subspace-Pursuit
   - L0Learn

@@ -1,11 +1,11 @@
-# Who finds the lowest F_tar, at a small, a middling and a large λ.
+# Who finds the lowest F_tar, at a small, a middling and a large lambda.
 seed: 0
 n-repetitions: 3
 no-timeout: true
 objective:
   - L1-L2[suite=2,track=minimise,goal=minimise,reg=[0.001,0.01,0.1],max_iter=5000,tol=1e-8,time_limit=5]
 dataset:
-  # Half of ℓ1's limit of s = 68, and past it.
+  # Half of l1's limit of s = 68, and past it.
   - Gaussian[m=256,n=1024,s=[34,85],sigma=0,snr=40]
   - PDCT[m=256,n=1024,s=[34,85],sigma=0,snr=40]
   # The oversampled DCT, with spikes 2F apart.
@@ -19,3 +19,8 @@ solver:
   - DCA
   - FBS
   - ADMM
+  - pDCAe
+  - GIST
+  - nmAPG
+  - PANOC
+  - Newton-DCA

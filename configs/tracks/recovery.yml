@@ -101,6 +101,11 @@ solver:
   - DCA
   - FBS
   - ADMM
+  - pDCAe
+  - GIST
+  - nmAPG
+  - PANOC
+  - Newton-DCA
   - FISTA
   - skglm
   - SPGL1
@@ -113,6 +118,7 @@ solver:
   - OMP
   - OMP-CV
   - HTP
+  - GPNP
   - CoSaMP
   - Subspace-Pursuit
   - L0Learn

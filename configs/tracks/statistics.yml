@@ -19,6 +19,11 @@ solver:
   - DCA
   - FBS
   - ADMM
+  - pDCAe
+  - GIST
+  - nmAPG
+  - PANOC
+  - Newton-DCA
   - FISTA
   - skglm
   - SPGL1
@@ -31,6 +36,7 @@ solver:
   - OMP
   - OMP-CV
   - HTP
+  - GPNP
   - CoSaMP
   - Subspace-Pursuit
   - L0Learn

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -13,6 +14,9 @@ from l12bench.inputs.data import check_data
 from l12bench.iteration import Iterate, Problem, Run, at_ordinary_scale, is_trivial
 from l12bench.linalg import Array, is_complex, single_thread
 from l12bench.operators import as_sensing
+from l12bench.penalty import STANDARD, Penalty
+from l12bench.penalty.choice import ANY, Takes, penalty_for
+from l12bench.penalty.rescaled import in_units
 
 _WARM: set[tuple[Any, ...]] = set()
 
@@ -24,13 +28,24 @@ class Algorithm(ABC):
     tuning: ClassVar[str | tuple[str, tuple[Any, ...]] | None] = "lmbd"
     uses_layout: ClassVar[bool] = False
     uses_told: ClassVar[tuple[str, ...]] = ()  # the fields of `Problem.told` that it reads
+    takes_penalties: ClassVar[Takes] = ()  # see `penalty_for`
     borrows: ClassVar[bool] = False  # whether it takes A row-major or in single precision
     takes_all_sides: ClassVar[bool] = False  # whether it gets all columns of b in one problem
 
     @property
     def minimises_f_tar(self) -> bool:
         """Whether, with these parameters, it seeks a minimiser of F_tar at the problem's λ."""
-        return False
+        return self.minimises(STANDARD)
+
+    def minimises(self, model: Penalty) -> bool:
+        """The same, for an objective with this penalty."""
+        return bool(self.takes_penalties) and self.penalty_under(model) == model
+
+    def penalty_under(self, model: Penalty) -> Penalty:
+        """The penalty that it minimises, if the objective has this one. Raises InputError."""
+        name = getattr(self, "name", type(self).__name__)
+        own = (self.penalty, self.theta) if isinstance(self, Penalised) else ()
+        return penalty_for(name, self.takes_penalties, model, *own)
 
     def check(self, A: Any) -> None:  # noqa: B027
         """Raise InputError for a bad parameter, or an A that this algorithm cannot take."""
@@ -62,6 +77,24 @@ class Iterative(Algorithm):
         return run.result()
 
 
+@dataclass(frozen=True, kw_only=True)
+class Penalised(Algorithm):
+    """A method with a choice of penalty. None stands for the objective's."""
+
+    penalty: Any = None
+    theta: float | None = None
+
+    name: ClassVar[str]
+    takes_penalties: ClassVar[Takes] = ANY
+
+    def check(self, A: Any) -> None:
+        self.penalty_under(STANDARD).check(A)
+
+    def penalty_of(self, problem: Problem) -> Penalty:
+        """Its penalty, as that acts on this problem, which may have been scaled."""
+        return in_units(self.penalty_under(problem.penalty), problem.x_unit, problem.b_unit)
+
+
 class Outcome(NamedTuple):
     """What a library's solver returned."""
 
@@ -85,7 +118,7 @@ class Peer(Algorithm):
 
     def warm_up(self, A: Any) -> None:
         """Solve a toy problem of A's kind: a library compiles anew for each, and imports lazily."""
-        kind = type(self), type(A), A.dtype
+        kind = type(self), self.penalty_under(STANDARD), type(A), A.dtype
         if kind not in _WARM:
             entries = np.asfortranarray(np.random.default_rng(0).standard_normal((12, 20)), A.dtype)
             toy = sparse.csc_array(entries) if sparse.issparse(A) else entries

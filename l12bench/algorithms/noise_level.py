@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from l12bench.algorithms.base import Iterative
-from l12bench.algorithms.greedy import QuickLeastSquares
-from l12bench.algorithms.htp import HTP
+from l12bench.algorithms.greedy.base import QuickLeastSquares
+from l12bench.algorithms.greedy.htp import HTP
 from l12bench.algorithms.sparsity import Model, inverse_norms, largest, search_sparsity
 from l12bench.common.checks import require_number
 from l12bench.iteration import Problem

@@ -105,6 +105,9 @@ class Account:
             rate = f"at a false discovery rate of {FALSE_DISCOVERY_RATE:.0%}"
             yield "selected", f"{len(result.selected)} of {len(self.x)} columns, {rate}: {kept}"
         yield "method", self.method()
+        if (penalty := self.result.penalty) is not None:
+            theta = "" if self.result.theta is None else f", θ = {self.result.theta:g}"
+            yield "penalty", printable(penalty) + theta
         yield "support size", str(len(result.support))
         yield "residual", f"{result.residual:.4g} ({self.relative_residual():.3g} of |b|)"
         if result.noise is not None:
@@ -208,6 +211,7 @@ class Account:
             "right_hand_sides": self.b.shape[1],
             "b_names": problem.b_names,
             "method": result.method,
+            **({"penalty": result.penalty, "theta": result.theta} if result.penalty else {}),
             "lmbd": result.lmbd if result.noise is None else None,
             "support_size": len(result.support),
             "columns": columns,

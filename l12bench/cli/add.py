@@ -37,7 +37,7 @@ def add(file: Path, benchmark: Path | None) -> Path:
             f"{file} is already a plugin: give it to `benchopt run -s`, or put it in {solvers}"
         )
     if source.parent == solvers and source.suffix == ".py":
-        raise InputError(f"benchopt takes each .py file in {solvers} for a plugin: move {file} out")
+        raise InputError(f"{file} needs no plugin: a Python function in {solvers} is found there")
     # A file inside the benchmark moves with it.
     text = plugin_text(source, solvers if source.is_relative_to(folder) else None)
     plugin = solvers / f"{module_name(source)}.py"

@@ -1,7 +1,6 @@
 """`l12bench compare`: from a solver's file to its ranks and a report."""
 
 import os
-import re
 import sys
 from argparse import Namespace
 from pathlib import Path
@@ -13,15 +12,16 @@ from l12bench.common.checks import InputError
 from l12bench.report.site.folder import Heading, require_report_folder, write_report_of
 from l12bench.report.summary import comparison_text
 from l12bench.running.catalog import built_in_name
-from l12bench.running.conformance import faults_in_subprocess
+from l12bench.running.conformance import review_in_subprocess
+from l12bench.running.location import cache_folder
 from l12bench.running.plugins import plugin_file
+from l12bench.running.selectors import for_benchopt, name_and_brackets
 from l12bench.scoring.tracks import TRACKS
 from l12bench.suite.comparison import compare_on
 from l12bench.suite.job import Job, run_file
-from l12bench.suite.journal import cache_folder
+from l12bench.suite.timeouts import OfferToStop
 
 RESULT_FILE = "l12bench-results.parquet"
-_SELECTOR = re.compile(r"(.*?\.(?:py|m|[Rr])|[^\[]*)(\[.*\])?", re.DOTALL)
 
 
 def compare(options: Namespace) -> None:
@@ -31,18 +31,18 @@ def compare(options: Namespace) -> None:
     given = [_split(selector) for selector in options.solvers]
     if not options.no_checks:
         _require_conformance([source + parameters for source, parameters in given])
-    selectors = tuple(_plugin(source) + parameters for source, parameters in given)
+    selectors = tuple(for_benchopt(_plugin(source) + parameters) for source, parameters in given)
     tracks = options.tracks or [name for name, track in TRACKS.items() if track.is_quick]
     log = cache_folder() / "compare.log"
     log.parent.mkdir(parents=True, exist_ok=True)
     log.write_bytes(b"")
 
-    frames, notes, names = [], [], dict[str, None]()
+    frames, notes, names, offer = [], [], dict[str, None](), OfferToStop()
     for track in tracks:
         job = Job(
             run_file(track), selectors, any_solver=bool(options.tracks), resume=not options.no_cache
         )
-        rows, new, own = compare_on(track, job, options.rerun, log)
+        rows, new, own = compare_on(track, job, options.rerun, log, offer)
         for line in absences(track, new):
             print(line, file=sys.stderr)
         if len(rows):
@@ -66,8 +66,7 @@ def compare(options: Namespace) -> None:
 
 def _split(selector: str) -> tuple[str, str]:
     """A file's whole path or a built-in solver's name, and its [parameters]."""
-    match = _SELECTOR.fullmatch(selector)
-    source, parameters = match.groups("") if match else (selector, "")
+    source, parameters = name_and_brackets(selector)
     path = Path(os.path.expanduser(source))
     if path.is_file():
         return str(path.resolve()), parameters
@@ -86,7 +85,10 @@ def _require_conformance(selectors: list[str]) -> None:
     lines = []
     for selector in selectors:
         print(f"Checking {selector}", file=sys.stderr, flush=True)
-        if found := faults_in_subprocess(selector):
+        found, cautions = review_in_subprocess(selector)
+        for caution in cautions:
+            print(f"Warning about {selector}: {caution}", file=sys.stderr, flush=True)
+        if found:
             lines += [f"{selector} does not pass the checks.", *(f"  - {f}" for f in found)]
     if lines:
         raise InputError("\n".join(lines))

@@ -76,10 +76,18 @@ def add_solve_options(parser: ArgumentParser) -> None:
     add(
         "--solver",
         help="a name from `l12bench solvers` or your own .py, .m or .R file, with any "
-        "parameters as in 'ITP-C[gamma=0.9]' (default: Auto, or ITP-Adaptive with --reg or --lmbd)",
+        "parameters as in 'ITP-C[gamma=0.9]' (default: Auto, ITP-Adaptive with --reg or --lmbd, "
+        "and Newton-DCA or ITP-C with --penalty)",
     )
     add("--reg", type=float, help="the penalty's weight over max|A'b| (default: 1e-3)")
     add("--lmbd", type=float, help="the weight itself; wins over --reg")
+    add(
+        "--penalty",
+        metavar="NAME",
+        help="in place of l1-l2: l1, log, mcp, scad, capped-l1, tl1, lq, truncated-l1-l2, "
+        "l1-over-l2, or your own .py file",
+    )
+    add("--theta", type=float, help="the penalty's parameter, if not its default")
     add("--max-iter", type=int, help="the most iterations (default: 800)")
     add(
         "--time-limit",

@@ -53,7 +53,9 @@ def solve(options: Namespace) -> None:
         _check_image(problem, options)
     if problem.x_true is not None:  # `recover` checks A and b, and never sees the truth
         problem = problem._replace(x_true=as_vectors("x_true", problem.x_true.reshape((-1, 1))))
-    solver = options.solver or default_solver(reg=options.reg, lmbd=options.lmbd)
+    solver = options.solver or default_solver(
+        **{key: vars(options)[key] for key in ("reg", "lmbd", "penalty", "theta")}
+    )
     # A plugin may print, and a script's input must stay JSON.
     with redirect_stdout(sys.stderr if options.json else sys.stdout):
         result = _recover(problem, in_this_folder(solver), options)
@@ -106,7 +108,7 @@ def _recover(problem: FileProblem, solver: str, options: Namespace) -> Recovery:
         "intercept",
         "outliers",
     )
-    keys += ("clipping", "correlated", "runs", "bounds", "noise")
+    keys += ("clipping", "correlated", "runs", "bounds", "noise", "penalty", "theta")
     settings = {key: vars(options)[key] for key in keys if vars(options)[key] is not None}
     settings |= {key: True for key in ("joint", "positive", "real") if vars(options)[key]}
     settings |= problem.told() | {"solver": solver}

@@ -5,6 +5,7 @@ import textwrap
 from pathlib import Path
 
 from l12bench.running.catalog import SOLVERS, built_in_name
+from l12bench.running.functions.signature import holds_function, read_signature
 from l12bench.running.location import BENCHMARK, enclosing_benchmark
 from l12bench.running.plugins import solver_files
 
@@ -38,6 +39,10 @@ def solvers_text() -> str:
 
 def _described(path: Path) -> tuple[str, str]:
     """The first line of a plugin's docstring, and its parameters with their defaults."""
+    if holds_function(path):
+        function = read_signature(path)
+        given = ", ".join(f"{key}={value!r}" for key, value in function.defaults.items())
+        return (function.summary or path.name).partition("\n")[0], f"[{given}]" if given else ""
     try:
         tree = ast.parse(path.read_bytes())
     except (SyntaxError, ValueError) as error:

@@ -44,6 +44,9 @@ def suite(options: Namespace) -> None:
         job = replace(job, untuned=not (options.tuned or options.store))
         if not job.solvers:
             continue
+        if options.store and options.solver:  # all stored results are on the scale of one machine
+            factor = samples.slowness(job, baselines.stored([track]), f"{track}, timing")
+            job = replace(job, slowness=1.0 if math.isnan(factor) else factor)
         (output / f"{track}.log").unlink(missing_ok=True)
         outcome = run_job(job, track, output / f"{track}.log")
         for line in absences(track, outcome):
@@ -53,7 +56,7 @@ def suite(options: Namespace) -> None:
             # The results of a few solvers must not replace those of the whole track.
             save_rows(outcome.rows, output / f"{track}{'-chosen' * bool(options.solver)}.parquet")
             if options.store:
-                _store(track, job, outcome, is_partial=bool(options.solver))
+                _store(track, job, outcome)
     if not frames:
         raise InputError("nothing ran")
     rows = pd.concat(frames, ignore_index=True)
@@ -94,14 +97,11 @@ def save_rows(rows: pd.DataFrame, path: Path) -> None:
     path.with_suffix(".new").replace(path)
 
 
-def _store(track: str, job: Job, outcome: Outcome, is_partial: bool) -> None:
-    rows = outcome.rows
+def _store(track: str, job: Job, outcome: Outcome) -> None:
     if outcome.unavailable:
         raise InputError(f"the results of {track} are not stored, since problems were left out")
-    if is_partial:  # all stored times are on the scale of one machine
-        factor = samples.slowness(job, baselines.stored([track]), f"{track}, timing")
-        rows = rows.assign(time=rows["time"] / (1.0 if math.isnan(factor) else factor))
-    baselines.store(rows)
+    rows = samples.rescaled(outcome.rows, 1 / job.slowness)
+    baselines.store(rows.round({"p_obj_time_limit": 6}))
 
 
 def _check(jobs: dict[str, Job], wanted: list[str]) -> None:

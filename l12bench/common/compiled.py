@@ -1,11 +1,17 @@
 """Compiling loops with numba, wherever the library is installed."""
 
+import io
+import pickle
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numba import config, njit
+from numba.core.serialize import dumps
+
+from l12bench.common.sealed import read_sealed, sealed
 
 # Reordering sums lets them vectorise; NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {
@@ -32,7 +38,7 @@ def kernel(*argument_types: Any) -> Callable[[Any], Any]:
             compiled = njit(cache=True, **_OPTIONS)(function)
         except RuntimeError:  # no such folder: compile in each process
             compiled = njit(**_OPTIONS)(function)
-        _announce_misses(compiled)
+        _guard(compiled._cache)
         if argument_types:
             compiled.compile(argument_types)
             compiled.disable_compile()
@@ -45,22 +51,36 @@ class _Notice:
     given = False
 
 
-def _announce_misses(compiled: Any) -> None:
-    """Say once why the first call takes seconds; and survive a full disk."""
-    cache = compiled._cache
+def _guard(cache: Any) -> None:
+    """Say once why the first call takes seconds, and survive a full disk."""
     load, save = cache.load_overload, cache.save_overload
 
     def load_or_announce(*arguments: Any) -> Any:
-        found = load(*arguments)
-        if found is None and not _Notice.given:
+        if (found := load(*arguments)) is None and not _Notice.given:
             _Notice.given = True
             print("l12bench: compiling for this processor; this takes seconds", file=sys.stderr)
         return found
 
     def save_if_possible(*arguments: Any) -> None:
-        try:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):  # or an index that we cannot mend
             save(*arguments)
-        except OSError:
-            return
 
     cache.load_overload, cache.save_overload = load_or_announce, save_if_possible
+    if hasattr(cache, "_cache_file"):  # not where no folder can be written
+        _seal(cache._cache_file)
+
+
+def _seal(files: Any) -> None:
+    """Treat damage as a miss. numba keeps no checksum, and damaged code would crash the process."""
+    load, save = files.load, files.save
+
+    def load_if_intact(key: Any) -> Any:
+        try:
+            if (found := load(key)) is not None:
+                return pickle.loads(read_sealed(io.BytesIO(found)) or b"")
+        except Exception:  # a damaged pickle can raise anything
+            with suppress(OSError):
+                files.flush()
+        return None
+
+    files.load, files.save = load_if_intact, lambda key, code: save(key, sealed(dumps(code)))

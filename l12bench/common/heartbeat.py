@@ -18,6 +18,7 @@ class Heartbeat:
     shared: Any = field(default_factory=lambda: [math.inf, math.nan])
     lost_step: float | None = None  # in which an earlier attempt at this run was killed
     failure: str | None = None  # how an earlier attempt ended its process
+    slowness: float = 1.0  # of this machine, against the one on which the time limit was set
 
 
 heartbeat = Heartbeat()

@@ -4,7 +4,6 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 from scipy import sparse
 
@@ -12,6 +11,7 @@ from l12bench.common.checks import InputError
 from l12bench.io.hdf5_links import BadLink, LinkedFiles, Place
 from l12bench.io.matlab import MATLAB_NUMBERS, function_handle
 from l12bench.io.names import most_telling_first
+from l12bench.io.optional import h5py
 from l12bench.io.variable import Variable, require_sparse_fits, unreadable
 
 _SPARSE_PARTS = ("data", "indices", "indptr")

@@ -7,9 +7,8 @@ from contextlib import ExitStack
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
-import h5py
-
 from l12bench.common.checks import InputError
+from l12bench.io.optional import h5py
 
 _MOST_LINKS = 16  # in a row, which is HDF5's own limit
 _MOST_NAMES = 16  # of one object: links to groups of links multiply them without bound

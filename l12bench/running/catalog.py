@@ -27,38 +27,83 @@ STRUCTURED = "structured"
 SOLVERS = {
     "Auto": Entry("auto.solver", "Auto", OURS, "compares several methods, with no tuning"),
     "ITP-Adaptive": Entry(
-        "itp_adaptive",
+        "adaptive.solver",
         "ITPAdaptive",
         OURS,
         "pursuit whose threshold follows the residual",
         ("wu2026itp",),
     ),
-    "ITP-C": Entry("itp_c", "ITPC", L12, "thresholding pursuit with continuation", ("wu2026itp",)),
-    "ITP-C-no-check": Entry(
-        "itp_c_no_check", "ITPCNoCheck", L12, "ITP-C without its check", ("wu2026itp",)
+    "ITP-C": Entry(
+        "proximal.itp_c", "ITPC", L12, "thresholding pursuit with continuation", ("wu2026itp",)
     ),
-    "ITAC": Entry("itac", "ITAC", L12, "thresholding with continuation", ("wu2026itp",)),
-    "PGD": Entry("pgd", "PGD", L12, "proximal gradient descent", ("lou2018fast",)),
+    "ITP-C-no-check": Entry(
+        "proximal.itp_c_no_check", "ITPCNoCheck", L12, "ITP-C without its check", ("wu2026itp",)
+    ),
+    "ITAC": Entry("proximal.itac", "ITAC", L12, "thresholding with continuation", ("wu2026itp",)),
+    "PGD": Entry("proximal.pgd", "PGD", L12, "proximal gradient descent", ("lou2018fast",)),
     "PLDCA": Entry(
-        "pldca",
+        "proximal.pldca",
         "PLDCA",
         L12,
         "proximal linearised difference-of-convex steps",
         ("wen2018proximal",),
     ),
-    "ADMM": Entry("admm", "ADMM", L12, "alternating directions", ("lou2018fast",)),
+    "ADMM": Entry("proximal.admm", "ADMM", L12, "alternating directions", ("lou2018fast",)),
     "DCA": Entry(
-        "dca", "DCA", L12, "difference-of-convex steps, each by ADMM", ("yin2015minimization",)
+        "proximal.dca",
+        "DCA",
+        L12,
+        "difference-of-convex steps, each by ADMM",
+        ("yin2015minimization",),
     ),
     "FBS": Entry(
-        "fbs",
+        "proximal.fbs",
         "FBS",
         L12,
         "accelerated forward–backward splitting",
         ("lou2018fast", "li2015accelerated"),
     ),
+    "pDCAe": Entry(
+        "proximal.pdcae",
+        "PDCAe",
+        L12,
+        "proximal DC steps with extrapolation and restarts",
+        ("wen2018proximal",),
+    ),
+    "GIST": Entry(
+        "proximal.gist",
+        "GIST",
+        L12,
+        "nonmonotone proximal gradient with spectral steps",
+        ("gong2013general",),
+    ),
+    "nmAPG": Entry(
+        "proximal.nmapg",
+        "NmAPG",
+        L12,
+        "nonmonotone accelerated proximal gradient",
+        ("li2015accelerated",),
+    ),
+    "PANOC": Entry(
+        "proximal.panoc",
+        "PANOC",
+        L12,
+        "L-BFGS on the forward–backward envelope",
+        ("stella2017simple",),
+    ),
+    "Newton-DCA": Entry(
+        "proximal.newton_dca",
+        "NewtonDCA",
+        L12,
+        "proximal DC steps, each by semismooth Newton",
+        ("tang2020sparse", "li2018highly"),
+    ),
     "FISTA": Entry(
-        "fista", "FISTA", L1, "accelerated proximal gradient for the Lasso", ("beck2009fast",)
+        "proximal.fista",
+        "FISTA",
+        L1,
+        "accelerated proximal gradient for the Lasso",
+        ("beck2009fast",),
     ),
     "celer": Entry(
         "peers.celer",
@@ -71,18 +116,18 @@ SOLVERS = {
         "peers.skglm",
         "SkglmLasso",
         L1,
-        "the skglm library's Lasso",
+        "the skglm library's Lasso, and four other penalties",
         ("tibshirani1996regression", "bertrand2022beyond"),
     ),
     "Reweighted-L1": Entry(
-        "reweighted_l1",
+        "proximal.reweighted_l1",
         "ReweightedL1",
         REWEIGHTED,
         "weighted Lasso solves",
         ("candes2008enhancing",),
     ),
     "IRLS": Entry(
-        "irls",
+        "proximal.irls",
         "IRLS",
         REWEIGHTED,
         "iteratively reweighted least squares",
@@ -109,12 +154,23 @@ SOLVERS = {
         "scikit-learn's cross-validated OMP",
         ("tropp2007signal", "pedregosa2011scikit"),
     ),
-    "HTP": Entry("htp", "HTP", GREEDY, "hard thresholding pursuit", ("foucart2011hard",)),
+    "HTP": Entry("greedy.htp", "HTP", GREEDY, "hard thresholding pursuit", ("foucart2011hard",)),
     "Subspace-Pursuit": Entry(
-        "subspace_pursuit", "SubspacePursuit", GREEDY, "merge, fit, prune", ("dai2009subspace",)
+        "greedy.subspace_pursuit",
+        "SubspacePursuit",
+        GREEDY,
+        "merge, fit, prune",
+        ("dai2009subspace",),
     ),
     "CoSaMP": Entry(
-        "cosamp", "CoSaMP", GREEDY, "compressive sampling matching pursuit", ("needell2009cosamp",)
+        "greedy.cosamp",
+        "CoSaMP",
+        GREEDY,
+        "compressive sampling matching pursuit",
+        ("needell2009cosamp",),
+    ),
+    "GPNP": Entry(
+        "greedy.gpnp", "GPNP", GREEDY, "gradient projection Newton pursuit", ("zhou2022gradient",)
     ),
     "L0Learn": Entry(
         "peers.l0learn",
@@ -166,10 +222,14 @@ SOLVERS = {
         ("yuan2006model", "bertrand2022beyond"),
     ),
     "Block-OMP": Entry(
-        "block_omp", "BlockOMP", STRUCTURED, "matching pursuit on groups", ("eldar2010block",)
+        "greedy.block_omp",
+        "BlockOMP",
+        STRUCTURED,
+        "matching pursuit on groups",
+        ("eldar2010block",),
     ),
     "BIHT": Entry(
-        "biht",
+        "greedy.biht",
         "BIHT",
         STRUCTURED,
         "hard thresholding for 1-bit data",
@@ -190,40 +250,48 @@ SOLVERS = {
         ("stark1995bounded", "virtanen2020scipy"),
     ),
     "AMP": Entry(
-        "amp",
+        "bayesian.amp",
         "AMP",
         BAYESIAN,
         "approximate message passing",
         ("donoho2009message", "maleki2013asymptotic"),
     ),
     "EM-AMP": Entry(
-        "em_amp",
+        "bayesian.em_amp",
         "EMAMP",
         BAYESIAN,
         "AMP with a learned prior and noise",
         ("vila2011expectation", "vila2013expectation", "krzakala2012probabilistic"),
     ),
     "VAMP": Entry(
-        "vamp",
+        "bayesian.vamp",
         "VAMP",
         BAYESIAN,
         "vector AMP, with a learned prior and noise",
         ("rangan2019vector", "fletcher2017learning"),
     ),
     "EP": Entry(
-        "ep",
+        "bayesian.ep",
         "EP",
         BAYESIAN,
         "expectation propagation, with a learned prior and noise",
         ("braunstein2020compressed",),
     ),
     "SBL": Entry(
-        "sbl", "SBL", BAYESIAN, "sparse Bayesian learning", ("tipping2001sparse", "wipf2004sparse")
+        "bayesian.sbl",
+        "SBL",
+        BAYESIAN,
+        "sparse Bayesian learning",
+        ("tipping2001sparse", "wipf2004sparse"),
     ),
-    "SuSiE": Entry("susie", "SuSiE", BAYESIAN, "the sum of single effects", ("wang2020simple",)),
-    "TV": Entry("tv", "TV", IMAGING, "total variation", ("rudin1992nonlinear", "afonso2010fast")),
+    "SuSiE": Entry(
+        "bayesian.susie", "SuSiE", BAYESIAN, "the sum of single effects", ("wang2020simple",)
+    ),
+    "TV": Entry(
+        "pictures.tv", "TV", IMAGING, "total variation", ("rudin1992nonlinear", "afonso2010fast")
+    ),
     "Turbo-CS": Entry(
-        "turbo_cs",
+        "pictures.turbo_cs",
         "TurboCS",
         IMAGING,
         "turbo compressed sensing with a denoiser",

@@ -3,14 +3,13 @@
 import io
 import json
 import os
-import re
 import subprocess
 import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import redirect_stdout, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,14 +18,16 @@ from l12bench.linalg import Array
 from l12bench.running.errors import SolverError, explain
 from l12bench.running.functions.loaded import FunctionPlugin
 from l12bench.running.lifeline import Lifeline, how_it_ended
-from l12bench.running.plugins import forget, load_solver, solver_path, split_selector
-from l12bench.running.trial import LARGER, ORDINARY, Kind, Trial, TrialProblem, refusals
+from l12bench.running.plugins import forget, load_solver, solver_path
+from l12bench.running.selectors import first_of_grid, split_selector
+from l12bench.running.trial import LARGER, ORDINARY, SPARSE, Kind, Trial, TrialProblem, refusals
 
 # The relative distance within which two answers are the same. Threads reorder sums, which moves
 # an answer in single precision by about 1e-6; each fault moves it by far more.
 TOLERANCE = 1e-4
 _SHORT_BUDGET = 2  # iterations, after which a warm start still shows
 _OTHER_SCALE = 3  # of a decoy A, so that even its norm is stale
+_OTHER_WEIGHTS = (300, 3000)  # times λ. At 0.3·λ_max, a penalty without bias may give the same x
 _LAST_WORDS = 300  # characters of a crashed process's output
 
 _NOT_FINITE = (
@@ -34,8 +35,8 @@ _NOT_FINITE = (
     "is longer than 1/‖A‖²."
 )
 _CHANGES_INPUTS = (
-    "It changes {names}, which other solvers share. Work on a copy, and avoid operators such as "
-    "-= and /= on it."
+    "It changes {names}, and so solves another problem than the one that it is judged on. Work "
+    "on a copy, and avoid operators such as -= and /= on it."
 )
 _RANDOM = (
     "It does not repeat itself: two runs on one problem gave different answers. If it draws "
@@ -50,12 +51,27 @@ _WORKS_EARLY = (
     "It works on A or b before the clock starts. Only keep them in set_objective, and move norms, "
     "factorisations, copies and other set-up into run or iterate, where they are timed."
 )
+_IGNORES_LAMBDA = (
+    "Its x does not depend on λ, which is fine if it has no use for one. Otherwise, {advice}"
+)
+_FOR_A_FUNCTION = (
+    "note that its third argument is λ itself, a number. If it expects options there, such as a "
+    "struct or a list, call it from a small function of A, b and λ that fills them in."
+)
+_FOR_A_CLASS = "read it from the problem. To say that it has none, set tuning = None in its class."
 
 # The child takes this process's path, so that it runs the same library.
 _CHILD = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
-    "from l12bench.running.conformance import _write_faults; _write_faults(*sys.argv[2:])"
+    "from l12bench.running.conformance import _write_review; _write_review(*sys.argv[2:])"
 )
+
+
+class Review(NamedTuple):
+    """What the checks found, in plain words."""
+
+    faults: list[str]  # each one bars the solver from `compare`
+    cautions: list[str]  # these may be as its author means them
 
 
 def faults(selector: str, *, tolerance: float = TOLERANCE) -> list[str]:
@@ -75,14 +91,21 @@ def faults(selector: str, *, tolerance: float = TOLERANCE) -> list[str]:
         One entry for each fault, in plain words, and none if the solver is sound. A solver that
         skips every problem, as for a missing package or interpreter, has its reason here.
     """
-    selector, source = _first_setting(selector), None
+    return review(selector, tolerance).faults
+
+
+def review(selector: str, tolerance: float = TOLERANCE) -> Review:
+    """As `faults`, with cautions too if there is no fault."""
+    source = None
     with warnings.catch_warnings(action="ignore"), redirect_stdout(io.StringIO()):
         try:
+            selector = first_of_grid(selector)
             source = solver_path(split_selector(selector)[0])
             plugin = load_solver(selector, {})
-            return list(_faults_in_runs(selector, plugin, tolerance))
+            found = list(_faults_in_runs(selector, plugin, tolerance))
+            return Review(found, [] if found else list(_cautions(selector, plugin)))
         except (Exception, SystemExit) as error:
-            return [_sentence(explain(error, source))]
+            return Review([_sentence(explain(error, source))], [])
 
 
 def faults_in_subprocess(selector: str, seconds: float = 120) -> list[str]:
@@ -93,8 +116,13 @@ def faults_in_subprocess(selector: str, seconds: float = 120) -> list[str]:
     selector : str
         As for `faults`.
     seconds : float
-        The time allowed for all the checks, which run the solver about eight times.
+        The time allowed for all the checks, which run the solver about a dozen times.
     """
+    return review_in_subprocess(selector, seconds).faults
+
+
+def review_in_subprocess(selector: str, seconds: float = 120) -> Review:
+    """As `faults_in_subprocess`, with cautions too."""
     lifeline = Lifeline()
     try:
         answer, log = lifeline.scratch / "faults.json", lifeline.scratch / "log"
@@ -109,32 +137,26 @@ def faults_in_subprocess(selector: str, seconds: float = 120) -> list[str]:
         try:
             status = process.wait(seconds)
         except subprocess.TimeoutExpired:
-            return [
+            fault = (
                 f"It did not finish a few small problems in {seconds:g} s. Look for a loop that "
                 "never ends, and give it a largest number of iterations."
-            ]
+            )
+            return Review([fault], [])
         if answer.is_file():
-            return json.loads(answer.read_bytes())
+            return Review(*json.loads(answer.read_bytes()))
         printed = " ".join(log.read_bytes()[-_LAST_WORDS:].decode(errors="replace").split())
-        return [
+        fault = (
             f"It crashed Python ({how_it_ended(status)}) on a small problem. Look for compiled "
             "code that reads or writes out of bounds, or a call that ends the process."
-            + f" The last output was: {printed}"
-            * bool(printed)
-        ]
+        )
+        return Review([fault + f" The last output was: {printed}" * bool(printed)], [])
     finally:
         lifeline.cut()
 
 
-def _write_faults(selector: str, answer: str) -> None:
-    found = faults(selector)
-    Path(answer).write_text(json.dumps(found))
+def _write_review(selector: str, answer: str) -> None:
+    Path(answer).write_text(json.dumps(review(selector)))
     os._exit(0)  # a thread that the solver left running would otherwise look like a hang
-
-
-def _first_setting(selector: str) -> str:
-    text = str(selector).strip()
-    return re.sub(r"=\s*\[([^,\[\]]*)[^\[\]]*\]", r"=\1", text) if text.endswith("]") else text
 
 
 def _sentence(text: str) -> str:
@@ -144,8 +166,7 @@ def _sentence(text: str) -> str:
 def _faults_in_runs(selector: str, plugin: Any, tolerance: float) -> Iterator[str]:
     kind, given, expected = _first_run(selector, plugin)
     problem = TrialProblem(kind)
-    pairs = {"A": (given.entries, problem.entries), "b": (given.b, problem.b)}
-    if changed := [name for name, pair in pairs.items() if not np.array_equal(*pair)]:
+    if changed := given.changes() or _changes_when_sparse(selector, plugin):
         yield _CHANGES_INPUTS.format(names=" and ".join(changed))
     if not np.isfinite(expected).all():
         yield _NOT_FINITE.format(kind=kind)
@@ -179,6 +200,31 @@ def _faults_in_runs(selector: str, plugin: Any, tolerance: float) -> Iterator[st
     decoy.lmbd = problem.lmbd
     if differ(Trial(selector, decoy).run(changed_to=problem), expected):
         yield _WORKS_EARLY
+
+
+def _changes_when_sparse(selector: str, plugin: Any) -> list[str]:
+    """A solver often has other code for a sparse A. It need not be able to take one."""
+    if isinstance(plugin, FunctionPlugin):  # it is given copies
+        return []
+    problem = TrialProblem(SPARSE)
+    with suppress(Exception, SystemExit):
+        if dict(refusals(plugin))[SPARSE] is None:
+            Trial(selector, problem).run(_SHORT_BUDGET)
+    return [{"A": "a sparse A"}.get(name, name) for name in problem.changes()]
+
+
+def _cautions(selector: str, plugin: Any) -> Iterator[str]:
+    if getattr(plugin, "tuning", "lmbd") != "lmbd":
+        return
+    kind, _, expected = _first_run(selector, plugin)
+    problems = [TrialProblem(kind) for _ in _OTHER_WEIGHTS]
+    for problem, factor in zip(problems, _OTHER_WEIGHTS, strict=True):
+        problem.lmbd *= factor
+    with suppress(Exception, SystemExit):  # then λ matters
+        answers = (Trial(selector, problem).run() for problem in problems)
+        if all(np.allclose(x, expected, rtol=TOLERANCE**2, atol=0) for x in answers):
+            is_function = isinstance(plugin, FunctionPlugin)
+            yield _IGNORES_LAMBDA.format(advice=_FOR_A_FUNCTION if is_function else _FOR_A_CLASS)
 
 
 def _first_run(selector: str, plugin: Any) -> tuple[Kind, TrialProblem, Array]:

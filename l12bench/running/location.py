@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib.util
+import os
 import re
 import sys
 import threading
@@ -22,12 +23,21 @@ CONTENTS = (
     "datasets",
     "plots",
     "solvers",
+    "test_config.py",
 )
+CACHE_VARIABLE = "L12BENCH_CACHE"
 
 _DIGEST_LENGTH = 10  # as in the names that earlier versions left in such caches
 _HELPERS = "benchmark_utils"
 _LOADED: dict[Path, dict[str, ModuleType]] = {}
 _LOADING = threading.RLock()
+
+
+def cache_folder() -> Path:
+    """Where finished runs are kept. It can be deleted at any time."""
+    if chosen := os.environ.get(CACHE_VARIABLE):
+        return Path(chosen).expanduser().resolve()
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "l12bench" / "runs"
 
 
 def enclosing_benchmark(path: Path) -> Path | None:

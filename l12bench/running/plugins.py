@@ -3,8 +3,8 @@
 import ast
 import dataclasses
 import filecmp
+import inspect
 import os
-import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -16,13 +16,15 @@ import numpy as np
 
 from l12bench.common.checks import InputError
 from l12bench.operators.told import Told
+from l12bench.penalty.choice import ANY, Takes
 from l12bench.running.catalog import SOLVERS, built_in_name
 from l12bench.running.errors import SolverError, explain
 from l12bench.running.functions.loaded import SECONDS_KEY, FunctionPlugin, function_in
 from l12bench.running.functions.pointer import plugin_file
-from l12bench.running.functions.signature import SUFFIXES, holds_class, solver_name
+from l12bench.running.functions.signature import SUFFIXES, holds_class, holds_function, solver_name
 from l12bench.running.location import BENCHMARK, enclosing_benchmark, helpers_of, import_solver
 from l12bench.running.neighbours import forget_neighbours, neighbours_of, source_digest
+from l12bench.running.selectors import split_selector
 
 __all__ = [
     "forget",
@@ -45,7 +47,7 @@ def solver_files(folder: Path = BENCHMARK) -> dict[str, Path]:
     """The name and file of each solver in a benchmark folder. No file is run."""
     files = {}
     for path in sorted((folder / "solvers").glob("*.py")):
-        name = _literal_name(path)
+        name = solver_name(path) if holds_function(path) else _literal_name(path)
         if name:
             files[name] = path
     return files
@@ -70,22 +72,6 @@ def _named_file(name: str, folder: Path) -> Path | None:
     return next((path for known, path in files if known.lower() == name.lower()), None)
 
 
-def split_selector(selector: object) -> tuple[str, dict[str, Any]]:
-    """The name and the parameters of 'NAME[key=value,…]'."""
-    match = re.fullmatch(r"(.*?)(?:\[([^\[\]]*)\])?", str(selector).strip())
-    name, text = match.groups("") if match else (str(selector), "")
-    options = {}
-    for option in filter(str.strip, text.split(",")):
-        key, equals, value = (part.strip() for part in option.partition("="))
-        if not equals:
-            raise InputError(f"solver parameters are written [key=value,…], got {option!r}")
-        try:
-            options[key] = ast.literal_eval(value)
-        except (ValueError, SyntaxError):
-            options[key] = value
-    return name, options
-
-
 def in_this_folder(selector: str) -> str:
     """The selector of the plugin that the current benchmark folder has under this name.
 
@@ -108,7 +94,8 @@ def _only_names_the_library(path: Path, name: str) -> bool:
     if known is None:
         return False
     algorithm, tree = SOLVERS[known].load(), ast.parse(path.read_bytes())
-    defaults = {field.name: [field.default] for field in dataclasses.fields(algorithm)}
+    fields = sorted(dataclasses.fields(algorithm), key=lambda field: field.kw_only is True)
+    defaults = {field.name: [field.default] for field in fields}
     lines = {ast.unparse(node) for node in ast.walk(tree) if isinstance(node, ast.Assign)}
     has_code = any(isinstance(node, ast.FunctionDef) for node in ast.walk(tree))
     expected = {
@@ -124,6 +111,8 @@ def require_parameters(name: str, given: dict[str, Any], known: list[str]) -> No
     unknown = given.keys() - set(known)
     if told := sorted(unknown & set(Told._fields)):
         raise InputError(f"{name} cannot use {' or '.join(told)}: leave that out, or use Auto")
+    if "penalty" in unknown:
+        raise InputError(f"{name} cannot take a penalty: it has no argument of that name")
     if unknown:
         raise InputError(
             f"{name} has no parameter {', '.join(sorted(unknown))}; "
@@ -153,6 +142,15 @@ def told_used_by(name: str) -> tuple[str, ...]:
     return tuple(getattr(_solver_class(path, _benchmark_of(path)), "uses_told", ()))
 
 
+def penalties_taken_by(plugin: Any) -> Takes:
+    """Its `takes_penalties`. A plain benchopt solver may instead name the objective's key."""
+    if (declared := getattr(plugin, "takes_penalties", None)) is not None:
+        return declared if isinstance(declared, str) else tuple(declared)
+    method = getattr(type(plugin), "set_objective", None)
+    is_named = method is not None and "penalty" in inspect.signature(method).parameters
+    return ANY if is_named and "penalty" not in plugin.parameters else ()
+
+
 def _benchmark_of(path: Path) -> Path:
     return enclosing_benchmark(path) or enclosing_benchmark(Path.cwd()) or BENCHMARK
 
@@ -171,6 +169,8 @@ def load_solver(selector: str, parameters: dict[str, Any]) -> Any:
     else:
         folder, solver_class = BENCHMARK, _function_class(path)
     known = [part.strip() for key in solver_class.parameters for part in key.split(",")]
+    if told := sorted((options.keys() - known) & set(getattr(solver_class, "uses_told", ()))):
+        raise InputError(f"in a benchmark, {told[0]} is the dataset's parameter, not the solver's")
     require_parameters(solver_class.name, options | parameters, known)
     with helpers_of(folder), neighbours_of(path):
         solver = solver_class.get_instance(**options | parameters)

@@ -33,6 +33,7 @@ class Kind(NamedTuple):
 
 
 ORDINARY = Kind("real")
+SPARSE = Kind("sparse")
 LARGER = Kind("real", (128, 256))  # the suite's usual size, for which parameters may be chosen
 # A solver is tried on the first of these that it does not skip.
 KINDS = (
@@ -40,7 +41,7 @@ KINDS = (
     Kind("image", image=(8, 10)),
     Kind("non-negative"),
     Kind("complex"),
-    Kind("sparse"),
+    SPARSE,
     Kind("matrix-free"),
     Kind("real", (120, 40)),
     LARGER,
@@ -75,6 +76,16 @@ class TrialProblem:
             attach_told(self.A, Told(intervals=(self._ends[0], self._ends[1])))
         elif kind.trait == "bounded":
             attach_told(self.A, Told(bounds=(np.zeros(n), np.full(n, 2.0))))
+        self._as_made = self._contents()
+
+    def _contents(self) -> dict[str, Array]:
+        entries = self.A.toarray() if sparse.issparse(self.A) else self.entries.copy()
+        return {"A": entries, "b": self.b.copy()}
+
+    def changes(self) -> list[str]:
+        """Which of A and b are no longer as they were made."""
+        now = self._contents()
+        return [name for name, was in self._as_made.items() if not np.array_equal(now[name], was)]
 
     def keywords(self) -> dict[str, Any]:
         """What the objective hands to a solver."""

@@ -11,7 +11,7 @@ from skimage.metrics import structural_similarity
 from l12bench.inputs.data import Data, check_signal
 from l12bench.linalg import Array, as_columns, norm, single_thread
 from l12bench.operators import as_sensing
-from l12bench.penalty import l12_objective, stationarity
+from l12bench.penalty import STANDARD, Penalty, l12_objective
 from l12bench.scoring.targets import target_near, target_of
 
 _SSIM_WINDOW = 7
@@ -21,6 +21,14 @@ _ERRORS = {"value", "rel_err", "relative_risk", "holdout_error", "relative_holdo
 def _at_unit_length(x: Array) -> Array:
     """Each column: signs say nothing of its length."""
     return x / np.maximum(np.linalg.norm(x, axis=0), 1e-300)
+
+
+def _f_tar(x: Array, residual: Array, lmbd: float) -> float:
+    return l12_objective(residual, x, lmbd)
+
+
+def _rel_err(x: Array, x_true: Array) -> float:
+    return norm(x - x_true) / norm(x_true)
 
 
 class Metrics:
@@ -42,6 +50,10 @@ class Metrics:
         x ↦ xᴴΣx, for the covariance Σ of a random row of A.
     oracle : array, optional
         The oracle's x, where least squares on the true support is not the one to compare with.
+    f_tar, rel_err : callable, optional
+        The formulas of objective.py.
+    penalty : Penalty
+        That of `f_tar`, for the stationarity.
     """
 
     def __init__(
@@ -55,10 +67,14 @@ class Metrics:
         outliers: Array | None = None,
         variance: Callable[[Array], float] | None = None,
         oracle: Array | None = None,
+        f_tar: Callable[[Array, Array, float], float] = _f_tar,
+        rel_err: Callable[[Array, Array], float] = _rel_err,
+        penalty: Penalty = STANDARD,
     ) -> None:
-        self._variance = variance
-        self.data, self.lmbd = data, lmbd
+        self._variance, self._f_tar, self._rel_err = variance, f_tar, rel_err
+        self.data, self.lmbd, self._penalty = data, lmbd, penalty
         self._A, self._b = as_sensing(data.A), as_columns(data.b)
+        self._A.start_sharing()
         self._image, self._to_image, self._holdout = image, to_image, holdout
         self.truth = data.x_true if data.x_true is not None and data.x_true.any() else None
         self._is_direction = data.told.holds_signs_alone
@@ -67,7 +83,6 @@ class Metrics:
         if self.truth is not None and oracle is not None:
             self._target = target_near(norm(oracle - self.truth) / norm(self.truth))
         elif self.truth is not None:
-            self._A.start_sharing()
             with single_thread():
                 self._target = target_of(
                     self._A, self._b, as_columns(self.truth), image is not None, intercept, outliers
@@ -102,11 +117,12 @@ class Metrics:
         weights = np.broadcast_to(self.lmbd, self._b.shape[1]).tolist()
         for b, column, lmbd in zip(self._b.T, as_columns(x).T, weights, strict=True):
             residual = b - self._A.dot(column)
-            value += l12_objective(residual, column, lmbd)
-            dynamic += l12_objective(residual, column, lmbd_k or lmbd)
+            value += self._f_tar(column, residual, lmbd)
+            dynamic += self._f_tar(column, residual, lmbd_k or lmbd)
             lengths.append(norm(residual))
             if lmbd > 0:
-                gaps.append(stationarity(column, self._A.adjoint(residual), lmbd))
+                correlation = self._A.adjoint(residual)
+                gaps.append(self._penalty.stationarity(column, correlation, lmbd, self._A))
         metrics = {"value": value, "dynamic_objective": dynamic, "residual": math.hypot(*lengths)}
         metrics["support_size"] = int(np.count_nonzero(x))
         return metrics | ({"stationarity": math.hypot(*gaps)} if gaps else {})
@@ -115,10 +131,7 @@ class Metrics:
         if self.truth is None:
             return {}
         x = _at_unit_length(x) if self._is_direction else x
-        error, (target, oracle_error, graded) = (
-            norm(x - self.truth) / norm(self.truth),
-            self._target,
-        )
+        error, (target, oracle_error, graded) = self._rel_err(x, self.truth), self._target
         metrics = {"rel_err": error, "target": target, "graded": float(graded)}
         metrics["oracle_error"] = oracle_error
         if self._variance is not None:

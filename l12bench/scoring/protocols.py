@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from l12bench.algorithms.itp_c_no_check import ITPCNoCheck
+from l12bench.algorithms.proximal.itp_c_no_check import ITPCNoCheck
 from l12bench.scoring.results import column
 
 PAPER, TUNED, FIRST_RELEASE = "paper protocol", "tuned defaults", "first release's protocol"
@@ -99,6 +99,7 @@ def _experiments(runs: pd.DataFrame) -> pd.Series:
     plain = column(runs, "p_obj_setting").isna() & ~runs["dataset_name"].str.contains(
         r"[\[,](?!(?:m|n|s|sigma|image|digest|size|delta)=)\w+="
     )
+    plain &= runs.reindex(columns=["p_obj_penalty", "p_obj_theta"]).isna().all(axis=1)
     synthetic = plain & runs["family"].isin(["Gaussian", "PDCT"])
     standard = synthetic & (m == 512) & (n == 1024) & (s == 50)
     full_budget = (max_iter == 800) & (column(runs, "p_obj_tol") == 1e-5)

@@ -27,6 +27,8 @@ DRAW = ["objective_name", "dataset_name", "base_seed", "idx_rep"]
 RUN = [*DRAW, "solver_name"]
 
 _TRACK_WIDE = ("max_iter", "tol", "time_limit")  # the same for all problems of a track
+_PART = r"\([^()]*\)|[^][,]"  # of a name, up to a comma that is not inside a tuple
+_OTHER_MODEL = r"[\[,](?:penalty|theta)="
 _RISE = 1e-9  # a smaller relative increase of F_k may be rounding
 _FINAL_METRICS = (
     "value",
@@ -35,6 +37,7 @@ _FINAL_METRICS = (
     "stationarity",
     "oracle_ratio",
     "support_size",
+    "n_products",
     "n_pursuits",
     "n_accepted",
     "target",
@@ -59,7 +62,7 @@ def base_name(name: str) -> str:
 
 def split_names(names: pd.Series) -> tuple[str, pd.Series]:
     """What names such as PDCT[m=9,s=2] have in common, and what sets each apart."""
-    parts = [list(filter(None, re.split(r"[][,] ?", name))) for name in names]
+    parts = [re.findall(rf"(?! )(?:{_PART})+", name) for name in names]
     common = [part for part in parts[0] if all(part in other for other in parts)]
     distinct = [", ".join(part for part in own if part not in common) for own in parts]
     return ", ".join(common), pd.Series(distinct, names.index)
@@ -200,7 +203,7 @@ def _in_order(rows: pd.DataFrame) -> pd.Index:
 
 
 def _problem_names(rows: pd.DataFrame) -> pd.Series:
-    """The dataset's name, with the objective's where a dataset ran under several.
+    """The dataset's name, with the objective's where a dataset ran under several, or another model.
 
     A run at a `setting` of the grid belongs to the problem of the untuned runs.
     """
@@ -210,7 +213,7 @@ def _problem_names(rows: pd.DataFrame) -> pd.Series:
         objectives = group["objective_name"]
         untuned = list(objectives[group["setting"] == 0])
         homes = {name: name if name in untuned else _home(name, untuned) for name in objectives}
-        several = len(set(homes.values())) > 1
+        several = len(set(homes.values())) > 1 or objectives.str.contains(_OTHER_MODEL).any()
         for name, home in homes.items():
             own = without(home, *_TRACK_WIDE) if "track=" in home else home
             names[dataset, name] = f"{dataset}, {own}" if several else dataset
@@ -219,7 +222,7 @@ def _problem_names(rows: pd.DataFrame) -> pd.Series:
 
 def without(name: str, *parameters: str) -> str:
     """A plugin's name less some of its parameters."""
-    shorter = re.sub(rf"(?<=[\[,])({'|'.join(parameters)})=[^,\]]*,?", "", name)
+    shorter = re.sub(rf"(?<=[\[,])({'|'.join(parameters)})=(?:{_PART})*,?", "", name)
     return shorter.replace(",]", "]").replace("[]", "")
 
 

@@ -24,6 +24,8 @@ _PHRASES = {
     "variance_ratio": "signal/noise = {}",
     "beta_type": "beta-type {}",
     "sides": "{} signals",
+    "penalty": "{} penalty",
+    "theta": "θ = {}",
     **dict.fromkeys(("image", "path", "sensing", "kernel", "kind", "setup", "data"), "{}"),
 }
 _WHOLE_PHRASES = {

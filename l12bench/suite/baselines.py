@@ -21,7 +21,7 @@ _EXACT = ("value", "null_value", "truth_value")  # gaps of 1e-6 are read from th
 _ROUNDED = (
     *("rel_err", "target", "graded", "oracle_error", "relative_risk", "support_f1", "support_size"),
     *("holdout_error", "relative_holdout_error", "psnr", "uses_layout", "n_iter"),
-    *("timed_out", "peak_memory", "doubted", "uses_told"),
+    *("timed_out", "peak_memory", "doubted", "uses_told", "n_products"),
 )
 # The points of a curve that are kept, by their places: the same for all, so that medians line up.
 _CURVE_POINTS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, *range(40, 101, 4))

@@ -12,6 +12,7 @@ from l12bench.suite import baselines, samples
 from l12bench.suite.draws import is_same
 from l12bench.suite.job import Job, Outcome
 from l12bench.suite.supervisor import run_job
+from l12bench.suite.timeouts import OfferToStop
 
 
 class Comparison(NamedTuple):
@@ -20,7 +21,13 @@ class Comparison(NamedTuple):
     notes: list[str]
 
 
-def compare_on(track: str, job: Job, rerun: bool = False, log: Path | None = None) -> Comparison:
+def compare_on(
+    track: str,
+    job: Job,
+    rerun: bool = False,
+    log: Path | None = None,
+    offer: OfferToStop | None = None,
+) -> Comparison:
     """Run a job's solvers on a track, and find their rivals' results on the same draws.
 
     Parameters
@@ -32,11 +39,23 @@ def compare_on(track: str, job: Job, rerun: bool = False, log: Path | None = Non
         Whether to run all rivals here too, for exact times.
     log : Path, optional
         A file for what the solvers print.
+    offer : OfferToStop, optional
+        What to do if many of the new solvers' runs reach the time limit.
     """
-    new = run_job(job, track, log)
+    stored, notes = baselines.stored([track]), list[str]()
+    if not rerun:  # the new solvers get as much work done within the limit as the stored ones did
+        factor = samples.slowness(job, stored, f"{track}, timing")
+        if math.isnan(factor):
+            notes.append(
+                f"On {track}, the rivals' times are another machine's, and are not scaled."
+            )
+        else:
+            scaled = "the stored times and the time limit"
+            notes.append(f"On {track}, {scaled} are multiplied by {factor:g}.")
+            stored, job = samples.rescaled(stored, factor), replace(job, slowness=factor)
+    new = run_job(job, track, log, offer)
     if new.rows.empty:
         return Comparison(new.rows, new, [])
-    stored, notes = baselines.stored([track]), list[str]()
     names = [name for name in stored["solver_name"].unique() if name not in new.skips]
     rivals = replace(job, solvers=tuple(names))
     if rerun:
@@ -55,17 +74,7 @@ def _stored_rivals(
     here = pd.Series(new.fingerprints).reindex(draws).to_numpy()
     stored = stored[is_same(stored["fingerprint"], here)]
     matched = set(stored[["dataset_name", "idx_rep"]].itertuples(index=False, name=None))
-    parts = []
-    if len(stored):
-        factor = samples.slowness(job, stored, f"{track}, timing")
-        if math.isnan(factor):
-            notes.append(
-                f"On {track}, the rivals' times are another machine's, and are not scaled."
-            )
-        else:
-            notes.append(f"On {track}, the stored times are multiplied by {factor:.2f}.")
-            stored = stored.assign(time=factor * stored["time"])
-        parts.append(stored.assign(time_is_estimate=1.0))
+    parts = [stored.assign(time_is_estimate=1.0)]
     if changed := frozenset(new.fingerprints.keys() - matched):
         notes.append(
             f"On {track}, the rivals ran again on {count(len(changed), 'draw')} that came out "

@@ -12,7 +12,7 @@ from l12bench.running.location import BENCHMARK
 
 Draw = tuple[str, int]  # a dataset's name, and the repetition
 # Places in the numbers that a worker shares with its supervisor, after the heartbeat's two.
-RUN, DONE, TOTAL = range(2, 5)
+RUN, DONE, LATE, TOTAL = range(2, 6)
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,8 @@ class Job:
         Whether goal=minimise takes a solver that does not say if it minimises F_tar.
     resume : bool
         Whether runs that were finished earlier are kept.
+    slowness : float
+        Of this machine, against the one that made the stored results. It scales the time limit.
     """
 
     config: Path
@@ -45,6 +47,7 @@ class Job:
     any_solver: bool = False
     resume: bool = True
     benchmark: Path = BENCHMARK
+    slowness: float = 1.0
 
     def settings(self) -> dict[str, Any]:
         return yaml.safe_load(self.config.read_text("utf-8"))

@@ -40,6 +40,7 @@ def _again(job: Job, runs: pd.DataFrame, label: str) -> pd.DataFrame:
         runs=frozenset(runs[["solver_name", *_DRAW]].itertuples(index=False, name=None)),
         draws=frozenset(runs[_DRAW].itertuples(index=False, name=None)),
         untuned=True,
+        slowness=1.0,
     )
     outcome = run_job(job, label)
     runs, new = runs[~runs["solver_name"].isin(outcome.not_installed())], outcome.rows
@@ -47,12 +48,16 @@ def _again(job: Job, runs: pd.DataFrame, label: str) -> pd.DataFrame:
     if new.empty:
         return runs.assign(new_time=np.nan, new_error=np.nan, new_fingerprint=np.nan)
     new = new.drop_duplicates(RUN, keep="last")
-    figures = {"new_time": new["time"], "new_error": _errors(new)}
+    seconds = new["time"].mask(column(new, "objective_timed_out") == 1)  # not those of a whole run
+    figures = {"new_time": seconds, "new_error": _errors(new)}
     return runs.merge(new[RUN].assign(new_fingerprint=new["fingerprint"], **figures), how="left")
 
 
 def slowness(job: Job, stored: pd.DataFrame, label: str) -> float:
-    """How many times longer a run of this track takes here than it took when it was stored."""
+    """How many times longer a run of this track takes here than it took when it was stored.
+
+    It has three digits. It is NaN if none of the sampled draws is the same here.
+    """
     ends = _untuned_ends(stored)
     names = [name for name in _YARDSTICKS if name in set(ends["solver_name"])][:3]
     ends = ends[ends["solver_name"].isin(names)]
@@ -62,7 +67,14 @@ def slowness(job: Job, stored: pd.DataFrame, label: str) -> float:
     if ends.empty:
         return math.nan
     pairs = _again(job, ends[ends.set_index(_DRAW).index.isin(chosen)], label)
-    return math.exp(np.log(pairs["new_time"] / pairs["time"]).median())
+    pairs = pairs[is_same(pairs["fingerprint"], pairs["new_fingerprint"])].dropna(subset="new_time")
+    ratios = np.log(pairs["new_time"] / pairs["time"])
+    return float(f"{math.exp(ratios.median()):.3g}") if len(ratios) else math.nan
+
+
+def rescaled(rows: pd.DataFrame, factor: float) -> pd.DataFrame:
+    """The rows of a machine that takes `factor` times as long, and has as much more time."""
+    return rows.assign(**{key: factor * column(rows, key) for key in ("time", "p_obj_time_limit")})
 
 
 def stale_solvers(job: Job, stored: pd.DataFrame, solvers: Sequence[str]) -> dict[str, str]:

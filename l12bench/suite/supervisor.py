@@ -19,8 +19,10 @@ from tqdm import tqdm
 import l12bench
 from l12bench.common.checks import InputError
 from l12bench.common.heartbeat import DUE, STEP
+from l12bench.common.spinning import shorten_spinning
 from l12bench.linalg import Array
-from l12bench.suite.job import DONE, RUN, TOTAL, Job, Order, Outcome
+from l12bench.suite.job import DONE, LATE, RUN, TOTAL, Job, Order, Outcome
+from l12bench.suite.timeouts import ManyTimeouts, OfferToStop
 
 GRACE = 3.0  # seconds past its limit in which compiled code may still return to be interrupted
 STALL = 120.0  # seconds that a solver may take off the clock, as to compile
@@ -34,7 +36,9 @@ _START = (
 )
 
 
-def run_job(job: Job, label: str, log: Path | None = None) -> Outcome:
+def run_job(
+    job: Job, label: str, log: Path | None = None, offer: OfferToStop | None = None
+) -> Outcome:
     """Make every run of a job that is not finished yet, with a progress bar.
 
     Parameters
@@ -44,6 +48,8 @@ def run_job(job: Job, label: str, log: Path | None = None) -> Outcome:
         The progress bar's.
     log : Path, optional
         A file that gets all that the solvers print, such as their tracebacks.
+    offer : OfferToStop, optional
+        What to do if many runs reach the time limit.
     """
     order = Order(job, datetime.now().isoformat())
     pace = _POLL if sys.stderr.isatty() else _QUIET_UPDATE
@@ -56,10 +62,18 @@ def run_job(job: Job, label: str, log: Path | None = None) -> Outcome:
 
         def show(status: Array) -> None:
             bar.total = int(status[TOTAL]) or None
+            if late := int(status[LATE]):
+                bar.set_postfix_str(f"{late} timed out", refresh=False)
             bar.update(max(int(status[DONE]) - bar.n, 0))
+            if offer and status[DONE] < status[TOTAL]:
+                offer.check(late)
 
         while not (folder / "outcome").exists():
-            order = _attempt(order, folder, log, show)
+            try:
+                order = _attempt(order, folder, log, show)
+            except ManyTimeouts as many:  # the worker has ended, so nothing runs unwatched
+                bar.refresh()
+                many.ask()
         answer = pickle.loads((folder / "outcome").read_bytes())
     if isinstance(answer, InputError):
         raise answer
@@ -73,6 +87,7 @@ def _attempt(order: Order, folder: Path, log: Path, show: Callable[[Array], None
     status[[DUE, STEP, RUN]] = math.inf, math.nan, math.nan
     # With these, benchopt would raise a solver's error in place of recording it.
     variables = os.environ | {"BENCHOPT_RAISE_ON_ERROR": "0", "BENCHOPT_DEBUG": "0"}
+    shorten_spinning(variables)
     command = [sys.executable, "-P", "-c", _START, Path(l12bench.__file__).parents[1], folder]
     with log.open("ab") as stream:
         worker = subprocess.Popen(

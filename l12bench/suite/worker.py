@@ -24,7 +24,7 @@ from benchopt.utils.run_context import RunContext
 from l12bench.common.checks import InputError
 from l12bench.common.heartbeat import heartbeat
 from l12bench.suite.draws import fingerprint
-from l12bench.suite.job import DONE, RUN, TOTAL, Order, Outcome
+from l12bench.suite.job import DONE, LATE, RUN, TOTAL, Order, Outcome
 from l12bench.suite.journal import Journal
 
 _MOST_POINTS = 100  # of a curve, as in `benchopt run`
@@ -39,6 +39,10 @@ class Record(NamedTuple):
     skip: str | None
     fingerprint: float
     started: str
+
+    @property
+    def is_late(self) -> bool:
+        return bool(self.rows and self.rows[-1].get("objective_timed_out"))
 
 
 class Worker:
@@ -58,7 +62,7 @@ class Worker:
             self.solvers = [s for s in self.solvers if s not in self.undeclared]
         # The objective's docstring holds the digest of all shared code.
         code = [objectives[0].__doc__, *(p._file_hash for p in (objectives[0], *self.datasets))]
-        context = joblib.hash([code, settings["seed"]])
+        context = joblib.hash([code, settings["seed"], self.job.slowness])
         self.journals = [Journal(_journal_name(solver, context)) for solver in self.solvers]
         self.unavailable: dict[str, str] = {}
 
@@ -77,6 +81,9 @@ class Worker:
 
     def run(self) -> None:
         shared, supervisor = heartbeat.shared, os.getppid()
+        heartbeat.slowness = self.job.slowness
+        records = (Record(*r) for journal in self.journals for r in journal.records.values())
+        shared[LATE] = sum(r.is_late for r in records if r.started == self.order.started)
         per_draw = len(self.objectives) * len(self.solvers)
         shared[TOTAL] = per_draw * len(list(self.draws()))
         for number, (dataset, repetition) in enumerate(self.draws()):
@@ -128,6 +135,8 @@ class Worker:
         solver._inherit_stopping_criterion(objective)
         meta = _meta(objective, dataset, solver) | {"idx_rep": repetition, "fingerprint": mark}
         meta["base_seed"] = self.benchmark.seed
+        if objective.time_limit and self.job.slowness != 1:
+            meta["p_obj_time_limit"] = self.job.slowness * objective.time_limit
         context = self._attach(objective, dataset, solver, repetition)
         heartbeat.shared[RUN] = place
         plugins = self.benchmark, dataset, objective, solver
@@ -137,7 +146,8 @@ class Worker:
         # A track's file keeps no row for x = 0, where every run starts.
         rows = rows[-1:] if objective.record == "final" else rows
         key = str(dataset), repetition, str(objective)
-        journal.add(key, tuple(Record(rows, reason or None, mark, self.order.started)))
+        journal.add(key, tuple(record := Record(rows, reason or None, mark, self.order.started)))
+        heartbeat.shared[LATE] += record.is_late
         heartbeat.shared[RUN] = math.nan
 
     def outcome(self) -> Outcome:

@@ -10,7 +10,7 @@ from sklearn.model_selection import KFold
 from test_ordinary_problems import CASES
 
 from l12bench import ConvergenceWarning, InputError, recover
-from l12bench.algorithms.amp import minimax_threshold
+from l12bench.algorithms.bayesian.amp import minimax_threshold
 from l12bench.algorithms.noise_level import best_refit
 from l12bench.inputs.data import check_data
 from l12bench.operators import as_sensing

@@ -9,10 +9,10 @@ from scipy import sparse, stats
 from sklearn.linear_model import Lasso
 
 from l12bench import recover
-from l12bench.algorithms import lasso_path
 from l12bench.algorithms.auto.fit import Fit
 from l12bench.algorithms.auto.search import crossed
 from l12bench.algorithms.auto.standard_form import Faults, Measurements, Options, StandardForm
+from l12bench.algorithms.proximal import lasso_path
 from l12bench.model.mixture import Mixture
 from l12bench.operators import as_sensing
 from l12bench.operators.banded import banded_factor

@@ -10,8 +10,8 @@ from scipy.sparse.linalg import aslinearoperator
 from sklearn.linear_model import Lasso
 
 from l12bench import recover
-from l12bench.algorithms import itp_adaptive
 from l12bench.algorithms.adaptive import pool
+from l12bench.algorithms.adaptive import solver as itp_adaptive
 from l12bench.algorithms.adaptive.workspace import point_at, prepare
 from l12bench.iteration import Problem
 from l12bench.operators import as_sensing

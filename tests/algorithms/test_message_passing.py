@@ -4,13 +4,13 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from helpers import planted, rel_err
+from helpers import dataset, planted, rel_err
 from scipy.sparse.linalg import aslinearoperator
 from scipy.stats import norm
 
 from l12bench import InputError, recover
-from l12bench.algorithms.ep import ep
-from l12bench.algorithms.vamp import vamp
+from l12bench.algorithms.bayesian.ep import ep
+from l12bench.algorithms.bayesian.vamp import vamp
 from l12bench.model.priors import Prior
 from l12bench.operators import as_sensing
 
@@ -91,3 +91,11 @@ def test_without_a_factorisation_vamp_iterates_and_ep_refuses(monkeypatch):
     assert rel_err(recover(aslinearoperator(A), b, solver="VAMP", tol=1e-3).x, truth) < 0.005
     with pytest.raises(InputError, match="too large: use VAMP"):
         recover(aslinearoperator(A), b, solver="EP")
+
+
+@pytest.mark.filterwarnings("ignore::l12bench.ConvergenceWarning")
+def test_clipped_precisions_keep_vamp_finite_on_strongly_correlated_columns():
+    design = {"m": 250, "n": 1000, "s": 20, "correlation": 0.9, "variance_ratio": 5}
+    data = dataset("l0learn_design", kind="exponential", **design).get_data()
+    x = recover(data["A"], data["b"], solver="VAMP").x
+    assert rel_err(x, data["x_true"]) < 1.5

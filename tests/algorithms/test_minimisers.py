@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from helpers import iterates, objective_value, planted, rel_err
+from helpers import MINIMISERS, iterates, objective_value, planted, rel_err
 from sklearn.linear_model import Lasso
 
 from l12bench import recover
-from l12bench.algorithms.itp_adaptive import ITPAdaptive
+from l12bench.algorithms.adaptive.solver import ITPAdaptive
 from l12bench.penalty import prox_l12, stationarity
 from l12bench.problems.matrices import cosine_matrix, gaussian_matrix
 from l12bench.running.catalog import SOLVERS
@@ -14,7 +14,7 @@ from l12bench.running.catalog import SOLVERS
 
 def test_the_algorithms_that_minimise_f_tar_say_so():
     claimed = {name for name, entry in SOLVERS.items() if entry.load()().minimises_f_tar}
-    assert claimed == {"ITP-Adaptive", "ITP-C", "ITAC", "PGD", "PLDCA", "ADMM", "DCA", "FBS"}
+    assert claimed == MINIMISERS
     assert not ITPAdaptive(debias=True).minimises_f_tar
 
 

@@ -12,10 +12,10 @@ from sklearn.model_selection import KFold
 from test_field_solvers import fit_on, top, unit_problem
 
 from l12bench import InputError, recover
-from l12bench.algorithms.em_amp import BernoulliGaussian, l1_limit
+from l12bench.algorithms.bayesian.em_amp import BernoulliGaussian, l1_limit
+from l12bench.algorithms.bayesian.single_effects import SumOfEffects
 from l12bench.algorithms.peers import nnls
 from l12bench.algorithms.regression import Regression
-from l12bench.algorithms.single_effects import SumOfEffects
 from l12bench.operators import as_sensing, storage
 from l12bench.problems.matrices import correlated_matrix, partial_dct
 

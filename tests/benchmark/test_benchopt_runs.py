@@ -3,6 +3,7 @@
 import ast
 import re
 import shutil
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -26,24 +27,26 @@ from l12bench.running.conformance import faults
 from l12bench.scoring.results import RUN, Results
 
 OPTIONAL = {"L0Learn", "abess"}  # their own tests say whether they are installed
+OPTIONAL |= set() if find_spec("celer") else {"celer"}
 MUST_BE_TOLD = {"BIHT", "Bounded-LS"}  # they run under `benchopt test`, on structured problems
 
 
 def test_every_solver_runs_on_every_problem_without_complaint(full_run):
     frame, log = full_run
-    assert set(frame["solver_name"]) >= {*OUR_SOLVERS, *PEERS}
+    assert set(frame["solver_name"]) >= {*OUR_SOLVERS, *PEERS} - OPTIONAL
     runs = frame.drop_duplicates(RUN)["solver_name"].value_counts()
     assert (
         set(runs.index) >= set(SOLVERS) - OPTIONAL - MUST_BE_TOLD
         and "objective_failure" not in frame
     )
+    runs = runs[runs.index.isin(SOLVERS)]  # a contributed plugin may skip what it likes
     assert set(runs[runs != 6 * 2].index) == {"TV", "Turbo-CS"}  # they skip all but the image
     assert not re.search("warning|traceback|not installed|error|diverged", log, re.IGNORECASE)
     assert np.isfinite(frame["objective_value"]).all()
 
 
 def test_the_result_holds_true_curves(full_run):
-    frame = full_run[0]
+    frame = full_run[0][full_run[0]["solver_name"].isin(SOLVERS)]  # a plain function has no curve
     for _, curve in frame[frame["dataset_name"] == SMALL].groupby(RUN):
         first, last = curve.iloc[0], curve.iloc[-1]
         assert first["objective_rel_err"] == 1 and len(curve) <= 100
@@ -96,8 +99,10 @@ def test_the_cache_is_reused_until_code_or_data_changes(tmp_path):
     assert run("again") == first
     np.savez(folder / "p.npz", A=A, b=2 * b)
     assert run("new_data")[1] == pytest.approx(4 * first[1])
-    shared = folder / "l12bench" / "penalty.py"
-    shared.write_text(shared.read_text().replace("0.5 * length * length + lmbd", "7 + 0 * lmbd"))
+    shared = folder / "l12bench" / "scoring" / "metrics.py"
+    shared.write_text(
+        shared.read_text("utf-8").replace("value += self", "value = 7 or self"), "utf-8"
+    )
     assert run("new_code")[1] == 7
 
 
@@ -132,7 +137,7 @@ def test_the_guides_examples_reach_the_leaderboard(tmp_path):
     pages = ("own-solver.md", "contributing.md")
     guide = "".join((ROOT / "docs" / page).read_text("utf-8") for page in pages)
     examples = re.findall(r"Save this as `(\w+/.+?)`.*?```python\n(.*?)```", guide, re.DOTALL)
-    commands = re.findall(r"```sh\nbenchopt run \. (.*)\n```", guide)
+    commands = re.findall(r"```sh\nbenchopt run \. ([^/\n]*)\n```", guide)
     folder = copy_benchmark(tmp_path / "benchmark", ["fista", "itp_adaptive"])
     for name, source in examples:
         (folder / name).write_text(source)

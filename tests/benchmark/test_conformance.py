@@ -5,7 +5,7 @@ import re
 import pytest
 from helpers import ROOT
 
-from l12bench.running.conformance import faults, faults_in_subprocess
+from l12bench.running.conformance import faults, faults_in_subprocess, review
 from l12bench.running.plugins import load_solver
 from l12bench.running.trial import ORDINARY, Trial, TrialProblem, refusals
 
@@ -76,6 +76,10 @@ FAULTS = {
     "shape": ({"end": "x = x[1:]"}, r"shape \(79,\).*one real number for each column"),
     "NaN": ({"start": "x[0] = np.nan"}, "NaN or infinite"),
     "writes A": ({"start": "self.A /= norm"}, "changes A,.*copy"),
+    "writes a sparse A": (
+        {"end": "hasattr(self.A, 'nnz') and self.A.__imul__(0.5)"},
+        "changes a sparse A",
+    ),
     "writes b": ({"end": "self.b -= self.A @ x"}, "changes b,"),
     "random": ({"start": "x = np.random.default_rng().random(80)"}, "not repeat itself.*seed"),
     "warm start": ({"start": "x = self.x"}, "keeps state"),
@@ -124,6 +128,18 @@ SOUND = {
 @pytest.mark.parametrize("case", SOUND)
 def test_a_sound_solver_raises_no_alarm(case, tmp_path):
     assert faults(plugin_with(tmp_path, **SOUND[case])) == []
+
+
+@pytest.mark.parametrize(("returned", "count"), [("A.T @ b", 1), ("A.T @ b / (1 + lmbd)", 0)])
+def test_an_x_that_ignores_lambda_draws_a_caution(returned, count, tmp_path):
+    (tmp_path / "mine.py").write_text(f"def mine(A, b, lmbd):\n    return {returned}")
+    found, cautions = review(str(tmp_path / "mine.py"))
+    assert found == [] and ["struct" in caution for caution in cautions] == [True] * count
+
+
+def test_a_solver_that_says_it_has_no_lambda_draws_none(tmp_path):
+    assert len(review(plugin_with(tmp_path)).cautions) == 1
+    assert review(plugin_with(tmp_path, class_="tuning = None")) == ([], [])
 
 
 def test_a_bad_selector_is_a_fault(tmp_path):

@@ -9,6 +9,7 @@ import pytest
 from benchopt.benchmark import Benchmark
 from benchopt.utils.dynamic_modules import skip_import_ctx
 from helpers import ROOT, objective
+from packaging.requirements import Requirement
 
 PACKAGE_OF = {"skimage": "scikit-image", "sklearn": "scikit-learn", "pywt": "pywavelets"}
 PACKAGE_OF["PIL"] = "pillow"
@@ -57,10 +58,33 @@ def test_requirements_cover_the_imports(path, declared):
     assert needed <= declared[path] | declared[ROOT / "objective.py"]
 
 
+def test_no_install_needs_a_package_without_a_wheel():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    lines = project["dependencies"] + project["optional-dependencies"]["rivals"]
+
+    def asked_for(python, system, machine):
+        where = {"python_version": python, "sys_platform": system, "platform_machine": machine}
+        return {r.name for r in map(Requirement, lines) if not r.marker or r.marker.evaluate(where)}
+
+    assert "fastsparsegams" in asked_for("3.12", "linux", "x86_64")
+    assert "fastsparsegams" in asked_for("3.11", "darwin", "arm64")
+    assert "fastsparsegams" not in asked_for("3.13", "linux", "x86_64")
+    for platform in (("linux", "aarch64"), ("darwin", "x86_64")):
+        assert not {"fastsparsegams", "celer"} & asked_for("3.11", *platform)
+
+
+def test_run_files_can_be_read_in_any_locale():
+    """benchopt opens them without naming an encoding."""
+    files = [ROOT / "config.yml", *ROOT.glob("configs/**/*.yml")]
+    assert (
+        len(files) > 40 and [file.name for file in files if not file.read_bytes().isascii()] == []
+    )
+
+
 def test_the_objective_has_the_bounds_of_the_package():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     model = objective()
     requirements = {requirement.removeprefix("pip::") for requirement in model.requirements}
-    assert requirements <= set(project["dependencies"])
+    assert requirements <= {line.partition(";")[0] for line in project["dependencies"]}
     lowest = re.escape(model.min_benchopt_version)
     assert any(re.fullmatch(rf"benchopt>={lowest},<[\d.]+", line) for line in requirements)

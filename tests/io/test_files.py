@@ -1,12 +1,12 @@
 import pickle
 
-import h5py
 import numpy as np
 import pytest
 from helpers import dataset, planted
 from scipy import io, sparse
 
 from l12bench.common.checks import InputError
+from l12bench.io.optional import h5py
 from l12bench.io.problem import load_problem
 
 A, B, TRUTH = planted(6, 9, 2)

@@ -8,7 +8,6 @@ import sys
 import tracemalloc
 import zipfile
 
-import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -18,6 +17,7 @@ from sklearn.datasets import dump_svmlight_file
 
 from l12bench.common.checks import MEMORY_VARIABLE, InputError
 from l12bench.io import compression, large_table
+from l12bench.io.optional import h5py
 from l12bench.io.problem import load_problem, read_problem
 from l12bench.io.text_table import read_cell_by_cell
 

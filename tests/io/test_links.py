@@ -1,14 +1,14 @@
 """Links in HDF5 files."""
 
-import h5py
 import numpy as np
 import pytest
-from h5py import ExternalLink, SoftLink
 from helpers import dataset, planted
 
 from l12bench.common.checks import InputError
 from l12bench.io.problem import read_problem
 
+h5py = pytest.importorskip("h5py")
+ExternalLink, SoftLink = h5py.ExternalLink, h5py.SoftLink
 A, B, _ = planted(8, 3, 2)
 DECOY = A + 1
 

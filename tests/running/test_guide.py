@@ -26,6 +26,15 @@ def test_a_function_recovers_a_signal(suffix, tmp_path):
     assert rel_err(recover(A, b, solver=file, steps=2).x, truth) > 0.1
 
 
+@languages(".py", ".m")
+def test_a_function_takes_the_sparse_matrix_of_a_large_problem(suffix, tmp_path):
+    file = tmp_path / f"my_solver{suffix}"
+    file.write_text(EXAMPLES[file.name], "utf-8")
+    A = sparse.eye_array(4100, format="csc")
+    assert rel_err(recover(A, A.diagonal(), solver=file, steps=20).x, A.diagonal()) < 0.01
+    assert not re.search(r"\bnorm\(A", EXAMPLES[file.name])  # Octave allows it, MATLAB does not
+
+
 @pytest.mark.parametrize("form", [lambda A: A, sparse.csc_array, aslinearoperator])
 @pytest.mark.parametrize("is_complex", [False, True])
 def test_the_pursuit_finds_the_support(form, is_complex, tmp_path):

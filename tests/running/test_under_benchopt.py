@@ -106,10 +106,23 @@ def test_add_overwrites_nothing_and_moves_with_the_benchmark(tmp_path, monkeypat
     for other, expected in (
         (write_function(tmp_path, ".m", ""), "points at another file"),
         (write_function(tmp_path, ".m", "", name="fista"), "FISTA is taken"),
-        (write_function(folder / "solvers", ".py", "x = b", name="inside"), "move .* out"),
+        (write_function(folder / "solvers", ".py", "x = b", name="inside"), "needs no plugin"),
         (folder / "solvers" / "fista.py", "already a plugin"),
     ):
         with pytest.raises(InputError, match=expected):
             add(other, folder)
     monkeypatch.chdir(shutil.move(folder, tmp_path / "moved"))
     assert recover(A, B, solver="mine[k=5]").x[0] == 5
+
+
+def test_a_function_runs_by_its_path_and_from_solvers(tmp_path):
+    folder = copy_benchmark(tmp_path / "benchmark", ["fista"])
+    outside = write_function(tmp_path, ".py", "x = k * A[0] ** 0", ", k=2", name="outside")
+    write_function(folder / "solvers", ".py", "x = 7 * A[0] ** 0", name="inside")
+    solvers = select("-s", [f"{outside}[k=3]", "inside"])
+    rows, log = benchopt_run(folder, "ways", "-d", SMALL, *solvers, strict=False)
+    found = {row.solver_name: row.final_results["x"][0] for row in rows.itertuples()}
+    assert found == {"outside[k=3]": 3, "inside": 7} and "Traceback" not in log
+    twin = write_function(tmp_path / "other", ".py", "x = 0 * A[0]", name="inside")
+    with pytest.raises(AssertionError, match="two files give the name inside"):
+        benchopt_run(folder, "twins", "-d", SMALL, *select("-s", [twin, "inside"]))

@@ -1,5 +1,8 @@
 """The supervised runs: the same results as benchopt's, time limits, crashes, and resuming."""
 
+import io
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from helpers import benchopt_run, dataset
@@ -8,7 +11,7 @@ from small_tracks import EASY, HARD, MARKED, pursuit_file, write_track
 from l12bench.common.checks import InputError
 from l12bench.running.functions.pointer import plugin_file
 from l12bench.scoring.results import Results
-from l12bench.suite import supervisor
+from l12bench.suite import supervisor, timeouts
 from l12bench.suite.draws import fingerprint, is_same
 from l12bench.suite.job import Job
 from l12bench.suite.journal import Journal
@@ -76,6 +79,56 @@ def test_a_late_solver_keeps_its_last_x_in_time(tmp_path, monkeypatch):
         assert set(final["x"]) == {2 if name.startswith("callback") else 1}, name
 
 
+def test_the_alarm_is_a_timeout_however_it_comes_out(tmp_path):
+    """numba turns it into a SystemError, and a careless solver may swallow it."""
+    endings = {"numba": "raise SystemError('returned a result with an exception set')"}
+    solvers = []
+    for name, ending in (endings | {"careless": "pass"}).items():
+        caught = f"try: time.sleep(600)\n        except BaseException: {ending}"
+        text = STEPS.format(strategy="callback").replace("time.sleep(600)", caught)
+        (path := tmp_path / f"{name}.py").write_text(
+            text.replace('name = "callback', f'name = "{name}')
+        )
+        solvers.append(str(path))
+    config = write_track(tmp_path, [EASY], solvers, draws=1, more="time_limit=0.2")
+    runs = runs_of(run_job(Job(config), "test"))
+    assert runs["timed_out"].tolist() == [True] * 2 and (runs["failure"] == "").all()
+    assert all(set(final["x"]) == {2} for final in runs["final_results"])
+
+
+def test_a_late_solver_without_a_callback_is_scored_on_its_last_budget(tmp_path):
+    (path := tmp_path / "restarts.py").write_text(STEPS.format(strategy="iteration"))
+    config = write_track(tmp_path, [EASY], [str(path)], draws=1, more="time_limit=0.2")
+    last = run_job(Job(config), "test").rows.iloc[-1]
+    assert (last["objective_timed_out"], last["objective_support_size"]) == (1, 48)
+
+
+def test_a_slow_machine_gets_a_longer_limit(tmp_path):
+    solver = str(plugin_file(pursuit_file(tmp_path, fault="time.sleep(0.3)"), tmp_path / "p"))
+    config = write_track(tmp_path, [MARKED], [solver], draws=1, more="time_limit=0.1")
+    for slowness, is_late in ((1, True), (100, False)):
+        last = run_job(Job(config, slowness=slowness), "test").rows.iloc[-1]
+        assert last["objective_timed_out"] == is_late
+        assert last["p_obj_time_limit"] == pytest.approx(0.1 * slowness)
+
+
+@pytest.mark.parametrize("answer", ["y", "n"])
+def test_many_timeouts_are_counted_and_bring_an_offer_to_stop(answer, tmp_path, monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    solver = str(plugin_file(pursuit_file(tmp_path, fault="time.sleep(600)"), tmp_path / "p"))
+    config = write_track(tmp_path, [MARKED], [solver], draws=7, more="time_limit=0.2")
+    monkeypatch.setattr(timeouts, "_MANY", 2)
+    monkeypatch.setattr("sys.stdin", Terminal(f"{answer}\n"))
+    monkeypatch.setattr("sys.stderr", screen := Terminal())
+    with pytest.raises(InputError, match="stopped after") if answer == "y" else nullcontext():
+        assert len(runs_of(run_job(Job(config), "test", offer=timeouts.OfferToStop()))) == 7
+    assert screen.getvalue().count("Stop now?") == 1
+    assert ("7 timed out" in screen.getvalue()) == (answer == "n")
+
+
 def test_a_crash_or_a_hang_costs_one_problem(tmp_path):
     faults = {"crash": "os.kill(os.getpid(), signal.SIGSEGV)", "hang": "time.sleep(600)"}
     faults |= {"error": "1 / 0", "sound": "pass"}
@@ -115,6 +168,16 @@ def test_a_record_that_a_kill_cut_short_is_dropped(cache):
     path.write_bytes(path.read_bytes()[:-20])
     Journal("cut").add("third", 3)
     assert Journal("cut").records == {"first": 1, "third": 3}
+
+
+def test_a_block_of_zeros_in_a_journal_is_noticed(cache, capsys):
+    journal = Journal("zeros")
+    for key in range(3):
+        journal.add(key, np.ones(2000))  # such a pickle still loads with zeros in it
+    content = bytearray((path := cache / "zeros.pickle").read_bytes())
+    content[20_000:24_096] = bytes(4096)
+    path.write_bytes(content)
+    assert list(Journal("zeros").records) == [0] and "damaged" in capsys.readouterr().err
 
 
 def test_a_bad_selector_and_an_unavailable_problem_are_named(tmp_path):

@@ -5,14 +5,15 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, benchopt_run, objective, planted
+from helpers import MINIMISERS, benchopt_run, objective, planted
 from scipy.stats import ttest_rel
 
 from l12bench.common.checks import InputError
 from l12bench.report.exhibits import convergence, suite, tables
 from l12bench.report.exhibits.overview import solver_map
 from l12bench.report.summary import summary_text
-from l12bench.running.plugins import load_solver, solver_files
+from l12bench.running.catalog import SOLVERS
+from l12bench.running.plugins import load_solver
 from l12bench.scoring import margins
 from l12bench.scoring.experiments import experiments
 from l12bench.scoring.ranking import first_standing
@@ -128,9 +129,9 @@ def test_only_solvers_of_f_tar_take_part_in_minimising():
     A, b, _ = planted()
     model = objective(goal="minimise")
     model.set_data(A=A, b=b)
-    names = [*solver_files(ROOT), "ITP-Adaptive[debias=True]"]
+    names = [*SOLVERS, "ITP-Adaptive[debias=True]"]
     admitted = {name for name in names if model.admit(load_solver(name, {})) is None}
-    assert admitted == {"ITP-Adaptive", "ITP-C", "ITAC", "PGD", "PLDCA", "ADMM", "DCA", "FBS"}
+    assert admitted == MINIMISERS
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-# ../ablation.yml at other values of λ.
+# ../ablation.yml at other values of lambda.
 seed: 0
 n-repetitions: 5
 no-timeout: true

@@ -1,4 +1,4 @@
-# ../table1.yml with our default baselines: a slow γ, extrapolation and acceleration.
+# ../table1.yml with our default baselines: a slow gamma, extrapolation and acceleration.
 seed: 0
 n-repetitions: 5
 no-timeout: true

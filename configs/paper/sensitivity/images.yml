@@ -1,4 +1,4 @@
-# ../images.yml at other values of λ, against FISTA alone.
+# ../images.yml at other values of lambda, against FISTA alone.
 seed: 0
 n-repetitions: 1
 no-timeout: true

@@ -1,4 +1,4 @@
-# Five points of ../phase.yml at other values of λ.
+# Five points of ../phase.yml at other values of lambda.
 seed: 0
 n-repetitions: 20
 no-timeout: true

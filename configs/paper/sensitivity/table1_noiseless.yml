@@ -1,4 +1,4 @@
-# ../table1_noiseless.yml at other values of λ.
+# ../table1_noiseless.yml at other values of lambda.
 seed: 0
 n-repetitions: 5
 no-timeout: true

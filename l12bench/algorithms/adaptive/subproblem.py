@@ -9,7 +9,7 @@ from l12bench.algorithms.adaptive.newton import newton_descent
 from l12bench.algorithms.adaptive.pool import Pool, fits_a_pool
 from l12bench.algorithms.adaptive.refit import DenseColumns
 from l12bench.algorithms.adaptive.workspace import Point, Workspace
-from l12bench.algorithms.fista import momentum_weights
+from l12bench.algorithms.proximal.fista import momentum_weights
 from l12bench.linalg import Array, inner, norm
 from l12bench.operators import MatrixFreeSensing, Sensing
 from l12bench.penalty import soft_threshold

@@ -67,4 +67,5 @@ def _whitener(A: Sensing, groups: Groups) -> Any:
             (vectors * (values > _SPANNED) / np.sqrt(np.maximum(values, _SPANNED))).T.conj()
         )
     back = np.argsort(order)
+    blocks[0] = sparse.coo_array(blocks[0])  # SciPy asks for one, to know which class to return
     return sparse.csr_array(sparse.block_diag(blocks))[back][:, back]

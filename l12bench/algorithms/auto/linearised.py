@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from l12bench.algorithms.auto.standard_form import StandardForm
-from l12bench.algorithms.vamp import settled_belief, vamp
+from l12bench.algorithms.bayesian.vamp import settled_belief, vamp
 from l12bench.common.progress import has_time
 from l12bench.iteration import small_step
 from l12bench.linalg import EPS, Array, inner, norm

@@ -8,7 +8,7 @@ from scipy.special import gammainc
 
 from l12bench.algorithms.auto.scorer import Proposal
 from l12bench.algorithms.auto.standard_form import Measurements, StandardForm
-from l12bench.algorithms.mixture_amp import Estimates, mixture_amp
+from l12bench.algorithms.bayesian.mixture_amp import Estimates, mixture_amp
 from l12bench.linalg import Array, column_dots, norm, squared
 from l12bench.operators import Sensing
 from l12bench.operators.rough import Rough, rough

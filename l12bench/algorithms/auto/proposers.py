@@ -9,9 +9,9 @@ import numpy as np
 from l12bench.algorithms.auto.passing import passed
 from l12bench.algorithms.auto.scorer import Proposal, score
 from l12bench.algorithms.auto.standard_form import StandardForm
-from l12bench.algorithms.ep import ep
-from l12bench.algorithms.lasso_path import lasso_path
-from l12bench.algorithms.vamp import settled_belief, vamp
+from l12bench.algorithms.bayesian.ep import ep
+from l12bench.algorithms.bayesian.vamp import settled_belief, vamp
+from l12bench.algorithms.proximal.lasso_path import lasso_path
 from l12bench.linalg import Array, is_complex, norm
 from l12bench.model.bounds import NONNEGATIVE
 from l12bench.model.patterns import shows_runs

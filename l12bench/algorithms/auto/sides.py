@@ -14,7 +14,7 @@ from l12bench.algorithms.auto.observed import is_plain
 from l12bench.algorithms.auto.scorer import is_needed
 from l12bench.algorithms.auto.standard_form import Faults, Measurements, Options, StandardForm
 from l12bench.algorithms.auto.strategy import Start
-from l12bench.algorithms.mixture_amp import Estimates
+from l12bench.algorithms.bayesian.mixture_amp import Estimates
 from l12bench.common.progress import has_time
 from l12bench.iteration import Iterate, Problem, Run
 from l12bench.linalg import Array, column_dots, is_complex, norm, single_thread, squared

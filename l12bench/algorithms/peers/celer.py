@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from celer import celer_path
 from sklearn import config_context
 from sklearn.exceptions import ConvergenceWarning
 
 from l12bench.algorithms.base import Outcome, Peer
+from l12bench.algorithms.peers.optional import optional_library, require_package
 from l12bench.common.checks import require_flag, require_integer
 from l12bench.iteration import Problem
 
@@ -54,8 +54,10 @@ class Celer(Peer):
     max_epochs: int = 1000
 
     name = "celer"
+    takes_penalties = ("l1",)
 
     def check(self, A: Any) -> None:
+        require_package(self.name, "celer")
         super().check(A)
         require_integer("p0", self.p0)
         require_flag("prune", self.prune)
@@ -63,9 +65,10 @@ class Celer(Peer):
 
     def solve(self, problem: Problem, budget: int) -> Outcome:
         A, b, lmbd, tol = problem
+        celer = optional_library(self.name, "celer")
         with warnings.catch_warnings(), config_context(assume_finite=True):
             warnings.simplefilter("ignore", ConvergenceWarning)  # a small budget is deliberate
-            _, path, _, n_iters = celer_path(
+            _, path, _, n_iters = celer.celer_path(
                 _writable(A.matrix),
                 _writable(b),
                 "lasso",

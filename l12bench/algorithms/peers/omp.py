@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from sklearn import config_context
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import orthogonal_mp
 
 from l12bench.algorithms.base import Outcome, Peer
@@ -58,7 +59,8 @@ class OMP(Peer):
             warnings.catch_warnings(record=True) as out_of_columns,
             config_context(assume_finite=True, skip_parameter_validation=True),
         ):
-            warnings.simplefilter("always", RuntimeWarning)
+            for category in (RuntimeWarning, ConvergenceWarning):  # the second since version 1.10
+                warnings.simplefilter("always", category)
             # It assumes unit columns and overwrites them: one copy serves both needs.
             unit_columns = A.matrix * (1 / norms)
             x, n_iter = orthogonal_mp(

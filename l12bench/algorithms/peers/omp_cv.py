@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from sklearn import config_context
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import OrthogonalMatchingPursuitCV
 from sklearn.model_selection import KFold
 
@@ -83,6 +84,7 @@ class OMPCV(Iterative):
         with (
             # It warns when a fit is exact before the last term.
             warnings.catch_warnings(action="ignore", category=RuntimeWarning),
+            warnings.catch_warnings(action="ignore", category=ConvergenceWarning),
             config_context(assume_finite=True),
             single_thread(),  # its loop alternates between NumPy's pool and SciPy's
         ):

@@ -7,10 +7,14 @@ from typing import Any
 from l12bench.common.checks import InputError
 
 
+class MissingPackage(InputError):
+    """A solver's optional package is not installed, or does not load."""
+
+
 def unavailable(solver: str, package: str, fault: object = None) -> InputError:
     """The error for a package that is missing, or that has this fault."""
     because = "" if fault is None else f", which fails to load ({fault})"
-    return InputError(
+    return MissingPackage(
         f"{solver} needs the optional package {package}{because}: pip install {package}"
     )
 

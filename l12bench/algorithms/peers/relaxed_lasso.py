@@ -14,7 +14,7 @@ from sklearn.linear_model import Lasso, lasso_path
 from sklearn.model_selection import KFold
 
 from l12bench.algorithms.base import Iterative, require_real_entries
-from l12bench.algorithms.greedy import QuickLeastSquares
+from l12bench.algorithms.greedy.base import QuickLeastSquares
 from l12bench.algorithms.regression import Regression
 from l12bench.algorithms.sparsity import EXACT
 from l12bench.common.checks import require_choice, require_integer, require_number

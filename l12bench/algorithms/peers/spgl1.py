@@ -29,19 +29,33 @@ _MOST_STEPS = 10_000  # from there on, the library can overrun its own history
 logging.getLogger("spgl1").addHandler(logging.NullHandler())
 
 
+class _Operator(LinearOperator):
+    """spgl1 calls `np.isreal(A).all()`, which reads `A.imag`.
+
+    Without that attribute, NumPy from 2.5 on returns a plain bool, which has no `all`.
+    """
+
+    def __init__(self, A: Sensing, scales: Array) -> None:
+        super().__init__(A.dtype, A.shape)
+        self._A, self._scales, self.imag = A, scales, np.array(is_complex(A))
+
+    def _matvec(self, u: Array) -> Array:
+        return self._A.dot(self._scales * u)
+
+    def _rmatvec(self, y: Array) -> Array:
+        return self._scales * self._A.adjoint(y)
+
+
 def _denoise(A: Sensing, b: Array, misfit: float, tol: float, steps: int) -> tuple[Array, bool]:
     """The x of least Σ‖a_j‖|x_j| with ‖b − Ax‖ ≤ misfit·‖b‖, and whether it was reached."""
     if misfit >= 1:
         return A.zeros(), True
     # The library's tolerances and steps are absolute, so it gets unit columns and a unit b.
     scales, length = inverse_norms(A), norm(b)
-    unit = LinearOperator(
-        A.shape, lambda u: A.dot(scales * u), lambda y: scales * A.adjoint(y), dtype=A.dtype
-    )
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", np.exceptions.ComplexWarning)
         u, _, _, info = spgl1(
-            unit,
+            _Operator(A, scales),
             b / length,
             sigma=misfit,
             iter_lim=steps,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from l12bench.algorithms.fista import momentum_weights
+from l12bench.algorithms.proximal.fista import momentum_weights
 from l12bench.linalg import Array
 
 _DUAL_STEPS = 12  # this sets the speed of a splitting, not its limit

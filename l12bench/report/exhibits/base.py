@@ -61,6 +61,12 @@ _COLOURS = {
     "Bounded-LS": "#b08ad0",
     "TV": "#c49a6c",
     "Turbo-CS": "#8a12d6",
+    "pDCAe": "#00b050",
+    "GIST": "#c75b12",
+    "nmAPG": "#5e35b1",
+    "PANOC": "#0097a7",
+    "Newton-DCA": "#e6007e",
+    "GPNP": "#3d7a6a",
 }
 
 

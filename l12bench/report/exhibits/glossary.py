@@ -4,8 +4,8 @@ import re
 
 _MEANINGS = {
     r"RelErr|Relative error": "RelErr is the relative error ‖x − x*‖ / ‖x*‖ from the true x*.",
-    r"F_tar": "F_tar is the paper's objective, ½‖Ax − b‖² + λ(‖x‖₁ − ‖x‖₂).",
-    r"F_k": "F_k is the objective ½‖Ax − b‖² + λ(‖x‖₁ − ‖x‖₂) at the λ of iteration k.",
+    r"F_tar": "F_tar is the objective: ½‖Ax − b‖² + λ(‖x‖₁ − ‖x‖₂), unless a penalty is named.",
+    r"F_k": "F_k is the objective F_tar at the λ of iteration k.",
     r"\bdraws?\b": "A draw is one random instance of a problem.",
     r"\btarget\b|Solved": (
         "The target is the error under which a problem counts as solved. For a sparse signal, it "

@@ -48,6 +48,12 @@ class PythonCallable(PlainFunction):
         with suppress(Exception), silence, warnings.catch_warnings(action="ignore"):
             self._call(A, b, lmbd, parameters)
 
+    def defaults(self) -> dict[str, Any]:
+        """Of its parameters, if it says."""
+        with suppress(ValueError):
+            return {k: p.default for k, p in inspect.signature(self._function).parameters.items()}
+        return {}
+
     def parameter_names(self, given: Parameters) -> list[str]:
         """The keywords that it takes after A, b and λ. Those given, if it takes any."""
         try:

@@ -20,6 +20,7 @@ class FunctionPlugin:
     """Marks the one kind of plugin whose time is measured inside it, around the function."""
 
     file: Path
+    name: str
 
 
 def function_in(source: Path) -> PlainFunction:

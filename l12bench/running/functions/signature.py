@@ -45,6 +45,14 @@ def holds_class(source: Path) -> bool:
     return "Solver" in bound and source.stem not in defined
 
 
+def holds_function(source: Path) -> bool:
+    """Whether a file is a plain function that can be run, and neither a plugin nor a helper."""
+    try:
+        return not holds_class(source) and bool(read_signature(source))
+    except SolverError:
+        return False
+
+
 def read_signature(source: Path) -> Signature:
     """The function named like the file, or else its only public one.
 

@@ -1,0 +1,1 @@
+"""Message passing, and other methods that learn a prior from the data."""

@@ -1,0 +1,1 @@
+"""Methods for a penalised model: proximal steps, splitting, and reweighting."""
