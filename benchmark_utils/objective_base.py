@@ -110,8 +110,9 @@ class SparseObjective(WithPenalty, ReadableName, BaseObjective):
             require_integer("suite", self.suite)
         if self.goal == "minimise" and self.setting:
             raise InputError("setting varies λ, which goal=minimise holds fixed")
-        if self.suite is not None and not penalty_named(self.penalty, self.theta).is_standard:
-            raise InputError("the suite is of the default penalty: leave out suite, or penalty")
+        is_standard = penalty_named(self.penalty, self.theta).is_standard
+        if self.suite is not None and self.goal != "minimise" and not is_standard:
+            raise InputError("this track is of the default penalty: leave out suite, or penalty")
         if self.track and (self.track == "minimise") != (self.goal == "minimise"):
             raise InputError("goal=minimise is the goal of track=minimise, and of no other track")
 

@@ -3,7 +3,7 @@ seed: 0
 n-repetitions: 1
 no-timeout: true
 objective:
-  - L1-L2[suite=2,track=images,record=final,time_limit=30,setting=[None,1,2,3,4]]
+  - L1-L2[suite=3,track=images,record=final,time_limit=30,setting=[None,1,2,3,4]]
 dataset:
   - Wavelet-Image[image=[coffee,brick],size=128,sensing=[dct,fourier,mask],delta=0.3]
   - Wavelet-Image[image=[coffee,brick],size=132,sensing=blocks,delta=[0.1,0.25]]

@@ -3,7 +3,7 @@ seed: 0
 n-repetitions: 3
 no-timeout: true
 objective:
-  - L1-L2[suite=2,track=measured,record=final,time_limit=30]
+  - L1-L2[suite=3,track=measured,record=final,time_limit=30,setting=[None,1,2,3,4]]
 dataset:
   - Measured[data=[unmixing,radial-velocity,diffusion-mri,infrared,co2,unemployment,digits]]
 solver:

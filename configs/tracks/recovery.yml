@@ -4,7 +4,7 @@ seed: 0
 n-repetitions: 3
 no-timeout: true
 objective:
-  - L1-L2[suite=2,track=recovery,record=final,time_limit=5,setting=[None,1,2,3,4]]
+  - L1-L2[suite=3,track=recovery,record=final,time_limit=5,setting=[None,1,2,3,4]]
 dataset:
   - Gaussian[m=128,n=256,s=12,snr=10,sigma=0]
   - Gaussian[m=128,n=256,s=49,snr=10,sigma=0]

@@ -3,7 +3,7 @@ seed: 0
 n-repetitions: 3
 no-timeout: true
 objective:
-  - L1-L2[suite=2,track=statistics,record=final,time_limit=10]
+  - L1-L2[suite=3,track=statistics,record=final,time_limit=10,setting=[None,1,2,3,4]]
 dataset:
   - Hastie-Design[setup=[low,medium,high-5,high-10],beta_type=[1,2,3,5],correlation=0.35,variance_ratio=[0.25,6]]
   - L0Learn-Design[m=250,n=1000,s=20,kind=exponential,correlation=[0.5,0.9],variance_ratio=[1,5]]

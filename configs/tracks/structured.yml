@@ -3,7 +3,7 @@ seed: 0
 n-repetitions: 3
 no-timeout: true
 objective:
-  - L1-L2[suite=2,track=structured,record=final,time_limit=5]
+  - L1-L2[suite=3,track=structured,record=final,time_limit=5,setting=[None,1,2,3,4]]
 dataset:
   - Structured[m=128,n=512,s=[16,40,64],signal=scattered,noise=[known,uneven,correlated]]
   - Structured[m=128,n=512,s=[16,40,64],signal=scattered,reading=[clipped,quantised]]

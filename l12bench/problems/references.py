@@ -3,7 +3,7 @@
 import re
 
 from l12bench.problems.images import PHANTOM, SHIPPED_IMAGES
-from l12bench.problems.measured.catalog import PROBLEMS
+from l12bench.problems.measured.catalog import PROBLEMS, all_sources
 
 # The generated datasets that follow a published design, or use someone else's data.
 _BY_NAME = {
@@ -14,9 +14,12 @@ _BY_NAME = {
     "Hastie-Design": ("hastie2020best",),
     "L0Learn-Design": ("hazimeh2020fast",),
     "Matrix-Free-DCT": ("becker2011nesta",),
+    "Monomials": ("li2018highly",),
     "PDCT": ("wu2026itp",),
+    "Planted-Point": ("lou2018fast",),
     "Polynomial-Library": ("brunton2016discovering",),
     "Wavelet-Columns": ("wu2026itp",),
+    "Wen-Chen-Pong": ("wen2018proximal",),
 }
 _WITH_IMAGE = ("Wavelet-Columns", "Wavelet-Image")
 
@@ -44,6 +47,8 @@ def dataset_references(selector: str) -> tuple[str, ...]:
         problem = PROBLEMS.get(_parameter(selector, "data") or "")
         return problem.source.references + problem.design if problem else ()
     keys: tuple[str, ...] = _BY_NAME.get(name, ())
+    if name == "Monomials" and (source := all_sources().get(_parameter(selector, "data") or "")):
+        keys = source.references + keys
     if name in _WITH_IMAGE:
         image = _parameter(selector, "image")
         if image is None or image in SHIPPED_IMAGES:  # the default is a shipped one

@@ -5,7 +5,8 @@ import re
 import pytest
 from helpers import ROOT, dataset
 
-from l12bench.problems.measured.catalog import PROBLEMS
+from l12bench.problems.measured.catalog import PROBLEMS, all_sources
+from l12bench.problems.measured.monomials import TABLES
 from l12bench.problems.references import dataset_references
 from l12bench.running.catalog import SOLVERS
 
@@ -26,6 +27,7 @@ def test_the_datasets_cite_exactly_what_is_listed():
     plugins = "".join(path.read_text("utf-8") for path in (ROOT / "datasets").glob("*.py"))
     selectors = re.findall(r'^    name = "(.*)"', plugins, flags=re.MULTILINE)
     selectors += [repr(dataset("measured", data=name)) for name in PROBLEMS]
+    selectors += [repr(dataset("monomials", data=name)) for name in TABLES]
     selectors.append(repr(dataset("wavelet_image", image="phantom")))
     cited = {key for name in selectors for key in dataset_references(name)}
     of_solvers = {key for entry in SOLVERS.values() for key in entry.references}
@@ -49,8 +51,8 @@ def test_a_selector_gives_its_keys(selector, keys):
     assert dataset_references(selector) == keys
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize("name", all_sources())
 def test_the_manual_and_the_plugin_name_each_problem(name):
-    manual, source = (ROOT / "docs/measured.md").read_text("utf-8"), PROBLEMS[name].source
+    manual, source = (ROOT / "docs/measured.md").read_text("utf-8"), all_sources()[name]
     assert f"| `{name}` | {source.wheel} | {source.licence} | {source.credit} |" in manual
-    assert name in dataset("measured").__doc__
+    assert name in dataset("monomials" if name in TABLES else "measured").__doc__

@@ -13,6 +13,7 @@ from l12bench.problems.measured import (
     diffusion_mri,
     digits,
     infrared,
+    monomials,
     radial_velocity,
     sources,
     unemployment,
@@ -46,6 +47,11 @@ PROBLEMS = {
     "unemployment": MeasuredProblem(sources.US_ECONOMY, unemployment.read, unemployment.pose),
     "digits": MeasuredProblem(sources.HANDWRITING, digits.read, digits.pose, ("wright2009robust",)),
 }
+
+
+def all_sources() -> dict[str, sources.Source]:
+    """Those of the measured problems and of the tables of monomials, by name."""
+    return {name: each.source for name, each in (*PROBLEMS.items(), *monomials.TABLES.items())}
 
 
 def measured_problem(name: str, rng: np.random.Generator) -> dict[str, Any]:
