@@ -58,9 +58,7 @@ def default_solver(**settings: Any) -> str:
     given = {name for name, value in settings.items() if value is not None}
     if given & _MODEL:
         model = penalty_named(settings.get("penalty"), settings.get("theta"))
-        if not model.is_standard:  # by the measurements of docs/models.md
-            return "Newton-DCA" if model.has_split else "ITP-C"
-        return _PENALISED_SOLVER
+        return _PENALISED_SOLVER if model.has_split else "ITP-C"  # as docs/models.md measures
     return _PENALISED_SOLVER if given & _PENALISED_SETTINGS else DEFAULT_SOLVER
 
 
@@ -98,8 +96,8 @@ def recover(
     solver : str, Path or callable, optional
         A solver's name; a file with a plugin, or with a plain function in Python, MATLAB or R; or
         a function of A, b and λ. The default is Auto, which needs no tuning, or ITP-Adaptive if
-        `reg`, `lmbd` or one of its parameters is given. With a penalty other than ℓ1-2, it is
-        Newton-DCA, or ITP-C if that cannot take it.
+        `reg`, `lmbd`, `penalty` or one of its parameters is given. With a penalty that it cannot
+        take, the default is ITP-C.
     reg : float, optional
         The penalty's weight over ‖Aᴴb‖∞; 1e-3 by default.
     lmbd : float, optional

@@ -18,5 +18,7 @@ class Solver(LibrarySolver):
         "prune": [1.7],
         "growth": [0.125],
         "patience": [6],
+        "penalty": [None],
+        "theta": [None],
     }
     algorithm = ITPAdaptive

@@ -76,7 +76,7 @@ def objective(**parameters):
 
 def copy_benchmark(folder, solvers=None):
     """A benchmark to run in, with the compiled kernels, so that no test writes to the checkout."""
-    import l12bench.algorithms.adaptive.kernels  # noqa: F401
+    import l12bench.algorithms.adaptive.solver  # noqa: F401
 
     folder.mkdir()
     for name in (*CONTENTS, "l12bench"):

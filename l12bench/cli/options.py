@@ -76,8 +76,8 @@ def add_solve_options(parser: ArgumentParser) -> None:
     add(
         "--solver",
         help="a name from `l12bench solvers` or your own .py, .m or .R file, with any "
-        "parameters as in 'ITP-C[gamma=0.9]' (default: Auto, ITP-Adaptive with --reg or --lmbd, "
-        "and Newton-DCA or ITP-C with --penalty)",
+        "parameters as in 'ITP-C[gamma=0.9]' (default: Auto; ITP-Adaptive with --reg, --lmbd "
+        "or --penalty; ITP-C with a penalty that ITP-Adaptive cannot take)",
     )
     add("--reg", type=float, help="the penalty's weight over max|A'b| (default: 1e-3)")
     add("--lmbd", type=float, help="the weight itself; wins over --reg")

@@ -63,6 +63,11 @@ class Sensing(ABC):
         return self.shape[0] * self.shape[1] * min(self.shape)
 
     @property
+    def stored_entries(self) -> int:
+        """How many numbers A takes in memory."""
+        return getattr(self.matrix, "size", 0)
+
+    @property
     def gains_from_threads(self) -> bool:
         """They gain little on small factorisations, and on a busy machine cost a hundredfold."""
         return self.factorisation_work > _THREADED_WORK
@@ -163,6 +168,12 @@ class Sensing(ABC):
         """The inner products of these columns with each other."""
         rows = [self._gram_row(j)[indices] for j in indices]
         return np.array(rows, self.dtype).reshape(len(indices), len(indices))
+
+    def cross_gram(self, indices: Array, others: Array) -> Array:
+        """The inner products of these columns with those others, a row for each of these."""
+        columns = (self.dot(self.embed(j, np.ones(()))) for j in indices)
+        rows = [self.adjoint(column)[others].conj() for column in columns]
+        return np.array(rows, self.dtype).reshape(len(indices), len(others))
 
     def inverse_factor(self, indices: Array, block: "Sensing") -> tuple[Array, float]:
         """R⁻¹ for the Gram matrix RᴴR of these columns, and the least pivot: 0 if it is singular.

@@ -10,6 +10,7 @@ from l12bench.operators.base import Sensing
 
 _BLOCK_ENTRIES = 2**16  # converted to double at a time, within the L2 cache
 _FEWEST_TOGETHER = 4  # vectors: for fewer, a matrix product spends its time on packing A
+_GATHERED_ENTRIES = 2**15  # at a time: fresh pages cost more than copying
 _KEPT_SHARE = 1 / 16
 # Fewer entries gain nothing from a copy in single precision, and more would need much memory.
 _SINGLE_ENTRIES, _SINGLE_RANGE = (2**16, 2**26), (1e-12, 1e12)
@@ -79,6 +80,11 @@ class DenseSensing(Sensing):
         whole = upper + upper.T.conj()
         np.fill_diagonal(whole, upper.diagonal())
         return whole
+
+    def cross_gram(self, indices: Array, others: Array) -> Array:
+        block, step = self.gather(indices), max(_GATHERED_ENTRIES // self.shape[0], len(indices))
+        parts = (others[first : first + step] for first in range(0, len(others), step))
+        return np.hstack([matmul(block, self.gather(part), adjoint=True) for part in parts])
 
     def gram_rows(self, indices: Array) -> Array:
         if self.matrix.dtype == self.dtype and self.matrix.flags.f_contiguous:

@@ -14,6 +14,7 @@ from l12bench.operators.base import Sensing
 
 _PAIRS_AT_ONCE = 2**21  # of columns that share a row: about 100 MiB of work space
 _KEPT_ENTRIES, _BLOCK_COLUMNS = 2**23, 2**9  # of A, and of a block that only a sampler asks for
+_COLUMNS_AT_ONCE = 2**12  # so that their squares stay in the cache
 _BAND_SHARE = 1 / 16  # of the rows: a support then falls into many clusters
 
 
@@ -39,9 +40,12 @@ class SparseSensing(Sensing):
         return bool(np.median(next(ends) - next(ends)) < _BAND_SHARE * self.shape[0])
 
     def column_norms(self) -> Array:
-        squares = self.matrix.copy()
-        squares.data = squared(squares.data)
-        return np.sqrt(np.ones(self.shape[0]) @ squares)
+        matrix, squares = self.matrix.tocsc(), np.zeros(self.shape[1])
+        for first in range(0, len(squares), _COLUMNS_AT_ONCE):
+            ends = matrix.indptr[first : first + _COLUMNS_AT_ONCE + 1]
+            filled, entries = np.diff(ends).nonzero()[0], matrix.data[ends[0] : ends[-1]]
+            squares[first + filled] = np.add.reduceat(squared(entries), ends[filled] - ends[0])
+        return np.sqrt(squares)
 
     def divided(self, norms: Array) -> "SparseSensing":
         """Each column over its entry of `norms`."""
@@ -64,6 +68,9 @@ class SparseSensing(Sensing):
             return self._whole_gram()[indices][:, indices].toarray()
         block = self.matrix[:, indices]
         return (block.T.conj() @ block).toarray()
+
+    def cross_gram(self, indices: Array, others: Array) -> Array:
+        return (self.matrix[:, indices].T.conj() @ self.matrix[:, others]).toarray()
 
     def _keeps_gram(self, is_block: bool) -> bool:
         """A sampler asks for each part of a banded A's Gram matrix many times."""

@@ -48,6 +48,8 @@ class Penalty(ABC):
     theta_range: ClassVar[tuple[float, float]] = (0, math.inf)  # without its ends
     has_split = False
     is_homogeneous = False  # whether P is λ times a function with g(cx) = c·g(x)
+    is_symmetric = False  # whether it depends on the nonzero entries alone, in any order
+    is_convex = False
 
     def __init__(self, theta: Any = None) -> None:
         self.theta = self.checked_theta(self.default_theta if theta is None else theta)

@@ -16,7 +16,7 @@ class L1(Penalty):
     """
 
     name = "l1"
-    has_split = is_homogeneous = True
+    has_split = is_homogeneous = is_symmetric = is_convex = True
 
     def value(self, x: Array, lmbd: float) -> float:
         return lmbd * float(np.abs(x).sum())

@@ -20,7 +20,7 @@ class L1L2(Penalty):
 
     name = "l1-l2"
     default_theta = 1.0
-    has_split = is_homogeneous = True
+    has_split = is_homogeneous = is_symmetric = True
 
     def checked_theta(self, theta: Any) -> float:
         about = f"theta of the penalty {self.name}"

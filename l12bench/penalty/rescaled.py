@@ -15,6 +15,7 @@ class _Rescaled(Penalty):
 
     def __init__(self, penalty: Penalty, x_unit: float, b_unit: float) -> None:
         self.name, self.theta, self.has_split = penalty.name, penalty.theta, penalty.has_split
+        self.is_symmetric, self.is_convex = penalty.is_symmetric, penalty.is_convex
         self._penalty, self._x, self._b = penalty, x_unit, b_unit
         self._lmbd, self._step = b_unit * (b_unit / x_unit), (x_unit / b_unit) ** 2
 

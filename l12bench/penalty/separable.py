@@ -13,7 +13,7 @@ _NEWTON_STEPS = 60  # even at a double root, each halves the error
 class Separable(Penalty):
     """Σ p(|x_j|). A subclass works on magnitudes t ≥ 0, and signs or phases are kept here."""
 
-    has_split = True
+    has_split = is_symmetric = True
 
     @abstractmethod
     def each(self, t: Array, lmbd: float) -> Array:

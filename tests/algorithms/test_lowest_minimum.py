@@ -10,12 +10,11 @@ from scipy.sparse.linalg import aslinearoperator
 from sklearn.linear_model import Lasso
 
 from l12bench import recover
-from l12bench.algorithms.adaptive import pool
-from l12bench.algorithms.adaptive import solver as itp_adaptive
-from l12bench.algorithms.adaptive.workspace import point_at, prepare
+from l12bench.algorithms.adaptive import minima, pool
+from l12bench.algorithms.adaptive.workspace import prepare
 from l12bench.iteration import Problem
 from l12bench.operators import as_sensing
-from l12bench.penalty import stationarity
+from l12bench.penalty import penalty_named, stationarity
 from l12bench.problems.dictionaries import convolution_matrix
 from l12bench.problems.matrices import array_matrix, correlated_matrix, cosine_matrix
 
@@ -123,14 +122,17 @@ def test_rescaling_keeps_the_minimum(of_A, of_b):
 
 def test_pivots_solve_the_lasso():
     A, b = draw(MATRICES["tall"], 6)
-    workspace = prepare(Problem(as_sensing(np.asfortranarray(A)), b, 0.01, 1e-5))
-    whole = pool.Pool(workspace, point_at(workspace, np.zeros(40)), 0.01, workspace.correlation)
+    problem = Problem(as_sensing(np.asfortranarray(A)), b, 0.01, 1e-5)
+    workspace = prepare(problem.with_penalty(penalty_named("l1")))
+    whole = pool.Pool(workspace)
+    whole.hold(np.zeros(40), np.arange(40))
+    whole.descend(workspace.model, 0.0)
     lasso = Lasso(0.01 / len(b), fit_intercept=False, tol=1e-14, max_iter=10**5).fit(A, b)
-    np.testing.assert_allclose(whole.signal(whole.lasso()), lasso.coef_, atol=1e-8)
+    np.testing.assert_allclose(whole.signal(whole.face), lasso.coef_, atol=1e-8)
 
 
 def test_a_support_too_large_for_a_pool_still_ends_at_a_critical_point(monkeypatch):
-    monkeypatch.setattr(pool, "_WIDEST", 110)
+    monkeypatch.setattr(pool, "_WIDEST", 25)
     A, b = draw(MATRICES["cosines"], 7)
     result = recover(A, b, reg=1e-3)
     assert result.converged and len(result.support) > 5
@@ -139,7 +141,7 @@ def test_a_support_too_large_for_a_pool_still_ends_at_a_critical_point(monkeypat
 
 @pytest.mark.parametrize("form", [np.asarray, aslinearoperator])
 def test_incoherent_columns_get_no_trials(form, monkeypatch):
-    monkeypatch.delattr(itp_adaptive, "lowest_minimum")
+    monkeypatch.delattr(minima, "Trials")
     A, b, _ = planted(100, 200, 10, 0.01)
     A[:, np.argmin(np.abs(A.T @ b))] *= 30  # long, which is not near
     assert recover(form(A), b, reg=0.01).converged

@@ -1,4 +1,4 @@
-"""The compiled loops of ITP-Adaptive's search and coordinate descent.
+"""The compiled loops of ITP-Adaptive's search.
 
 On small problems a round in NumPy is mostly call overhead and copies of columns. Kernels
 that call each other share a module, because numba's cache misses edits in other files. Their
@@ -188,7 +188,7 @@ def refit_small(
     return gram, values, residual_of(columns, b, support[: len(values)], values)
 
 
-@kernel(_MATRIX, _VECTOR, _VECTOR, _REAL, types.boolean, _COUNT, _REAL)
+@kernel()  # only released code calls it, so it is compiled on demand
 def coordinate_descent(
     gram: Array,
     correlation: Array,

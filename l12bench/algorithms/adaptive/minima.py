@@ -1,30 +1,25 @@
-"""Choose among the local minima of F, of which coherent columns give many."""
+"""Choose among the local minima of F: descend from several starts, and keep the lowest."""
 
+import math
 from collections.abc import Generator, Iterator
 from itertools import islice
 
 import numpy as np
 
-from l12bench.algorithms.adaptive.descent import descend, until_settled
-from l12bench.algorithms.adaptive.pool import Pool, fits_a_pool
-from l12bench.algorithms.adaptive.search import has_twin
-from l12bench.algorithms.adaptive.tilts import NEIGHBOUR_COSINE, Move, tilts
+from l12bench.algorithms.adaptive.descent import Round, rounds_from
+from l12bench.algorithms.adaptive.rounds import Rounds
+from l12bench.algorithms.adaptive.search import Settings, has_twin, search_support
+from l12bench.algorithms.adaptive.tilts import NEIGHBOUR_COSINE
+from l12bench.algorithms.adaptive.trials import Trials
 from l12bench.algorithms.adaptive.workspace import Point, Workspace, point_at
-from l12bench.common.progress import has_time
 from l12bench.iteration import Iterate
-from l12bench.linalg import Array, matvec, norm
-from l12bench.operators import Sensing
-from l12bench.penalty import l12_objective
+from l12bench.linalg import Array
 
-_ROUNDS = 300  # for each descent, so that those from both starts fit the default budget
-# Pivots for all trials. Only a small λ uses them up, and they then cost about as much as 2,000
-# proximal gradient steps. Twice as many found a lower minimum on few draws.
-_PIVOTS = 10_000
-_FAST_PRODUCT = 50  # multiplications for each row and column of a banded matrix or an FFT
-_LEAST_GAIN = 1e-7  # over F: a trial that gains less has found the same minimum again
-_PRECISION = 1e-5  # of a trial's tilt. F is off by about its square
-_BREADTH = 2  # of the trials' pool: they go further than a round of the descent
-_LENDERS = 24  # the largest entries, whose neighbours join that pool. Others have little tilt
+_ROUNDS = 150  # for each descent, so that those from all starts fit the default budget
+_LEAST_GAIN = 1e-8  # over F: a start that gains less has found the same minimum again
+# Proximal steps, over 1/‖a_j‖². The first is each entry's own best move. The second allows for the
+# other entries' making up for it. A third, of 4, found no lower minimum on 40 draws.
+_LONG_STEPS = (1.0, 2.0)
 
 
 def is_coherent(workspace: Workspace, found: Point | None) -> bool:
@@ -33,70 +28,81 @@ def is_coherent(workspace: Workspace, found: Point | None) -> bool:
     return has_twin(workspace, start, NEIGHBOUR_COSINE)
 
 
-class _Lowest:
+class Lowest:
     """The lowest point of several descents, which alone is shown: F never rises."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self._workspace = workspace
-        self.x, self.value = workspace.problem.A.zeros(), np.inf
+        self._workspace, self._rounds, self._lmbd = (
+            workspace,
+            Rounds(workspace),
+            workspace.model.lmbd,
+        )
+        self._best = Round(workspace.problem.A.zeros(), math.inf, 0.0, self._lmbd)
 
-    def descend_from(self, start: Point | None) -> Iterator[Iterate]:
-        A, b, lmbd, tol = self._workspace.problem
-        rounds = islice(descend(self._workspace, start, is_coherent=True), _ROUNDS)
-        for current in until_settled(rounds, tol):
-            value = l12_objective(b - A.dot(current.x), current.x, lmbd)
-            if value < self.value:
-                self.x, self.value = current.x, value
-            yield Iterate(self.x, current.lmbd_k, at_target=False)
+    @property
+    def x(self) -> Array:
+        return self._best.x
 
+    def _shown(self) -> Iterate:
+        return Iterate(self.x, self._lmbd, at_target=False)
 
-def lowest_minimum(workspace: Workspace, found: Point | None) -> Generator[Iterate, None, Array]:
-    """Descend from the search's fit and from the Lasso, then try tilts while they lead lower."""
-    A, lowest = workspace.problem.A, _Lowest(workspace)
-    if found is not None:
-        yield from lowest.descend_from(found)
-    yield from lowest.descend_from(None)
-    spent = 0
-    while lowest.x.any() and fits_a_pool(A, lowest.x):
-        pool, before = _pool_around(workspace, lowest.x), lowest.value
-        pivot_cost = int(np.count_nonzero(lowest.x)) * len(pool.gram)
-        pivots = int(_PIVOTS * min(_product_cost(A) / pivot_cost, 1)) - spent
-        lower = _try_tilts(pool, _LEAST_GAIN * before, pivots)
-        if lower is not None:
-            yield from lowest.descend_from(point_at(workspace, lower))
-        if pool.steps >= pivots or lowest.value >= (1 - _LEAST_GAIN) * before:
-            break
-        spent += pool.steps
-    return lowest.x
+    def descend_from(
+        self, start: Point | None, continues: bool = True, by_lasso: bool = False
+    ) -> Generator[Iterate, None, bool]:
+        """From 0 if there is no start. Returns whether it has led to a lower minimum."""
+        start = start or self._workspace.origin
+        rounds = rounds_from(self._workspace, self._rounds, start, continues, by_lasso)
+        before = self._best.value
+        for current in islice(rounds, _ROUNDS):
+            # Of two that only rounding tells apart, a settled point is kept, or else the later.
+            margin = -current.rounding if self._best.is_settled else current.rounding
+            if current.value <= self._best.value + margin or current.x is self.x:
+                self._best = current
+            self._lmbd = current.lmbd
+            if not current.is_settled:
+                yield self._shown()
+        return self._best.value < before - _LEAST_GAIN * abs(self._best.value)
 
+    def search_again(self, settings: Settings) -> Iterator[Iterate]:
+        """Give the search all its attempts, and descend from what it finds."""
+        search = search_support(self._workspace, settings)
+        try:
+            while next(search):
+                yield self._shown()
+        except StopIteration as end:
+            if end.value is not None:
+                yield from self.descend_from(end.value)
 
-def _product_cost(A: Sensing) -> int:
-    """About the multiplications in a product with A. A pivot that takes more counts for more."""
-    m, n = A.shape
-    return m * n if A.is_stored_densely else _FAST_PRODUCT * (m + n)
+    def try_tilts(self) -> Iterator[Iterate]:
+        """Descend from where other tilts lead, for as long as that is lower."""
+        trials = Trials(self._workspace, self._rounds.pool)
+        while (x := trials.below(self.x, _LEAST_GAIN * self._best.value)) is not None:
+            if not (yield from self.descend_from(point_at(self._workspace, x), continues=False)):
+                return
 
+    def try_thresholds(self) -> Iterator[Iterate]:
+        """Descend from where long proximal steps lead, for as long as that is lower.
 
-def _pool_around(workspace: Workspace, x: Array) -> Pool:
-    """The columns that would come nearest to entering if their neighbours lent them their tilt."""
-    (A, _, lmbd, _), _, norms, _ = workspace
-    point, support = point_at(workspace, x), np.flatnonzero(x)
-    lenders = support[np.argsort(-np.abs(x[support]))[:_LENDERS]]
-    cosines = A.gram_rows(lenders).conj() / norms[lenders, None] / norms
-    lent = matvec((cosines * (np.abs(cosines) > NEIGHBOUR_COSINE)).T, x[lenders] / norm(x))
-    return Pool(workspace, point, lmbd, point.correlation + lmbd * lent, _BREADTH)
+        The exact proximal map lets an entry jump between 0 and a minimum beyond the concave part.
+        """
+        workspace, is_lower = self._workspace, True
+        while is_lower:
+            x, _, correlation = point_at(workspace, self.x)
+            square = float(np.mean(workspace.norms[(x != 0) | ~x.any()] ** 2))
+            for step in (length / square for length in _LONG_STEPS):
+                moved = workspace.model.penalty.prox(
+                    x + step * correlation, step, workspace.model.lmbd
+                )
+                is_lower = not np.array_equal(moved != 0, x != 0) and (
+                    yield from self.descend_from(point_at(workspace, moved), continues=False)
+                )
+                if is_lower:
+                    break
 
-
-def _try_tilts(pool: Pool, least_gain: float, pivots: int) -> Array | None:
-    """Go on from each trial that ends lower. Returns the last such end, if there is one."""
-    face = first = pool.descend(_PRECISION)
-    tried: set[Move] = set()
-    moves = tilts(pool, face) if face.size and np.isfinite(face.value) else iter(())
-    # Trials yield no iterate, so the run cannot mind the time for them.
-    while pool.steps < pivots and has_time() and (following := next(moves, None)):
-        move, tilt = following
-        if move not in tried:
-            tried.add(move)
-            trial = pool.settle(face, tilt, _PRECISION, face.value - least_gain)
-            if trial.size and trial.value < face.value - least_gain:
-                face, moves = trial, tilts(pool, trial)
-    return None if face is first else pool.signal(face)
+    def settle(self) -> Iterator[Iterate]:
+        """Descend from the lowest point, if that was only passed on the way to another."""
+        if not self._best.is_settled:
+            start = point_at(self._workspace, self.x)
+            for current in rounds_from(self._workspace, self._rounds, start, continues=False):
+                self._best, self._lmbd = current, current.lmbd
+                yield self._shown()

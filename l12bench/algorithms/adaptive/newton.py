@@ -1,4 +1,4 @@
-"""Newton steps on F over the signs and support of a real iterate."""
+"""Newton steps on ℓ1-2 over a real iterate's signs and support. Only released code calls them."""
 
 import numpy as np
 

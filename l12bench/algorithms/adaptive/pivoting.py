@@ -1,4 +1,4 @@
-"""A compiled active-set method for F on a few real columns, given their Gram matrix.
+"""A compiled active-set method for a tilted Lasso on some real columns, given their Gram matrix.
 
 Coordinate descent crawls between columns that are nearly parallel. A pivot moves the whole
 coefficient at once, whatever their angle. `factor` is the upper Cholesky factor of the Gram
@@ -18,11 +18,9 @@ _VECTOR = types.Array(types.float64, 1, "C")
 _INDICES = types.Array(types.intp, 1, "C")
 _REAL, _COUNT = types.float64, types.intp
 
-_RIDGE = 1e-13  # makes dependent columns give a long step along their null space
-_ROUNDING = 1e-9  # over λ: a column that violates optimality by less could enter and leave for ever
-# A trial is given up when a turn of the tilt gains under this share of what it has to make up.
-_HOPELESS = 0.1
-LASSO_ALONE = 2.0  # a precision that every turn meets, so that the tilt never follows x
+RIDGE = 1e-13  # makes dependent columns give a long step along their null space
+# Over its weight: a column that violates optimality by less could enter and leave for ever.
+_ROUNDING = 1e-9
 
 
 @kernel(_VECTOR, _REAL, _VECTOR)
@@ -55,7 +53,7 @@ def _append(gram: Array, factor: Array, active: Array, size: int, scratch: Array
         scratch[p] = row[active[p]]
     _solve_lower(factor, scratch, size)
     square = row[active[size]]
-    ridge = _RIDGE * square
+    ridge = RIDGE * square
     for p in range(size):
         factor[p, size] = scratch[p]
         square -= scratch[p] * scratch[p]
@@ -96,45 +94,39 @@ def _correlate(
 
 
 @kernel(
-    *(_MATRIX, _VECTOR, _REAL, _VECTOR, _MATRIX, _INDICES, _COUNT, _COUNT),
-    *(_VECTOR, _REAL, _REAL, _COUNT),
+    *(_MATRIX, _VECTOR, _VECTOR, _VECTOR, _VECTOR), *(_MATRIX, _INDICES, _COUNT, _COUNT, _COUNT)
 )
 def pivot(
     gram: Array,
     correlation: Array,
-    lmbd: float,
+    weights: Array,
+    tilt: Array,
     x: Array,
     factor: Array,
     active: Array,
     size: int,
     factored: int,
-    tilt: Array,
-    precision: float,
-    to_beat: float,
     max_steps: int,
 ) -> tuple[int, float, int]:
-    """Solve the Lasso with the term −λ⟨tilt, x⟩, then let the tilt follow x/‖x‖ until it rests.
+    """Solve the weighted Lasso with the term −⟨tilt, x⟩.
 
     `correlation` is Aᵀb. The support of x is active[:size], of which `factor` covers the first
-    `factored`; all three are updated in place, and so is `tilt`. A turn of under `precision` is
-    rest. It ends early if `to_beat` is out of reach.
+    `factored`; all three are updated in place.
 
-    Returns the size of the support, F − ½‖b‖² (infinite if the steps ran out), and the steps taken.
+    Returns the size of the support, ½‖Ax − b‖² − ½‖b‖² (infinite if the steps ran out), and the
+    steps taken.
     """
     width = len(x)
     signs, scale, target, left = np.empty(width), np.empty(width), np.empty(width), np.empty(width)
     for j in range(width):
-        signs[j], scale[j] = np.sign(x[j]), 1 / math.sqrt(gram[j, j])
+        signs[j], scale[j] = np.sign(x[j]), 1 / math.sqrt(gram[j, j]) if gram[j, j] > 0 else 0.0
     for p in range(factored, size):
         _append(gram, factor, active, p, target)
-    bound = lmbd * (1 + _ROUNDING)
-    is_following, steps = False, 0
-    while steps < max_steps:
-        steps += 1
+    for steps in range(1, max_steps + 1):
         # Move to the minimum for these signs, or as far as the first entry that reaches zero.
         for p in range(size):
             j = active[p]
-            target[p] = correlation[j] - lmbd * (signs[j] - tilt[j]) + _RIDGE * gram[j, j] * x[j]
+            target[p] = correlation[j] + tilt[j] - weights[j] * signs[j] + RIDGE * gram[j, j] * x[j]
         _solve_lower(factor, target, size)
         _solve_upper(factor, target, size)
         length, leaving = 1.0, -1
@@ -152,34 +144,64 @@ def pivot(
             continue
 
         _correlate(gram, correlation, x, active, size, left)
-        square = 0.0
-        for p in range(size):
-            square += x[active[p]] * x[active[p]]
-        radius = math.sqrt(square)
-        value, turn = -lmbd * radius, 0.0
-        for p in range(size):
-            j = active[p]
-            value += lmbd * abs(x[j]) - 0.5 * x[j] * (correlation[j] + left[j])
         entering, worst = -1, 0.0
         for j in range(width):
-            excess = (abs(left[j] + lmbd * tilt[j]) - bound) * scale[j]
+            excess = (abs(left[j] + tilt[j]) - weights[j] * (1 + _ROUNDING)) * scale[j]
             if excess > worst and signs[j] == 0:
                 entering, worst = j, excess
-            gap = x[j] - radius * tilt[j]
-            turn += gap * gap
+        if entering < 0 or size == len(active):
+            fit = 0.0
+            for j in active[:size]:
+                fit -= 0.5 * x[j] * (correlation[j] + left[j])
+            return size, fit, steps
+        active[size], signs[entering] = entering, np.sign(left[entering] + tilt[entering])
+        _append(gram, factor, active, size, target)
+        size += 1
+    return size, np.inf, max_steps
 
-        if entering >= 0 and size < len(active):
-            active[size] = entering
-            signs[entering] = np.sign(left[entering] + lmbd * tilt[entering])
-            _append(gram, factor, active, size, target)
-            size += 1
-        elif turn <= precision * precision * square or (
-            0.5 * lmbd * turn < _HOPELESS * radius * (value - to_beat)
-        ):
-            return size, value, steps
-        else:
-            is_following = True
-        if is_following and radius > 0:
-            for j in range(width):
-                tilt[j] = x[j] / radius
-    return size, np.inf, steps
+
+@kernel(_MATRIX, _INDICES, _INDICES, _MATRIX)
+def scatter(gram: Array, slots: Array, others: Array, cross: Array) -> None:
+    """Enter the inner products of `others`, a row of `cross` for each, with those in `slots`."""
+    for q in range(len(others)):
+        for p in range(len(slots)):
+            gram[others[q], slots[p]] = cross[q, p]
+    for first in range(0, len(others), 8):  # a cache line of each row at a time
+        for p in range(len(slots)):
+            for q in range(first, min(first + 8, len(others))):
+                gram[slots[p], others[q]] = cross[q, p]
+
+
+@kernel(_MATRIX, _INDICES, _MATRIX)
+def gather(gram: Array, active: Array, factor: Array) -> None:
+    """Write the upper triangle of these columns' Gram matrix, and the identity beyond it."""
+    for p in range(len(factor)):
+        factor[p, p:] = 0.0
+        if p >= len(active):
+            factor[p, p] = 1.0
+            continue
+        row = gram[active[p]]
+        for q in range(p, len(active)):
+            factor[p, q] = row[active[q]]
+        factor[p, p] *= 1 + RIDGE
+
+
+@kernel(_INDICES, _INDICES, _COUNT)
+def seat(held: Array, wanted: Array, n: int) -> tuple[Array, Array]:
+    """Give the slots of columns that are no longer wanted to new ones, and add slots if need be.
+
+    Returns the column of each slot, and the slots of the new ones.
+    """
+    is_wanted, is_held = np.zeros(n, np.bool_), np.zeros(n, np.bool_)
+    columns, slots = np.empty(max(len(held), len(wanted)), np.intp), np.empty(len(wanted), np.intp)
+    for j in wanted:
+        is_wanted[j] = True
+    for slot, j in enumerate(held):
+        is_held[j], columns[slot] = True, j
+    slot = count = 0
+    for j in wanted:
+        if not is_held[j]:
+            while slot < len(held) and is_wanted[held[slot]]:
+                slot += 1
+            columns[slot], slots[count], slot, count = j, slot, slot + 1, count + 1
+    return columns, slots[:count]

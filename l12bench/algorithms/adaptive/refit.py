@@ -57,6 +57,9 @@ class ImplicitColumns:
     def __init__(self, A: Sensing, b: Array) -> None:
         self._A, self._b = A, b
 
+    def residual(self, support: Array, values: Array) -> Array:
+        return self._b - self._A.dot(self._A.embed(support, values))
+
     def refit(self, support: Array, norms: Array, x: Array) -> tuple[Array, Array] | None:
         """A few conjugate-gradient steps on the normalised columns, from the last iterate."""
         block, values = self._A.columns(support), x[support]

@@ -12,8 +12,9 @@ from l12bench.iteration import Iterate
 from l12bench.least_squares import RestrictedLeastSquares
 from l12bench.linalg import EPS, Array, norm
 
-# Shares of m: the least that a round admits, the largest support, and what a retreat keeps.
-_MIN_GROWTH, _FULL, _RETREAT = 1 / 24, 0.7, 0.3
+# Shares of m: the least that a round admits, the largest support, that of a brief search, and what
+# a retreat keeps.
+_MIN_GROWTH, _FULL, _BRIEF, _RETREAT = 1 / 24, 0.7, 0.5, 0.3
 _LOSS_MARGIN = 2.0
 
 
@@ -22,6 +23,13 @@ class Settings(NamedTuple):
     prune: float
     growth: float
     patience: int
+    fullest: float = _FULL
+    # The rounds of an attempt, over those that the slowest growth needs to fill the support.
+    persistence: float = 2.0
+
+    def brief(self) -> "Settings":
+        """One short attempt: more would delay a descent that needs no search."""
+        return self._replace(patience=min(self.patience, 1), fullest=_BRIEF, persistence=1.0)
 
 
 def _noise_ceiling(n: int) -> float:
@@ -49,17 +57,17 @@ def search_support(
     Thresholds are in units of ‖r‖/√m: the standard deviation of a normalised correlation
     when the residual r is noise.
     """
-    (A, residual, lmbd, _), correlation, norms, columns = workspace
+    (A, residual, _, _), correlation, norms, columns = workspace
+    floor = float(workspace.model.weight.min())
     m, n = A.shape
     fewest, most = math.ceil(min(_MIN_GROWTH, settings.growth) * m), math.ceil(settings.growth * m)
     ceiling, attempts = _noise_ceiling(n), settings.patience
     x, support, strength = A.zeros(), np.empty(0, np.intp), np.empty(0)
-    # An attempt may take twice the rounds that the slowest growth needs to fill the support.
-    rounds_allowed = rounds_left = math.ceil(2 * _FULL * m / fewest)
+    rounds_allowed = rounds_left = math.ceil(settings.persistence * settings.fullest * m / fewest)
     while attempts:
         noise, magnitude = norm(residual) / math.sqrt(m), np.abs(correlation)
         new, best = admit_columns(
-            magnitude, norms, support, lmbd, settings.admit * noise, fewest, most
+            magnitude, norms, support, floor, settings.admit * noise, fewest, most
         )
         if not len(new) and not len(support):
             # The penalty vanishes on one column, so the best is worth taking whatever λ is.
@@ -70,7 +78,7 @@ def search_support(
             return Point(x, residual, correlation)
 
         following = prune_and_extend(support, strength, settings.prune * noise, new)
-        if len(following) > max(_FULL * m, 1) or not rounds_left:
+        if len(following) > max(settings.fullest * m, 1) or not rounds_left:
             attempts, rounds_left = attempts - 1, rounds_allowed
             if not attempts:
                 break
@@ -89,7 +97,7 @@ def search_support(
 
 def significant_refit(workspace: Workspace, x: Array) -> Array:
     """Least squares on x's support, less the columns that noise or rounding explains."""
-    (A, b, _, _), _, norms, _ = workspace
+    (A, b, _, _), norms = workspace.problem, workspace.norms
     m, n = A.shape
     least_squares = RestrictedLeastSquares(A, b)
     support = x.nonzero()[0]

@@ -4,22 +4,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from l12bench.algorithms.adaptive.descent import descend, until_settled
-from l12bench.algorithms.adaptive.minima import is_coherent, lowest_minimum
+from l12bench.algorithms.adaptive.minima import Lowest, is_coherent
 from l12bench.algorithms.adaptive.search import (
     Settings,
     search_support,
     significant_refit,
 )
-from l12bench.algorithms.adaptive.workspace import point_at, prepare
-from l12bench.algorithms.base import Iterative
+from l12bench.algorithms.adaptive.workspace import prepare
+from l12bench.algorithms.base import Iterative, Penalised
 from l12bench.common.checks import require_flag, require_integer, require_number
 from l12bench.iteration import Iterate, Problem
 from l12bench.penalty import Penalty
+from l12bench.penalty.choice import WITH_SPLIT
 
 
 @dataclass(frozen=True)
-class ITPAdaptive(Iterative):
+class ITPAdaptive(Penalised, Iterative):
     """Thresholding pursuit whose continuation follows the residual. It needs no s, σ or ‖A‖².
 
     Parameters
@@ -32,6 +32,8 @@ class ITPAdaptive(Iterative):
         The most columns admitted in a round, over m.
     patience : int
         Attempts of the search. 0 skips it, which suits signals that are not sparse.
+    penalty, theta : optional
+        The penalty and its θ, if not the objective's. It needs a split: see docs/models.md.
 
     Notes
     -----
@@ -41,8 +43,9 @@ class ITPAdaptive(Iterative):
         prune  the j with |x_j|·‖a_j‖·(1 − |T|/m) < prune·ν
         refit  x_T = A_T⁺b
 
-    A descent on F_tar follows. On coherent columns there is a second from the Lasso's solution,
-    and then trials of other directions x/‖x‖, each kept if it leads to a lower minimum.
+    A descent on F_tar follows, on working sets and with continuation. Its rounds are accelerated
+    sweeps of coordinate descent, and then active-set pivots if those crawl. Where there may be
+    several local minima, it descends from further starts and keeps the lowest.
     See docs/itp-adaptive.md.
 
     References
@@ -56,10 +59,14 @@ class ITPAdaptive(Iterative):
     growth: float = 0.125
     patience: int = 6
 
+    name = "ITP-Adaptive"
+    takes_penalties = WITH_SPLIT
+
     def minimises(self, model: Penalty) -> bool:
-        return model.is_standard and not self.debias
+        return super().minimises(model) and not self.debias
 
     def check(self, A: Any) -> None:
+        super().check(A)
         require_flag("debias", self.debias)
         require_number("admit", self.admit)
         require_number("prune", self.prune, low_allowed=True)
@@ -67,21 +74,27 @@ class ITPAdaptive(Iterative):
         require_integer("patience", self.patience, minimum=0)
 
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
-        workspace = prepare(problem)
+        penalty = self.penalty_of(problem)
+        workspace = prepare(problem.with_penalty(penalty))
         settings = Settings(self.admit, self.prune, self.growth, self.patience)
-        found = yield from search_support(workspace, settings)
-        if is_coherent(workspace, found):
-            x = yield from lowest_minimum(workspace, found)
-            if not self.debias:
-                yield from descend(workspace, point_at(workspace, x), is_coherent=True)
-                return
-        elif not self.debias:
-            yield from descend(workspace, found)
+        found = yield from search_support(workspace, settings if self.debias else settings.brief())
+        if self.debias and found is not None and not is_coherent(workspace, found):
+            yield Iterate(significant_refit(workspace, found.x), final=True)
             return
-        elif found is None:
-            for current in until_settled(descend(workspace, None), problem.tol):
-                yield current
-            x = current.x
-        else:
-            x = found.x
-        yield Iterate(significant_refit(workspace, x), final=True)
+
+        lowest = Lowest(workspace)
+        yield from lowest.descend_from(found, by_lasso=found is None)
+        if not penalty.is_convex:
+            has_neighbours = is_coherent(workspace, found)
+            was_cut_short = found is None and self.patience and not self.debias
+            if has_neighbours or was_cut_short:
+                yield from lowest.descend_from(None, by_lasso=found is not None)
+            if was_cut_short:
+                yield from lowest.search_again(settings)
+            if has_neighbours:
+                yield from lowest.try_tilts()
+            if not penalty.is_homogeneous:  # or else every stationary point would stay
+                yield from lowest.try_thresholds()
+        yield from lowest.settle()
+        x = significant_refit(workspace, lowest.x) if self.debias else lowest.x
+        yield Iterate(x, None if self.debias else problem.lmbd, final=True)
