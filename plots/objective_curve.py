@@ -9,8 +9,9 @@ from benchmark_utils.naming import displayable
 from benchmark_utils.patches.page import extend_page
 from l12bench.report.exhibits import convergence
 from l12bench.report.exhibits.base import Figure
+from l12bench.scoring.columns import column
 from l12bench.scoring.ranking import first_standing
-from l12bench.scoring.results import Results, column
+from l12bench.scoring.results import Results
 
 extend_page()
 

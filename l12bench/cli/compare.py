@@ -3,6 +3,7 @@
 import os
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -18,7 +19,7 @@ from l12bench.running.plugins import plugin_file
 from l12bench.running.selectors import for_benchopt, name_and_brackets
 from l12bench.scoring.tracks import TRACKS
 from l12bench.suite.comparison import compare_on
-from l12bench.suite.job import Job, run_file
+from l12bench.suite.job import Job, further_parts, run_file
 from l12bench.suite.timeouts import OfferToStop
 
 RESULT_FILE = "l12bench-results.parquet"
@@ -39,9 +40,9 @@ def compare(options: Namespace) -> None:
 
     frames, notes, names, offer = [], [], dict[str, None](), OfferToStop()
     for track in tracks:
-        job = Job(
-            run_file(track), selectors, any_solver=bool(options.tracks), resume=not options.no_cache
-        )
+        config, is_named = run_file(track), bool(options.tracks)
+        job = Job(config, selectors, any_solver=is_named, resume=not options.no_cache)
+        job = replace(job, further=further_parts(config, options.full))
         rows, new, own = compare_on(track, job, options.rerun, log, offer)
         for line in absences(track, new):
             print(line, file=sys.stderr)

@@ -16,10 +16,11 @@ from l12bench.report.summary import overview_text
 from l12bench.running.catalog import built_in_name
 from l12bench.running.location import BENCHMARK, enclosing_benchmark
 from l12bench.running.plugins import solver_files
+from l12bench.scoring import records
 from l12bench.scoring.results import base_name
 from l12bench.scoring.tracks import SUITE_VERSION, TRACKS
 from l12bench.suite import baselines, samples
-from l12bench.suite.job import Job, Outcome, run_file
+from l12bench.suite.job import Job, Outcome, further_parts, run_file
 from l12bench.suite.supervisor import run_job
 
 
@@ -27,9 +28,10 @@ def suite(options: Namespace) -> None:
     """Run tracks, and write a result file for each."""
     folder = enclosing_benchmark(Path.cwd()) or BENCHMARK
     output = options.output or Path("outputs") / f"suite-{SUITE_VERSION}"
+    configs = {track: run_file(track, folder) for track in options.tracks or TRACKS}
     jobs = {
-        track: Job(run_file(track, folder), resume=not options.no_cache, benchmark=folder)
-        for track in options.tracks or TRACKS
+        track: Job(path, resume=not options.no_cache, benchmark=folder, further=further_parts(path))
+        for track, path in configs.items()
     }
     if options.check:
         return _check(jobs, options.solver)
@@ -68,7 +70,7 @@ def suite(options: Namespace) -> None:
 
 def _solvers(job: Job, options: Namespace) -> tuple[str, ...]:
     """Those that were chosen, or else the run file's and all that were added to solvers/."""
-    listed = {base_name(entry).lower(): entry for entry in job.settings()["solver"]}
+    listed = {base_name(entry).lower(): entry for entry in job.listed_solvers()}
     if not options.solver:
         added = [name for name in solver_files(job.benchmark) if not built_in_name(name)]
         return (*listed.values(), *(name for name in added if name.lower() not in listed))
@@ -101,6 +103,7 @@ def _store(track: str, job: Job, outcome: Outcome) -> None:
     if outcome.unavailable:
         raise InputError(f"the results of {track} are not stored, since problems were left out")
     rows = samples.rescaled(outcome.rows, 1 / job.slowness)
+    records.keep(rows)
     baselines.store(rows.round({"p_obj_time_limit": 6}))
 
 

@@ -36,6 +36,7 @@ def add_compare_options(parser: ArgumentParser) -> None:
     add("-o", "--output", type=user_path, metavar="DIR", help="write the report there")
     add("--title", default="", help="the report's title")
     add_track_option(parser, ", ".join(name for name, track in TRACKS.items() if track.is_quick))
+    add("--full", action="store_true", help="also run the minimise track's long parts")
     add("--rerun", action="store_true", help="run the rivals here too, for exact times")
     add("--no-cache", action="store_true", help=_AFRESH)
     add("--no-checks", action="store_true", help="run a solver that fails the checks")

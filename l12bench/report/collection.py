@@ -13,8 +13,8 @@ from benchopt.results.parquet import to_parquet
 
 from l12bench.common.checks import InputError
 from l12bench.running.location import BENCHMARK
+from l12bench.scoring.columns import column
 from l12bench.scoring.files import read_result_files
-from l12bench.scoring.results import column
 
 _BUILT_IN_PLOTS = ["table", "objective_curve"]
 _METRICS = ("name", "rel_err", "target", "psnr", "holdout_error", "support_size", "value")

@@ -15,11 +15,15 @@ from l12bench.scoring import verdicts
 from l12bench.scoring.experiments import Experiment, experiments
 from l12bench.scoring.files import read_result_files
 from l12bench.scoring.labels import brief_marks
-from l12bench.scoring.ranking import BEST, UNTUNED, Standing, standings
+from l12bench.scoring.ranking import BEST, UNTUNED, VALIDATED, Standing, standings
 from l12bench.scoring.results import base_name
-from l12bench.scoring.tracks import TRACKS
+from l12bench.scoring.summaries import listed
 
-_WHEN = {UNTUNED: "untuned", BEST: "with each solver at its best setting"}
+_WHEN = {
+    UNTUNED: "untuned",
+    VALIDATED: "with cross-validated settings",
+    BEST: "with each solver at its best setting",
+}
 _WIDEST, _SCREEN = 100, 40  # characters and lines
 # Columns that one screen does without.
 _DETAILS = ["95% interval", tables.EVER_SOLVED, f"{tables.EVER_SOLVED} (%)"]
@@ -132,12 +136,12 @@ def comparison_text(frame: pd.DataFrame, solvers: Sequence[str]) -> str:
     lines: list[str] = []
     for name, results in experiments(frame):
         first, *tuned = standings(results).values()
-        lines += [f"== {name}: by {TRACKS[name].ranked_by} ==", *_wrapped(verdicts.headline(first))]
+        lines += [f"== {name}: by {first.rules.ranked_by} ==", *_wrapped(verdicts.headline(first))]
         for solver in suite.focus(first, solvers):
             ranks = [f"{suite.place(each, solver)} {_WHEN[each.name]}" for each in (first, *tuned)]
             board = tables.overall_board(first)
             notes = board.shown.get("Notes", {}).get(list(board.data["solver_name"]).index(solver))
-            lines += ["", *_wrapped(f"{solver} ranks {', and '.join(ranks)}.")]
+            lines += ["", *_wrapped(f"{solver} ranks {listed(ranks)}.")]
             lines += _wrapped(f"Of its draws: {notes}", "  ") if notes else []
             lines += _wrapped(suite.tally(first, solver), "  ")
             ends = suite.wins_and_losses(first, solver, each_end=2).shown
@@ -153,8 +157,9 @@ def _overview(tracks: list[Experiment]) -> list[str]:
     table = suite.overview(tracks)
     heading, _, caption = table.title.partition("\n")
     lines = [f"== {heading} ==", ""]
-    for name, about, leader, lead, room, ours in table.shown.itertuples(index=False):
+    for name, about, leader, lead, room, ours, *tuned in table.shown.itertuples(index=False):
         own = f" Rank of {ours}." if ours else ""
+        own += f" Cross-validated, first is {tuned[0]}." if any(tuned) else ""
         lines += [f"{name}: {about}", *_wrapped(f"First is {leader}. {lead}. {room}.{own}", "    ")]
     return [*lines, "", *_wrapped(caption)]
 

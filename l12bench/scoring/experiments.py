@@ -6,7 +6,8 @@ import pandas as pd
 
 from l12bench.common.checks import InputError
 from l12bench.scoring import protocols
-from l12bench.scoring.results import Results, column, without
+from l12bench.scoring.columns import column, without
+from l12bench.scoring.results import Results
 from l12bench.scoring.scores import track_of
 from l12bench.scoring.titles import SIZES
 from l12bench.scoring.tracks import TRACKS
@@ -18,9 +19,9 @@ class Experiment(NamedTuple):
 
     @property
     def suite(self) -> int | None:
-        """The suite's version, if this is the track of that name."""
+        """The suite's version, if this is one of its rankings."""
         version = column(self.results.frame, "p_obj_suite").max()
-        return int(version) if self.name in TRACKS and version > 0 else None
+        return int(version) if self.name.partition(",")[0] in TRACKS and version > 0 else None
 
 
 def repeats_the_paper(results: Results) -> bool:
@@ -33,26 +34,33 @@ def repeats_the_paper(results: Results) -> bool:
 
 
 def experiments(frame: pd.DataFrame) -> list[Experiment]:
-    """One for each of the suite's tracks, then one for each other file, the broadest first.
+    """One for each ranking of the suite, then one for each other file, the broadest first.
 
     A file joins another if it only adds solvers, draws or settings to that one's problems, or
     problems to its solvers. Otherwise solvers would lose for problems that nobody gave them.
     """
+    frame = frame.reset_index(drop=True)
     track, version = track_of(frame), column(frame, "p_obj_suite")
     in_suite = (track != "") & version.notna()
     versions = sorted(set(version[in_suite]), reverse=True)
     if len(versions) > 1:
         names = " and ".join(f"{number:g}" for number in versions)
         raise InputError(f"these results are of suites {names}, which do not compare: choose one")
+    penalty = penalty_of(frame)
     found = [
-        Experiment(name, Results(_narrowed(frame[own])))
+        Experiment(f"{name}, {model}".removesuffix(", "), Results(_narrowed(part)))
         for name in TRACKS
-        if (own := in_suite & (track == name)).any()
+        for model, part in frame[in_suite & (track == name)].groupby(penalty)
     ]
     for name in ("", *TRACKS):  # runs that are ranked by different rules never join
         if (own := ~in_suite & (track == name)).any():
             found += _by_file(frame[own], f" ({name})" if name and not own.all() else "")
     return found
+
+
+def penalty_of(frame: pd.DataFrame) -> pd.Series:
+    """The penalty of each row's objective, or '' for the default."""
+    return frame["objective_name"].astype(str).str.extract(r"[\[,]penalty=([^],]*)")[0].fillna("")
 
 
 def _by_file(frame: pd.DataFrame, suffix: str) -> list[Experiment]:

@@ -3,16 +3,14 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
-from scipy.stats import t as student
 
-from l12bench.scoring.ranking import Standing
-from l12bench.scoring.scores import PROBLEM_DRAW
+from l12bench.scoring import significance
+from l12bench.scoring.ranking import Standing, log_scores
 from l12bench.scoring.summaries import count, duration, listed, plain
-from l12bench.scoring.tracks import GAP, ORACLE_RATIO, PIXEL_ERROR, RISK
+from l12bench.scoring.tracks import COST, GAP, MINIMISING, ORACLE_RATIO, PIXEL_ERROR, RISK
 
-_NOUNS = {GAP: "gap", RISK: "risk"}
+_NOUNS = {COST: "cost", GAP: "gap", RISK: "risk"}
 
 
 class TrackLine(NamedTuple):
@@ -37,19 +35,22 @@ def ratio_text(ratio: float, measure: str) -> str:
     return f"{plain(ratio)} times the {_NOUNS.get(measure, 'error')}"
 
 
-def _logs(standing: Standing) -> pd.DataFrame:
-    """The logarithms of the scores: draws down, solvers across."""
-    return np.log(standing.entries.pivot(index=PROBLEM_DRAW, columns="solver_name", values="score"))
+def interval_text(low: float, high: float, measure: str) -> str:
+    """Two scores, as '2.9–3.4' or '30.1–32.4 dB'. Empty if there is no interval."""
+    if math.isnan(low):
+        return ""
+    ends = (high, low) if measure == PIXEL_ERROR else (low, high)
+    return "–".join(score_text(end, measure) for end in ends).replace(" dB–", "–")
+
+
+def tie_rule(standing: Standing) -> str:
+    return f"Scores within {standing.rules.tie - 1:.0%} share a rank."
 
 
 def is_clear(standing: Standing, ahead: str, behind: str) -> bool:
-    """Student's paired test at 5%, over the problems: over the draws, if there is one problem."""
-    logs = _logs(standing)
-    gaps = logs[behind] - logs[ahead]
-    gaps = gaps.groupby("problem").mean() if len(standing.titles) > 1 else gaps
-    if len(gaps) < 2:
-        return False
-    return bool(gaps.mean() > student.ppf(0.975, len(gaps) - 1) * gaps.sem())
+    """Whether one solver's score is lower than another's, beyond chance."""
+    logs = log_scores(standing.entries)
+    return significance.is_clear(logs[ahead], logs[behind])
 
 
 def track_line(standing: Standing) -> TrackLine:
@@ -75,18 +76,26 @@ def _lead(standing: Standing, leaders: int) -> str:
 def _room(standing: Standing) -> str:
     first, measure = standing.overall.iloc[0], standing.measure
     unsolved = f"{1 - first['solved_share']:.0%}"
-    if measure == GAP:
+    if measure in MINIMISING:
         return f"The leader ends above the lowest value on {unsolved} of draws"
     if measure == ORACLE_RATIO:
         return f"The oracle scores 1, and the leader misses {unsolved} of the targets"
-    best = math.exp(_logs(standing).groupby("problem").mean().min(axis=1).mean())
+    best = math.exp(log_scores(standing.entries).groupby("problem").mean().min(axis=1).mean())
     return f"The best solver for each problem would score {score_text(best, measure)}"
 
 
 def headline(standing: Standing) -> str:
-    """The answer on a track, in three sentences."""
+    """The answer on a track, in three sentences, and any new record."""
     leader, lead, room = track_line(standing)
-    return f"First on {count(len(standing.titles), 'problem')} is {leader}. {lead}. {room}."
+    answer = f"First on {count(len(standing.titles), 'problem')} is {leader}. {lead}. {room}."
+    return f"{answer} {new_records(standing)}".rstrip()
+
+
+def new_records(standing: Standing) -> str:
+    """Who went below the lowest values that are shipped, or ''."""
+    draws = standing.entries.query("is_record").groupby("solver_name").size()
+    setters = [f"{solver} on {count(number, 'draw')}" for solver, number in draws.items()]
+    return f"A new record for the lowest F_tar is set by {listed(setters)}." if setters else ""
 
 
 def against_rivals(standing: Standing, solver: str) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from l12bench.algorithms.proximal.itp_c_no_check import ITPCNoCheck
-from l12bench.scoring.results import column
+from l12bench.scoring.columns import column
 
 PAPER, TUNED, FIRST_RELEASE = "paper protocol", "tuned defaults", "first release's protocol"
 ABLATION, ACCURACY, PHASE, IMAGES = "Ablation", "Table 1", "Phase transitions", "Images"

@@ -1,4 +1,4 @@
-"""The two standings, and the order of solvers on any set of problems."""
+"""The standings, and the order of solvers on any set of problems."""
 
 from collections.abc import Hashable, Iterable
 from functools import cached_property, lru_cache
@@ -8,25 +8,26 @@ import numpy as np
 import pandas as pd
 
 from l12bench.linalg import Array
+from l12bench.scoring import significance
+from l12bench.scoring.costs import TOLERANCES
+from l12bench.scoring.cross_validation import cross_validated
 from l12bench.scoring.labels import solver_labels
 from l12bench.scoring.results import Results
-from l12bench.scoring.scores import EXCESS, PROBLEM_DRAW
+from l12bench.scoring.scores import EXCESS, PROBLEM_DRAW, rules_of
 from l12bench.scoring.titles import settings_of, titles
-from l12bench.scoring.tracks import GAP, PIXEL_ERROR, TRACKS
+from l12bench.scoring.tracks import COST, ERROR_TIE, GAP, PIXEL_ERROR, TIME_TIE, Track
 
-UNTUNED, BEST = "untuned", "best setting"
+UNTUNED, VALIDATED, BEST = "untuned", "cross-validated", "best setting"
 MEANINGS = {
     UNTUNED: "each solver as it was called, with no search over settings",
+    VALIDATED: "each solver's setting for a draw is chosen on the other draws",
     BEST: "each solver at its best setting for each draw, chosen with hindsight",
 }
 TIME_SHIFT = 1e-3  # seconds: keeps runs of microseconds from ruling a geometric mean
-TIME_TIE = 1.2  # timings of one run repeat to about this factor
-ERROR_TIE = 1.02  # 0.17 dB
 TIE_RULE = (
     f"Equal ranks are ties: as many solved in times within {TIME_TIE - 1:.0%}, "
     f"or errors within {ERROR_TIE - 1:.0%}."
 )
-TRACK_TIE_RULE = f"Scores within {ERROR_TIE - 1:.0%} share a rank."
 LEADERS = 6  # as many curves as can be told apart
 
 _ENTRY = [*PROBLEM_DRAW, "solver_name"]
@@ -41,7 +42,8 @@ class Standing:
         self.caption = f"Standing: {name} ({MEANINGS[name]}){_common_settings(runs)}."
         self.entries = _with_skips(runs.filter(regex="^(?!p_)|^p_dataset_[mns]$"))
         self.track = common_track(runs)
-        self.measure = TRACKS[self.track].measure if self.track else ""
+        self.rules = rules_of(runs) if self.track else Track("", "", "")
+        self.measure = self.rules.measure
         self.titles = titles(runs["problem"].unique())
         self._problems = dict(iter(self.entries.groupby("problem")))
         self._boards: dict[str, pd.DataFrame] = {}
@@ -69,6 +71,8 @@ def standings(results: Results) -> dict[str, Standing]:
     tuned = ~untuned & ((runs["measure"] != EXCESS) | (not untuned.any()))
     found = {UNTUNED: runs[untuned]} if untuned.any() else {}
     if tuned.any():
+        if len(runs[untuned | tuned].drop_duplicates(PROBLEM_DRAW)) > 1:
+            found[VALIDATED] = cross_validated(runs[untuned | tuned])
         by_error = runs[untuned | tuned].sort_values(["score", "setting"], kind="stable")
         found[BEST] = by_error.drop_duplicates(_ENTRY).sort_index()
     return {name: Standing(name, chosen) for name, chosen in found.items()}
@@ -92,7 +96,7 @@ def ranked(entries: pd.DataFrame) -> pd.DataFrame:
     `score` takes the place of share and time: the geometric mean of each problem's median error.
 
     On a track, `score` is the geometric mean over all draws, with a skip at the ceiling, and it
-    alone decides. Solvers of one `tier` tie on it; in minimising, time then ranks them.
+    alone decides. Solvers of one `tier` tie on it; where it is a gap, time then ranks them.
     """
     ran = entries[~entries["skipped"]]
     figures = pd.DataFrame(
@@ -114,16 +118,26 @@ def ranked(entries: pd.DataFrame) -> pd.DataFrame:
     board[_MEDIANS] = medians.groupby("solver_name").mean()
     board["score"] = np.exp(board["score"])
     board["label"] = pd.Series(solver_labels(entries))
-    if track := common_track(entries):
-        return _on_a_track(board, entries, TRACKS[track].measure)
+    if common_track(entries):
+        return _on_a_track(board, entries, rules_of(entries))
     return _in_rank_order(board.reset_index(), is_graded(entries))
 
 
-def _on_a_track(board: pd.DataFrame, entries: pd.DataFrame, measure: str) -> pd.DataFrame:
-    figures = entries[["support_f1"]].assign(score=np.log(entries["score"]))
+def log_scores(entries: pd.DataFrame) -> pd.DataFrame:
+    """On a track: draws down, solvers across."""
+    return np.log(entries.pivot(index=PROBLEM_DRAW, columns="solver_name", values="score"))
+
+
+def _on_a_track(board: pd.DataFrame, entries: pd.DataFrame, rules: Track) -> pd.DataFrame:
+    figures, measure = entries[["support_f1"]].assign(score=np.log(entries["score"])), rules.measure
+    if measure == COST:
+        for name in TOLERANCES:
+            figures[f"share_to_{name}"] = entries[f"cost_to_{name}"].notna().astype(float)
+        figures["share_in_worse_minimum"] = entries["in_worse_minimum"].astype(float)
     by_problem = figures.groupby([entries["solver_name"], entries["problem"]]).mean()
     board[list(figures)] = by_problem.groupby("solver_name").mean()
     board["score"] = np.exp(board["score"])
+    board[["score_low", "score_high"]] = np.exp(significance.intervals(log_scores(entries)))
     board["psnr"] = -20 * np.log10(board["score"]) if measure == PIXEL_ERROR else np.nan
     by_solver = entries.groupby("solver_name")
     board["timed_out"] = by_solver["timed_out"].sum()
@@ -132,7 +146,7 @@ def _on_a_track(board: pd.DataFrame, entries: pd.DataFrame, measure: str) -> pd.
 
     board = board.reset_index().assign(absent=lambda own: own["skipped"] == own["draws"])
     board = board.sort_values(["absent", "score", "time", "solver_name"])
-    board["tier"] = board["rank"] = _places(board["absent"], board["score"], ERROR_TIE)
+    board["tier"] = board["rank"] = _places(board["absent"], board["score"], rules.tie)
     if measure == GAP:
         board = board.sort_values(["tier", "time", "solver_name"])
         board["rank"] = _places(board["tier"], board["time"].fillna(np.inf), TIME_TIE)
@@ -209,6 +223,8 @@ def _with_skips(runs: pd.DataFrame) -> pd.DataFrame:
         "failed",
         "timed_out",
         "time_is_estimate",
+        "in_worse_minimum",
+        "is_record",
     ]
     skips = _not_in(expected.drop_duplicates(), runs, _ENTRY)
     skips = skips.assign(skipped=True, failure="", **dict.fromkeys(flags, False))

@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from l12bench.scoring import records
+from l12bench.scoring.columns import PART, column, without
+from l12bench.scoring.costs import costs_of_runs
 from l12bench.scoring.scores import scored
 from l12bench.scoring.targets import TARGET_ERROR
 from l12bench.scoring.titles import SIZES
@@ -27,8 +30,7 @@ DRAW = ["objective_name", "dataset_name", "base_seed", "idx_rep"]
 RUN = [*DRAW, "solver_name"]
 
 _TRACK_WIDE = ("max_iter", "tol", "time_limit")  # the same for all problems of a track
-_PART = r"\([^()]*\)|[^][,]"  # of a name, up to a comma that is not inside a tuple
-_OTHER_MODEL = r"[\[,](?:penalty|theta)="
+_STATED = r"[\[,](?:penalty=|theta=|track=minimise)"  # the model and λ are part of these problems
 _RISE = 1e-9  # a smaller relative increase of F_k may be rounding
 _FINAL_METRICS = (
     "value",
@@ -62,17 +64,10 @@ def base_name(name: str) -> str:
 
 def split_names(names: pd.Series) -> tuple[str, pd.Series]:
     """What names such as PDCT[m=9,s=2] have in common, and what sets each apart."""
-    parts = [re.findall(rf"(?! )(?:{_PART})+", name) for name in names]
+    parts = [re.findall(rf"(?! )(?:{PART})+", name) for name in names]
     common = [part for part in parts[0] if all(part in other for other in parts)]
     distinct = [", ".join(part for part in own if part not in common) for own in parts]
     return ", ".join(common), pd.Series(distinct, names.index)
-
-
-def column(frame: pd.DataFrame, name: str) -> pd.Series:
-    """A numeric column, all NaN if the file does not have it."""
-    if name not in frame:
-        return pd.Series(np.nan, frame.index)
-    return pd.to_numeric(frame[name], errors="coerce").astype(float)
 
 
 class Results:
@@ -122,6 +117,7 @@ class Results:
         error = column(rows, "objective_rel_err").where(rows["has_truth"], _excess_value(rows))
         rows["error"] = error.fillna(np.inf)
         rows["rise"] = _rises(rows)
+        rows["record_value"] = records.shipped(rows)
         rows["lowest_value"] = _lowest_values(rows)
         rows["suboptimality"] = column(rows, "objective_value") - rows["lowest_value"]
         return rows
@@ -145,7 +141,8 @@ class Results:
         settings += ["setting"]
         ran_out = column(last, "objective_timed_out") == 1
         described = [*RUN, "run_date", "problem", "has_truth", "lowest_value", *settings]
-        runs = last[described].assign(
+        runs = last[[*described, "record_value"]].join(costs_of_runs(rows))
+        runs = runs.assign(
             p_solver_gamma=column(last, "p_solver_gamma"),
             time_to_target=first_on_target["time"],
             iterations_to_target=first_on_target["iteration"],
@@ -213,17 +210,11 @@ def _problem_names(rows: pd.DataFrame) -> pd.Series:
         objectives = group["objective_name"]
         untuned = list(objectives[group["setting"] == 0])
         homes = {name: name if name in untuned else _home(name, untuned) for name in objectives}
-        several = len(set(homes.values())) > 1 or objectives.str.contains(_OTHER_MODEL).any()
+        several = len(set(homes.values())) > 1 or objectives.str.contains(_STATED).any()
         for name, home in homes.items():
             own = without(home, *_TRACK_WIDE) if "track=" in home else home
             names[dataset, name] = f"{dataset}, {own}" if several else dataset
     return pd.Series(names).reindex(pd.MultiIndex.from_frame(rows[pair])).set_axis(rows.index)
-
-
-def without(name: str, *parameters: str) -> str:
-    """A plugin's name less some of its parameters."""
-    shorter = re.sub(rf"(?<=[\[,])({'|'.join(parameters)})=(?:{_PART})*,?", "", name)
-    return shorter.replace(",]", "]").replace("[]", "")
 
 
 def _home(objective: str, untuned: list[str]) -> str:
@@ -251,8 +242,9 @@ def _excess_value(rows: pd.DataFrame) -> pd.Series:
 
 
 def _lowest_values(rows: pd.DataFrame) -> pd.Series:
-    """The lowest F_tar known on each row's draw: at any measured iterate, or at the truth."""
+    """The lowest F_tar known on each row's draw: at a measured iterate or the truth, or shipped."""
     known = np.fmin(column(rows, "objective_value"), column(rows, "objective_truth_value"))
+    known = np.fmin(known, rows["record_value"])
     objectives = {name: without(name, "record") for name in rows["objective_name"].unique()}
     draw = [rows[key] for key in DRAW[1:] if key in rows]
     return known.groupby([rows["objective_name"].map(objectives), *draw]).transform("min")

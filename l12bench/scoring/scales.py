@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from l12bench.scoring.tracks import GAP, NULL_RATIO, ORACLE_RATIO, PIXEL_ERROR, RISK
+from l12bench.scoring.costs import MISS, TOLERANCES, relative_gap
+from l12bench.scoring.tracks import COST, GAP, NULL_RATIO, ORACLE_RATIO, PIXEL_ERROR, RISK
 
 # Without noise the oracle has no error, and rounding would rule every ratio.
 LEAST_ERROR = 1e-3
 LEAST_GAP = 1e-6
 # Under heavy noise a sound method can be worse than x = 0, and that should show.
 WORST_RISK = 10.0
-_LEAST_VALUE = 1e-12  # of F_tar at x = 0: the minimum can be 0, where a relative gap has no meaning
 
 OnDraw = Callable[[pd.Series], pd.Series]  # the least value among the runs on each draw
 Scale = Callable[[pd.DataFrame, OnDraw], tuple[pd.Series, pd.Series | float]]
@@ -25,9 +25,18 @@ def _over_the_oracle(runs: pd.DataFrame, on_draw: OnDraw) -> tuple[pd.Series, pd
 
 def _gap(runs: pd.DataFrame, on_draw: OnDraw) -> tuple[pd.Series, pd.Series]:
     lowest, null = on_draw(runs["lowest_value"]), on_draw(runs["null_value"])
-    unit = np.maximum(lowest, _LEAST_VALUE * null).replace(0.0, 1.0)
-    gap, worst = (((v - lowest) / unit).clip(lower=LEAST_GAP) for v in (runs["value"], null))
-    return gap, worst
+    gap, worst = (relative_gap(value, lowest, null) for value in (runs["value"], null))
+    return gap.clip(lower=LEAST_GAP), worst.clip(lower=LEAST_GAP)
+
+
+def _over_the_cheapest(runs: pd.DataFrame, on_draw: OnDraw) -> tuple[pd.Series, pd.Series]:
+    seconds = runs["final_time"].where(np.isfinite(runs["final_time"]))
+    if "p_obj_time_limit" in runs:
+        seconds = runs["p_obj_time_limit"].astype(float).fillna(seconds)
+    miss = -MISS * on_draw(-runs["n_products"].where(runs["in_products"], seconds))
+    costs = [runs[f"cost_to_{name}"].fillna(miss) for name in TOLERANCES]
+    lowest = sum(np.log(on_draw(cost)) for cost in costs) / len(costs)
+    return np.exp(sum(map(np.log, costs)) / len(costs) - lowest), miss / np.exp(lowest)
 
 
 def _over_the_null(runs: pd.DataFrame, _: OnDraw) -> tuple[pd.Series, float]:
@@ -39,6 +48,7 @@ def _over_the_null(runs: pd.DataFrame, _: OnDraw) -> tuple[pd.Series, float]:
 SCALES: dict[str, Scale] = {
     ORACLE_RATIO: _over_the_oracle,
     GAP: _gap,
+    COST: _over_the_cheapest,
     RISK: lambda runs, _: (runs["relative_risk"].clip(lower=LEAST_ERROR**2), WORST_RISK),
     NULL_RATIO: _over_the_null,
     PIXEL_ERROR: lambda runs, _: ((10 ** (-runs["psnr"] / 20)).clip(lower=LEAST_ERROR**2), 1.0),

@@ -3,9 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from l12bench.scoring import costs
+from l12bench.scoring.columns import column
+from l12bench.scoring.records import NEW_RECORD
 from l12bench.scoring.scales import LEAST_GAP, SCALES
 from l12bench.scoring.targets import TARGET_ERROR
-from l12bench.scoring.tracks import GAP, TRACKS
+from l12bench.scoring.tracks import BY_GAP, FIRST_BY_COST, GAP, MINIMISING, TRACKS, Track
 
 REL_ERR, HOLDOUT, EXCESS = "RelErr", "Held-out RMSE", "F_tar's excess"
 PROBLEM_DRAW = ["problem", "base_seed", "idx_rep"]
@@ -54,16 +57,43 @@ def scored(runs: pd.DataFrame) -> pd.DataFrame:
         track=track_of(runs),
         ceiling=np.nan,
     )
-    for name in set(runs["track"]) & TRACKS.keys():
-        own, measure = runs["track"] == name, TRACKS[name].measure
+    runs = _with_minima(runs)
+    by_gap = (runs["track"] == "minimise") & ~(column(runs, "p_obj_suite") >= FIRST_BY_COST)
+    measures = runs["track"].map({name: rules.measure for name, rules in TRACKS.items()})
+    measures = measures.astype(object).mask(by_gap, GAP)
+    for measure in measures.dropna().unique():
+        own = measures == measure
         score, ceiling = SCALES[measure](runs, on_draw)
         score = np.fmin(score.mask(runs["failure"] != ""), ceiling)
         changes = {"measure": measure, "score": score, "ceiling": ceiling, "graded": True}
-        if measure == GAP:
-            reached = (score <= LEAST_GAP) & (runs["failure"] == "")
+        if measure in MINIMISING:
+            reached = score <= LEAST_GAP if measure == GAP else runs["gap"] <= LEAST_GAP
+            reached &= runs["failure"] == ""
             changes |= {"target": LEAST_GAP, "on_target": reached, "passed": reached}
         runs = runs.assign(**{key: runs[key].mask(own, new) for key, new in changes.items()})
     return runs
+
+
+def _with_minima(runs: pd.DataFrame) -> pd.DataFrame:
+    """Add where each run of goal=minimise ended, and its `cost_to_1e-3` and so on."""
+    gap = costs.relative_gap(runs["value"], runs["lowest_value"], runs["null_value"])
+    counted, ended = costs.is_counted(runs, PROBLEM_DRAW), runs["failure"] == ""
+    spent = {
+        f"cost_to_{name}": runs[f"products_to_{name}"].where(counted, runs[f"time_to_{name}"])
+        for name in costs.TOLERANCES
+    }
+    return runs.assign(
+        gap=gap,
+        in_products=counted,
+        in_worse_minimum=ended & (gap > LEAST_GAP) & (runs["stationarity"] <= costs.STATIONARY),
+        is_record=ended & (runs["value"] < (1 - NEW_RECORD) * runs["record_value"]),
+        **{name: cost.where(ended) for name, cost in spent.items()},
+    )
+
+
+def rules_of(runs: pd.DataFrame) -> Track:
+    """What ranks these runs, which are all on one track."""
+    return BY_GAP if (runs["measure"] == GAP).any() else TRACKS[runs["track"].dropna().iloc[0]]
 
 
 def track_of(frame: pd.DataFrame) -> pd.Series:

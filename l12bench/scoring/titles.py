@@ -26,6 +26,7 @@ _PHRASES = {
     "sides": "{} signals",
     "penalty": "{} penalty",
     "theta": "θ = {}",
+    "degree": "degree {}",
     **dict.fromkeys(("image", "path", "sensing", "kernel", "kind", "setup", "data"), "{}"),
 }
 _WHOLE_PHRASES = {

@@ -4,10 +4,16 @@ from typing import NamedTuple
 
 # Raise it with any change to a track's problems, draws, limits or score: results of two versions
 # do not compare. Adding a solver or a track changes none of these.
-SUITE_VERSION = 2
+SUITE_VERSION = 3
+FIRST_BY_COST = 3  # earlier versions ranked the minimise track by its gap
+
+TIME_TIE = 1.2  # timings of one run repeat to about this factor
+ERROR_TIE = 1.02  # 0.17 dB
 
 ORACLE_RATIO = "Error / oracle's"
 GAP = "Gap in F_tar"
+COST = "Cost / lowest"
+MINIMISING = (GAP, COST)
 RISK = "Relative risk"
 NULL_RATIO = "Error / null error"
 PIXEL_ERROR = "Pixel RMSE"
@@ -18,6 +24,7 @@ class Track(NamedTuple):
     ranked_by: str  # the measure, in a few words
     definition: str
     is_quick: bool = True  # a few minutes in all, for a solver that takes milliseconds
+    tie: float = ERROR_TIE  # scores within this factor share a rank
 
 
 _ORACLE = (
@@ -27,10 +34,12 @@ _ORACLE = (
 TRACKS = {
     "recovery": Track(ORACLE_RATIO, "error over the oracle's", _ORACLE),
     "minimise": Track(
-        GAP,
-        "the gap to the lowest F_tar known, then time",
-        "The gap is relative to the lowest F_tar at the truth or at any solver's iterate. It "
-        "counts as at least 1e-6, which is what solved means.",
+        COST,
+        "the cost of reaching the lowest F_tar known",
+        "The cost is the time, or the products where A is matrix-free, to come within 1e-3, 1e-6 "
+        "and 1e-9 of that value and stay there, over the lowest cost of any solver. A miss costs "
+        "twice the limit. A worse minimum is a stationary point more than 1e-6 above that value.",
+        tie=TIME_TIE,
     ),
     "statistics": Track(
         RISK,
@@ -55,3 +64,10 @@ TRACKS = {
     ),
     "images": Track(PIXEL_ERROR, "PSNR", "The peak is 1.", is_quick=False),
 }
+# For goal=minimise outside the suite, and in its versions before FIRST_BY_COST.
+BY_GAP = Track(
+    GAP,
+    "the gap to the lowest F_tar known, then time",
+    "The gap is relative to the lowest F_tar at the truth or at any solver's iterate. It "
+    "counts as at least 1e-6, which is what solved means.",
+)

@@ -5,17 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import bdtr
 
-from l12bench.scoring import margins
+from l12bench.scoring import margins, significance
 from l12bench.scoring.labels import LAYOUT_MARK
 from l12bench.scoring.ranking import Standing, is_graded
 from l12bench.scoring.scores import HOLDOUT, PROBLEM_DRAW
 from l12bench.scoring.summaries import count, duration, listed
 from l12bench.scoring.tracks import GAP
 
-FEW_DRAWS = 5  # with fewer, winning every draw happens by chance more than once in twenty
-_LEVEL = 0.05
+FEW_DRAWS = significance.FEWEST
+_WORST = 2.0  # times the worst cost that any answer had: what having none counts as
 NO_CHOICE = "None"
 
 
@@ -87,13 +86,19 @@ def _lead(entries: pd.DataFrame, first: pd.Series, rival: pd.Series, graded: boo
             entries["final_time"].where(entries["on_target"] | graded),
             duration(rival["time"]),
         )
-    costs = _by_draw(entries, cost.fillna(np.inf))
-    ours, theirs = costs[[first["solver_name"], rival["solver_name"]]].dropna().to_numpy().T
-    if len(ours) > 1 and _chance((ours < theirs).sum(), (ours > theirs).sum()) > _LEVEL:
+    costs = _by_draw(entries, cost if by_share else _log_costs(cost))
+    pairs = costs[[first["solver_name"], rival["solver_name"]]].dropna()
+    ours, theirs = pairs.iloc[:, 0], pairs.iloc[:, 1]
+    if len(ours) > 1 and not significance.is_clear(ours, theirs):
         gap += ": too close to call" if len(ours) >= FEW_DRAWS else ": too few draws to be sure"
     elif len(ours) > 1 and not by_share:
         gap += f", behind in {(ours < theirs).sum()} of {len(ours)}"
     return f"Next: {rival['label']}, {gap}"
+
+
+def _log_costs(costs: pd.Series) -> pd.Series:
+    finite = costs.where(np.isfinite(costs)).clip(lower=np.finfo(float).eps)
+    return np.log(finite.fillna(_WORST * finite.max()))
 
 
 def _by_draw(entries: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
@@ -128,7 +133,7 @@ def headline(standing: Standing) -> str:
         return margins.headline(standing)
     if problems == 1:
         choice, reason = verdict(standing, *standing.titles)
-        sentences = [f"Best choice: {choice}. {reason}"]
+        sentences = [f"Best choice: {choice}. {reason} {margins.new_records(standing)}".rstrip()]
     elif is_graded(standing.entries) and np.isfinite(board["score"].iloc[0]):
         lowest = listed(list(board.loc[board["rank"] == 1, "label"]))
         sentences = [f"Lowest error over the {problems} problems: {lowest}.", _most_wins(standing)]
@@ -151,12 +156,12 @@ def _overall(standing: Standing) -> list[str]:
         f"{listed(list(most['label']))} {verb} the most: "
         f"{first['solved']} of {of}{problems} problems."
     ]
-    solved = _by_draw(standing.entries, standing.entries["on_target"].astype(float))
+    missed = _by_draw(standing.entries, 1.0 - standing.entries["on_target"])
     rest = board.drop(most.index).query("solved > 0")
     close = [
         label
         for name, label in rest["label"].items()
-        if _is_close(solved[first.name], solved[name])
+        if not significance.is_clear(missed[first.name], missed[name])
     ]
     if close:
         sentences.append(f"Too close to call against {listed(close, 4)}.")
@@ -175,13 +180,3 @@ def _most_wins(standing: Standing) -> str:
         f"Most often the best choice or tied for it: {often}, "
         f"on {won.max()} of the {len(standing.titles)}."
     )
-
-
-def _is_close(leader: pd.Series, other: pd.Series) -> bool:
-    """The two-sided sign test, on the draws that only one of them solves."""
-    return 2 * _chance((leader > other).sum(), (leader < other).sum()) > _LEVEL
-
-
-def _chance(ahead: int, behind: int) -> float:
-    """That of so few losses, between equals."""
-    return float(bdtr(behind, ahead + behind, 0.5))

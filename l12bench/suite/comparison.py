@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from l12bench.scoring.experiments import penalty_of
 from l12bench.scoring.summaries import count
 from l12bench.suite import baselines, samples
 from l12bench.suite.draws import is_same
@@ -42,7 +43,7 @@ def compare_on(
     offer : OfferToStop, optional
         What to do if many of the new solvers' runs reach the time limit.
     """
-    stored, notes = baselines.stored([track]), list[str]()
+    stored, notes = job.own(baselines.stored([track])), list[str]()
     if not rerun:  # the new solvers get as much work done within the limit as the stored ones did
         factor = samples.slowness(job, stored, f"{track}, timing")
         if math.isnan(factor):
@@ -56,6 +57,8 @@ def compare_on(
     new = run_job(job, track, log, offer)
     if new.rows.empty:
         return Comparison(new.rows, new, [])
+    entered = set(penalty_of(new.rows))  # each has its own ranking
+    stored = stored[penalty_of(stored).isin(entered)]
     names = [name for name in stored["solver_name"].unique() if name not in new.skips]
     rivals = replace(job, solvers=tuple(names))
     if rerun:
@@ -64,7 +67,8 @@ def compare_on(
         parts = _stored_rivals(track, stored, rivals, new, notes, log)
     # A new solver that bears a built-in one's name takes its place.
     others = [part[~part["solver_name"].isin(list(new.skips))] for part in parts if len(part)]
-    return Comparison(pd.concat([*others, new.rows], ignore_index=True), new, notes)
+    rows = pd.concat([*others, new.rows], ignore_index=True)
+    return Comparison(rows[penalty_of(rows).isin(entered)], new, notes)
 
 
 def _stored_rivals(

@@ -1,6 +1,6 @@
 """What to run of one track, and what came of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ RUN, DONE, LATE, TOTAL = range(2, 6)
 
 @dataclass(frozen=True)
 class Job:
-    """A run file, or a part of it.
+    """The runs of a track's run files, or some of them.
 
     Attributes
     ----------
@@ -37,6 +37,8 @@ class Job:
         Whether runs that were finished earlier are kept.
     slowness : float
         Of this machine, against the one that made the stored results. It scales the time limit.
+    further : tuple of Path
+        The track's other run files, if it has several parts.
     """
 
     config: Path
@@ -48,6 +50,22 @@ class Job:
     resume: bool = True
     benchmark: Path = BENCHMARK
     slowness: float = 1.0
+    further: tuple[Path, ...] = ()
+
+    def parts(self) -> list["Job"]:
+        """A job for each run file."""
+        return [replace(self, config=path, further=()) for path in (self.config, *self.further)]
+
+    def own(self, stored: pd.DataFrame) -> pd.DataFrame:
+        """Of a track's stored rows, those that came from these run files."""
+        if "part" not in stored:
+            return stored
+        names = [part.config.stem for part in self.parts()]
+        return stored[stored["part"].isin(names) | stored["part"].isna()]
+
+    def listed_solvers(self) -> list[str]:
+        """The selectors that any of its run files has."""
+        return list(dict.fromkeys(s for part in self.parts() for s in part.settings()["solver"]))
 
     def settings(self) -> dict[str, Any]:
         return yaml.safe_load(self.config.read_text("utf-8"))
@@ -64,10 +82,23 @@ class Order(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    rows: pd.DataFrame  # as in benchopt's result files, with each draw's `fingerprint`
+    rows: pd.DataFrame  # as in benchopt's result files, with each draw's `fingerprint` and `part`
     fingerprints: dict[Draw, float]  # of every draw that could be made
     unavailable: dict[str, str]  # problems that could not be made, and why
     skips: dict[str, list[str]]  # each solver's reasons for the runs that it declined
+
+    @classmethod
+    def joined(cls, parts: list["Outcome"]) -> "Outcome":
+        skips: dict[str, list[str]] = {}
+        for solver, reasons in (item for part in parts for item in part.skips.items()):
+            skips[solver] = list(dict.fromkeys([*skips.get(solver, ()), *reasons]))
+        filled = [part.rows for part in parts if len(part.rows)] or [parts[0].rows]
+        return cls(
+            pd.concat(filled, ignore_index=True),
+            {draw: mark for part in parts for draw, mark in part.fingerprints.items()},
+            {name: reason for part in parts for name, reason in part.unavailable.items()},
+            skips,
+        )
 
     def not_installed(self) -> list[str]:
         """The solvers that lack an optional package here."""
@@ -79,3 +110,9 @@ def run_file(track: str, benchmark: Path = BENCHMARK) -> Path:
     if not path.is_file():
         raise InputError(f"{path} does not exist: renew this folder with `l12bench init`")
     return path
+
+
+def further_parts(config: Path, is_full: bool = True) -> tuple[Path, ...]:
+    """The run files in the folder of this one's name. Those that take minutes begin with long_."""
+    found = sorted(config.with_suffix("").glob("*.yml"))
+    return tuple(path for path in found if is_full or not path.name.startswith("long_"))

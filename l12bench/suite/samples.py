@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from l12bench.scoring.results import RUN, column
+from l12bench.scoring.columns import column
+from l12bench.scoring.results import RUN
 from l12bench.suite.draws import is_same
 from l12bench.suite.job import Job
 from l12bench.suite.supervisor import run_job
@@ -58,7 +59,8 @@ def slowness(job: Job, stored: pd.DataFrame, label: str) -> float:
 
     It has three digits. It is NaN if none of the sampled draws is the same here.
     """
-    ends = _untuned_ends(stored)
+    job = job.parts()[0]  # each further one would cost a process
+    ends = _untuned_ends(job.own(stored))
     names = [name for name in _YARDSTICKS if name in set(ends["solver_name"])][:3]
     ends = ends[ends["solver_name"].isin(names)]
     costs = ends.groupby(_DRAW)["time"].sum().sample(frac=1, random_state=0).head(_YARDSTICK_DRAWS)
@@ -82,7 +84,10 @@ def stale_solvers(job: Job, stored: pd.DataFrame, solvers: Sequence[str]) -> dic
 
     Only quick runs with a moderate error are drawn: rounding decides where a lost solver ends.
     """
-    ends = _untuned_ends(stored[stored["solver_name"].isin(solvers)])
+    job = job.parts()[0]
+    ends = _untuned_ends(job.own(stored[stored["solver_name"].isin(solvers)]))
+    if ends.empty:
+        return {}
     ends = ends.assign(is_unfit=(ends["time"] > _CHECKED_SECONDS) | (_errors(ends) > 0.5))
     ends = ends.sample(frac=1, random_state=0).sort_values("is_unfit", kind="stable")
     pairs = _again(job, ends.groupby("solver_name").head(_CHECKED_DRAWS), "checking")

@@ -51,7 +51,13 @@ def run_job(
     offer : OfferToStop, optional
         What to do if many runs reach the time limit.
     """
-    order = Order(job, datetime.now().isoformat())
+    started, parts = datetime.now().isoformat(), job.parts()
+    labels = [label, *(f"{label}, {part.config.stem.replace('_', ' ')}" for part in parts[1:])]
+    orders = zip((Order(part, started) for part in parts), labels, strict=True)
+    return Outcome.joined([_run_part(order, name, log, offer) for order, name in orders])
+
+
+def _run_part(order: Order, label: str, log: Path | None, offer: OfferToStop | None) -> Outcome:
     pace = _POLL if sys.stderr.isatty() else _QUIET_UPDATE
     with (
         tempfile.TemporaryDirectory(prefix="l12bench-") as name,

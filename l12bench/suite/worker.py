@@ -160,7 +160,7 @@ class Worker:
                     rows += record.rows
                     fingerprints[str(dataset), repetition] = record.fingerprint
                     skips[str(solver)] |= {record.skip: None} if record.skip else {}
-        frame = pd.DataFrame(rows).assign(run_date=self.order.started)
+        frame = pd.DataFrame(rows).assign(run_date=self.order.started, part=self.job.config.stem)
         reasons = {name: list(found) for name, found in skips.items()}
         reasons |= {str(solver): [_UNDECLARED] for solver in self.undeclared}
         return Outcome(frame, fingerprints, self.unavailable, reasons)

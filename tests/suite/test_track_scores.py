@@ -1,12 +1,12 @@
 """Each track's score and ranking, against figures worked out by hand."""
 
 import math
+from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import MINIMISERS, benchopt_run, objective, planted
-from scipy.stats import ttest_rel
 
 from l12bench.common.checks import InputError
 from l12bench.report.exhibits import convergence, suite, tables
@@ -16,7 +16,7 @@ from l12bench.running.catalog import SOLVERS
 from l12bench.running.plugins import load_solver
 from l12bench.scoring import margins
 from l12bench.scoring.experiments import experiments
-from l12bench.scoring.ranking import first_standing
+from l12bench.scoring.ranking import VALIDATED, first_standing, standings
 from l12bench.scoring.results import Results
 
 
@@ -104,7 +104,7 @@ def test_the_other_scores(track, metric, values, expected):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_a_clear_lead_is_students_paired_test(seed):
+def test_a_clear_lead_is_one_that_few_changes_of_sign_would_match(seed):
     logs = np.random.default_rng(seed).normal([[-2.0], [-1.6]], 0.4, (2, 8))
     standing = standing_of(
         *(
@@ -113,8 +113,62 @@ def test_a_clear_lead_is_students_paired_test(seed):
             for k, value in enumerate(own)
         )
     )
-    is_clear = ttest_rel(*logs, alternative="less").pvalue < 0.025
+    leads = logs[1] - logs[0]
+    chance = np.mean([signs @ leads >= leads.sum() - 1e-12 for signs in product([1, -1], repeat=8)])
+    is_clear = chance <= 0.025
     assert margins.is_clear(standing, "a", "b") == is_clear
+
+
+def test_a_scores_interval_covers_the_truth_as_often_as_it_says():
+    logs = np.random.default_rng(0).normal(-2, 0.5, (300, 30))
+    board = standing_of(
+        *(
+            run("statistics", f"s{solver}", k, relative_risk=math.exp(value))
+            for (solver, k), value in np.ndenumerate(logs)
+        )
+    ).overall
+    assert board["score"].between(board["score_low"], board["score_high"]).all()
+    covers = (board["score_low"] <= math.exp(-2)) & (math.exp(-2) <= board["score_high"])
+    assert 0.9 <= covers.mean() <= 0.98
+
+
+def test_too_few_problems_get_no_interval():
+    standing = standing_of(*(run("statistics", "a", k, relative_risk=0.1) for k in range(5)))
+    assert "95% interval" not in tables.overall_board(standing).shown
+
+
+def at_settings(risks):
+    """Of one solver, by problem, draw and setting."""
+    return Results(
+        pd.DataFrame(
+            run("statistics", "a", problem, relative_risk=risk)
+            | {"idx_rep": draw, "p_obj_setting": setting or None}
+            | {"objective_name": f"L1-L2[setting={setting}]" if setting else "L1-L2"}
+            for (problem, draw, setting), risk in np.ndenumerate(risks)
+        )
+    )
+
+
+@pytest.mark.parametrize("draws", [1, 2, 3])
+def test_a_setting_is_chosen_on_the_other_draws(draws):
+    risks = np.random.default_rng(draws).uniform(0.1, 1, (4, draws, 5))
+    expected = []
+    for problem, draw in np.ndindex(4, draws):
+        others = np.delete(risks[problem], draw, 0) if draws > 1 else np.delete(risks, problem, 0)
+        expected.append(risks[problem, draw, others.reshape(-1, 5).prod(axis=0).argmin()])
+    found = standings(at_settings(risks))
+    assert list(found) == ["untuned", VALIDATED, "best setting"]
+    chosen = found[VALIDATED].entries.sort_values(["problem", "idx_rep"])["score"]
+    np.testing.assert_allclose(chosen, expected)
+
+
+def test_a_draws_own_score_never_breaks_a_tie():
+    risks = np.array([[[0.5, 0.5, 0.5], [0.3, 0.3, 0.1]]])
+    assert sorted(standings(at_settings(risks))[VALIDATED].entries["score"]) == [0.3, 0.5]
+
+
+def test_one_draw_cannot_be_cross_validated():
+    assert VALIDATED not in standings(at_settings(np.ones((1, 1, 3))))
 
 
 def test_tracks_stay_apart_in_one_file_and_versions_never_mix():

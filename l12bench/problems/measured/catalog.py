@@ -51,7 +51,8 @@ PROBLEMS = {
 
 def all_sources() -> dict[str, sources.Source]:
     """Those of the measured problems and of the tables of monomials, by name."""
-    return {name: each.source for name, each in (*PROBLEMS.items(), *monomials.TABLES.items())}
+    problems = {name: problem.source for name, problem in PROBLEMS.items()}
+    return problems | {name: table.source for name, table in monomials.TABLES.items()}
 
 
 def measured_problem(name: str, rng: np.random.Generator) -> dict[str, Any]:

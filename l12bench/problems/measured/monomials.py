@@ -62,7 +62,7 @@ def monomial_problem(name: str, degree: int) -> dict[str, Any]:
     Returns
     -------
     dict
-        `A`, with a column for each monomial in the features scaled to [−1, 1], and the response `b`.
+        `A`, with a column for each monomial in the scaled features, and the response `b`.
     """
     require_choice("data", name, tuple(TABLES))
     require_integer("degree", degree)

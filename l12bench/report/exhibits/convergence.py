@@ -6,6 +6,7 @@ import pandas as pd
 from l12bench.linalg import Array
 from l12bench.report.exhibits.base import Curve, Figure, guide, points, solver_styles
 from l12bench.running.catalog import SOLVERS
+from l12bench.scoring.columns import column
 from l12bench.scoring.labels import marks_note
 from l12bench.scoring.protocols import COMPARED, CONTINUATION_SOLVERS
 from l12bench.scoring.ranking import (
@@ -16,10 +17,10 @@ from l12bench.scoring.ranking import (
     is_graded,
     leaders,
 )
-from l12bench.scoring.results import Results, base_name, column
+from l12bench.scoring.results import Results, base_name
 from l12bench.scoring.scores import HOLDOUT
 from l12bench.scoring.summaries import listed, over_draws, quartiles
-from l12bench.scoring.tracks import GAP
+from l12bench.scoring.tracks import MINIMISING
 
 AXES = {"time": "Time (s)", "iteration": "Iteration"}
 # The name in the menu, then the column and the axis label.
@@ -48,12 +49,13 @@ def problems(results: Results) -> list[str]:
 def metrics(results: Results) -> list[str]:
     """Those that the results hold. The gap in F_tar is offered where solvers are ranked by it."""
     held = [key for key, (name, _) in METRICS.items() if column(results.rows, name).notna().any()]
-    return [key for key in held if key != "suboptimality" or (results.runs["measure"] == GAP).any()]
+    is_minimised = results.runs["measure"].isin(MINIMISING).any()
+    return [key for key in held if key != "suboptimality" or is_minimised]
 
 
 def ranked_metric(standing: Standing) -> str:
     """The metric whose curves show the ranking."""
-    return "suboptimality" if standing.measure == GAP else "error"
+    return "suboptimality" if standing.measure in MINIMISING else "error"
 
 
 def figure(results: Results, problem: str, metric: str, axis: str) -> Figure:

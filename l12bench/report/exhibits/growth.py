@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from l12bench.report.exhibits.base import Curve, Figure, points, solver_styles
+from l12bench.scoring.columns import column, without
 from l12bench.scoring.labels import marks_note, solver_labels
-from l12bench.scoring.results import Results, column, without
+from l12bench.scoring.results import Results
 from l12bench.scoring.summaries import over_draws, quartiles
 from l12bench.scoring.titles import SIZES, title
 

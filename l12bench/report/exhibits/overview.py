@@ -9,15 +9,20 @@ from l12bench.report.exhibits import tables
 from l12bench.report.exhibits.base import Cell, Map, MapRow, solver_family
 from l12bench.scoring import margins, verdicts
 from l12bench.scoring.labels import marks_note
-from l12bench.scoring.ranking import TIE_RULE, TRACK_TIE_RULE, Standing, is_graded, leaders
+from l12bench.scoring.ranking import TIE_RULE, Standing, is_graded, leaders
 from l12bench.scoring.scales import LEAST_GAP
 from l12bench.scoring.summaries import count, duration
 from l12bench.scoring.titles import kinds
-from l12bench.scoring.tracks import GAP, PIXEL_ERROR, RISK, TRACKS
+from l12bench.scoring.tracks import COST, GAP, PIXEL_ERROR, RISK
 
 _FADE_DB = 6.0  # twice the lowest error has the colour of nothing solved
-_STRETCH = {RISK: 2, GAP: 12}  # a risk is a squared error, and gaps spread over decades
-_UNITS = {GAP: "the gap's power of ten (0: none)", PIXEL_ERROR: "the PSNR in dB"}
+# A risk is a squared error, and gaps and costs spread over decades.
+_STRETCH = {RISK: 2, GAP: 12, COST: 7}
+_UNITS = {
+    GAP: "the gap's power of ten (0: none)",
+    COST: "the cost over the lowest",
+    PIXEL_ERROR: "the PSNR in dB",
+}
 
 
 def solver_map(standing: Standing) -> Map:
@@ -38,10 +43,11 @@ def solver_map(standing: Standing) -> Map:
         f"behind the best (≪: 10 or more). {TIE_RULE}{marks_note(standing.entries)}"
     )
     if standing.track:
-        unit = _UNITS.get(standing.measure, TRACKS[standing.track].ranked_by)
+        unit = _UNITS.get(standing.measure, standing.rules.ranked_by)
         caption = (
             f"{standing.caption} A cell gives {unit}, as a geometric mean over {draws}, and its "
-            f"colour compares it with the best. {TRACK_TIE_RULE}{marks_note(standing.entries)}"
+            f"colour compares it with the best. {margins.tie_rule(standing)}"
+            f"{marks_note(standing.entries)}"
         )
     title, choices = f"Which solver for which problem\n{caption}", tables.choices(standing)
     return Map(title, labels, rows, choices, bool(standing.track), leaders(board))

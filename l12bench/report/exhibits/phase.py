@@ -9,10 +9,11 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.stats import norm
 
 from l12bench.report.exhibits.base import Curve, Figure, guide, points, solver_styles
+from l12bench.scoring.columns import column, without
 from l12bench.scoring.experiments import repeats_the_paper
 from l12bench.scoring.labels import solver_labels
 from l12bench.scoring.ranking import LEADERS, common_track
-from l12bench.scoring.results import Results, column, without
+from l12bench.scoring.results import Results
 from l12bench.scoring.summaries import count, wilson_interval
 from l12bench.scoring.titles import title
 

@@ -8,9 +8,8 @@ from l12bench.report.exhibits.base import Table
 from l12bench.scoring import margins
 from l12bench.scoring.experiments import Experiment
 from l12bench.scoring.labels import TOLD_MARK, marks_note
-from l12bench.scoring.ranking import ERROR_TIE, Standing, first_standing
+from l12bench.scoring.ranking import VALIDATED, Standing, standings
 from l12bench.scoring.summaries import count
-from l12bench.scoring.tracks import TRACKS
 
 DEFAULT_FOCUS = ("Auto", "ITP-Adaptive")  # our own methods, whose losses we publish
 _EACH_END = 5
@@ -36,20 +35,24 @@ def overview(tracks: Sequence[Experiment], highlighted: Sequence[str] = ()) -> T
     """Who leads each track, by how much, and how much room is left."""
     lines, everyone = [], []
     for name, results in tracks:
-        standing = first_standing(results)
+        found = standings(results)
+        standing = next(iter(found.values()))
         labels = standing.overall.set_index("solver_name")["label"]
         places = [f"{labels[s]}: {place(standing, s)}" for s in focus(standing, highlighted)]
-        about = f"{count(len(standing.titles), 'problem')}, by {TRACKS[name].ranked_by}"
-        lines.append((name, about, *margins.track_line(standing), "; ".join(places)))
+        about = f"{count(len(standing.titles), 'problem')}, by {standing.rules.ranked_by}"
+        tuned = margins.track_line(found[VALIDATED]).leader if VALIDATED in found else ""
+        lines.append((name, about, *margins.track_line(standing), "; ".join(places), tuned))
         everyone.append(standing.entries[["solver_name"]].assign(uses_layout=False))
     whose = "Rank of the new solver" if highlighted else "Our rank"
-    shown = pd.DataFrame(lines, columns=["Track", "Ranked", "Leader", "Lead", "Room left", whose])
+    columns = ["Track", "Ranked", "Leader", "Lead", "Room left", whose, "Leader, cross-validated"]
+    shown = pd.DataFrame(lines, columns=columns)
+    shown = shown if shown[columns[-1]].any() else shown.drop(columns=columns[-1])
     marked = pd.concat(everyone).assign(uses_layout=shown["Leader"].str.contains("†").any())
     marked["uses_told"] = (shown["Leader"] + shown[whose]).str.contains(TOLD_MARK).any()
     caption = (
-        "Every solver is untuned. Each score is a geometric mean over a track's problems, and less "
-        "is better but for PSNR. A lead is a close call unless it passes a paired test over the "
-        f"problems at 5%.{marks_note(marked)}"
+        "Every solver is untuned, unless it says cross-validated. Each score is a geometric mean "
+        "over a track's problems, and less is better but for PSNR. A lead is a close call unless "
+        f"it passes a paired test at 5%.{marks_note(marked)}"
     )
     return Table(f"Suite {tracks[0].suite}\n{caption}", shown, shown.assign(suite=tracks[0].suite))
 
@@ -57,7 +60,7 @@ def overview(tracks: Sequence[Experiment], highlighted: Sequence[str] = ()) -> T
 def tally(standing: Standing, solver: str) -> str:
     """On how many problems a solver is ahead of all others, level with the best, and behind."""
     ratios = margins.against_rivals(standing, solver)["ratio"]
-    ahead, behind = (ratios * ERROR_TIE < 1).sum(), (ratios > ERROR_TIE).sum()
+    ahead, behind = (ratios * standing.rules.tie < 1).sum(), (ratios > standing.rules.tie).sum()
     return (
         f"{solver} is ahead of every other solver on {ahead} of {count(len(ratios), 'problem')}, "
         f"level with the best on {len(ratios) - ahead - behind}, and behind it on {behind}."
@@ -75,7 +78,8 @@ def wins_and_losses(standing: Standing, solver: str, each_end: int = _EACH_END) 
         return ends[name].map(lambda score: margins.score_text(score, measure))
 
     def outcome(ratio: float) -> str:
-        return "loses" if ratio > ERROR_TIE else "wins" if ratio * ERROR_TIE < 1 else "level"
+        tie = standing.rules.tie
+        return "loses" if ratio > tie else "wins" if ratio * tie < 1 else "level"
 
     columns = {"Problem": ends["problem"], "Outcome": ends["ratio"].map(outcome)}
     columns["Its rank"] = ends["rank"].map("{:.0f}".format).replace("nan", "skipped")
@@ -85,7 +89,7 @@ def wins_and_losses(standing: Standing, solver: str, each_end: int = _EACH_END) 
         "Rival's": scores("rival_score"),
     }
     caption = (
-        f"{standing.caption} Its best and worst problems by {TRACKS[standing.track].ranked_by}, "
+        f"{standing.caption} Its best and worst problems by {standing.rules.ranked_by}, "
         f"against the best other solver on each. The CSV file has all."
         f"{marks_note(standing.entries)}"
     )

@@ -8,15 +8,9 @@ import pandas as pd
 from l12bench.report.exhibits.base import Table
 from l12bench.report.exhibits.phase import grids, outside_grids, sweeps
 from l12bench.scoring import margins, verdicts
+from l12bench.scoring.costs import TOLERANCES
 from l12bench.scoring.labels import LAYOUT_MARK, TOLD_MARK, is_ours, marks_note, solver_labels
-from l12bench.scoring.ranking import (
-    TIE_RULE,
-    TRACK_TIE_RULE,
-    Standing,
-    is_graded,
-    ranked,
-    standings,
-)
+from l12bench.scoring.ranking import TIE_RULE, Standing, is_graded, ranked, standings
 from l12bench.scoring.results import Results, split_names
 from l12bench.scoring.scores import EXCESS, HOLDOUT
 from l12bench.scoring.summaries import (
@@ -29,7 +23,7 @@ from l12bench.scoring.summaries import (
     wilson_interval,
 )
 from l12bench.scoring.titles import title
-from l12bench.scoring.tracks import PIXEL_ERROR, RISK, TRACKS
+from l12bench.scoring.tracks import COST, PIXEL_ERROR, RISK
 
 ALL_PROBLEMS = "all problems"
 EVER_SOLVED = "Solved at any iterate"
@@ -39,8 +33,8 @@ _NAMED_PROBLEMS = 4  # in a line of failures
 def leaderboards(results: Results) -> dict[str, Table]:
     """For each standing: one over all problems, then one for each problem or sweep."""
     found: dict[str, Table] = {}
-    both = standings(results)
-    for standing in both.values():
+    ranks = standings(results)
+    for standing in ranks.values():
         entries, boards = standing.entries, {}
         if len(standing.titles) > 1:
             boards[ALL_PROBLEMS] = overall_board(standing)
@@ -53,7 +47,7 @@ def leaderboards(results: Results) -> dict[str, Table]:
         for name, problems in swept.items():
             own = entries[entries["problem"].isin(problems)]
             boards[name] = _several(name, standing, own, ranked(own))
-        suffix = f" ({standing.name})" if len(both) > 1 else ""
+        suffix = f" ({standing.name})" if len(ranks) > 1 else ""
         found |= {name + suffix: board for name, board in boards.items()}
     return found
 
@@ -137,13 +131,19 @@ def _several(name: str, standing: Standing, entries: pd.DataFrame, board: pd.Dat
 
 
 def _on_a_track(name: str, standing: Standing, entries: pd.DataFrame, board: pd.DataFrame) -> Table:
-    track, problems = TRACKS[standing.track], entries["problem"].nunique()
+    track, problems = standing.rules, entries["problem"].nunique()
     scores = board["score"].map(lambda score: margins.score_text(score, track.measure))
     figures = {"PSNR" if track.measure == PIXEL_ERROR else track.measure: scores}
-    if track.measure == RISK:
+    if board["score_low"].notna().any():
+        ends = zip(board["score_low"], board["score_high"], strict=True)
+        spans = [margins.interval_text(*pair, track.measure) for pair in ends]
+        figures["95% interval"] = pd.Series(spans, board.index)
+    if track.measure == COST:
+        figures |= _progress(entries, board)
+    elif track.measure == RISK:
         figures["F1"] = board["support_f1"].map("{:.2f}".format).replace("nan", "")
     else:
-        figures["Solved (%)"] = (100 * board["solved_share"]).map("{:.0f}".format)
+        figures["Solved (%)"] = _percent(board["solved_share"])
     times = _milliseconds(board)
     figures["Time (ms)"] = times.mask(board["time_is_estimate"] & (times != ""), "≈" + times)
     if not track.is_quick and board["peak_memory"].notna().any():
@@ -152,13 +152,36 @@ def _on_a_track(name: str, standing: Standing, entries: pd.DataFrame, board: pd.
         won = board["solver_name"].map(verdicts.wins(standing)).fillna(0).astype(int)
         board, figures["Best on"] = board.assign(best_on=won), won.astype(str)
     each = f"{problems} problems, which weigh the same, and " * (problems > 1)
+    draws = entries.groupby(["problem", "solver_name"]).size()
+    fewest = f"{draws.min()} to " * (draws.nunique() > 1)
+    interval = " The interval is a bootstrap's." * ("95% interval" in figures)
     caption = (
         f"{standing.caption} Ranked by {track.ranked_by}: a geometric mean over {each}"
-        f"{count(board['draws'].max() // problems, 'draw')}{' of each' * (problems > 1)}. "
+        f"{fewest}{count(draws.max(), 'draw')}{' of each' * (problems > 1)}. "
         f"{track.definition} A failure or a skip gets the "
-        f"worst score. {TRACK_TIE_RULE}{marks_note(entries)}"
+        f"worst score.{interval} {margins.tie_rule(standing)}{marks_note(entries)}"
     )
     return _table(f"{name}\n{caption}", standing, entries, board, figures)
+
+
+def _progress(entries: pd.DataFrame, board: pd.DataFrame) -> dict[str, pd.Series]:
+    """How often each tolerance is reached or, on one problem, at what cost if on every draw."""
+    figures, in_products = {}, entries["in_products"].any()
+    for name in TOLERANCES:
+        share = board[f"share_to_{name}"]
+        if entries["problem"].nunique() > 1:
+            figures[f"To {name} (%)"] = _percent(share)
+            continue
+        logs = np.log(entries[f"cost_to_{name}"]).groupby(entries["solver_name"]).mean()
+        costs = np.exp(board["solver_name"].map(logs)) * (1 if in_products else 1e3)
+        reached = (share * board["draws"]).map("{:.0f} of ".format) + board["draws"].astype(str)
+        heading = f"To {name} ({'products' if in_products else 'ms'})"
+        figures[heading] = costs.map(plain).where(share == 1, reached).mask(share == 0, "never")
+    return figures | {"Worse minimum (%)": _percent(board["share_in_worse_minimum"])}
+
+
+def _percent(shares: pd.Series) -> pd.Series:
+    return (100 * shares).map("{:.0f}".format)
 
 
 def _milliseconds(board: pd.DataFrame) -> pd.Series:

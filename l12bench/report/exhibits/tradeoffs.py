@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from l12bench.report.exhibits.base import Curve, Figure, guide, points, solver_styles
+from l12bench.report.exhibits.profiles import SOLVED_SHARE, over_the_lowest, share_curves
+from l12bench.scoring.costs import TOLERANCES
 from l12bench.scoring.labels import marks_note
 from l12bench.scoring.ranking import Standing, leaders
-from l12bench.scoring.scores import PROBLEM_DRAW
 from l12bench.scoring.summaries import over_draws
-from l12bench.scoring.tracks import PIXEL_ERROR
+from l12bench.scoring.tracks import COST, GAP, PIXEL_ERROR
 
 _SHORTEST = 1e-6  # seconds, so that a ratio of times is finite
 _LEAST_ERROR = 1e-16
@@ -21,24 +22,13 @@ def profile(standing: Standing) -> Figure:
     """Dolan and Moré's profile of the time to return an x that meets the target."""
     entries, board = standing.entries, standing.overall
     time = entries["final_time"].where(entries["on_target"]).clip(lower=_SHORTEST)
-    ratio = time / time.groupby([entries[key] for key in PROBLEM_DRAW]).transform("min")
-    draws = entries.groupby(["solver_name", "problem"])["problem"].transform("size")
-    weight = 1 / (draws * len(standing.titles))
-    end = 1.5 * np.fmax(ratio.max(), 2)
-    styles, curves = solver_styles(board["solver_name"]), []
-    for solver, label in zip(board["solver_name"], board["label"], strict=True):
-        own = entries["solver_name"] == solver
-        share = weight[own].groupby(ratio[own]).sum().cumsum()
-        x = [1, *share.index, end]
-        y = [share.get(1.0, 0.0), *share, share.max() if len(share) else 0.0]
-        line = points(x, 3), points(y, 3)
-        curves.append(Curve(label, styles[solver], *line, solver=solver, drawn_as="steps"))
+    curves = share_curves(standing, over_the_lowest(standing, time), 1.0)
     caption = (
         "Performance profile (Dolan and Moré)\nThe share of draws that a solver solves within a "
         "factor τ of the fastest solver to do so. The left end is how often it is the fastest, and "
         f"the right end how much it solves. {standing.caption}{marks_note(entries)}"
     )
-    labels = "τ: time over the fastest solver's", "Share of draws solved"
+    labels = "τ: time over the fastest solver's", SOLVED_SHARE
     return Figure(caption, *labels, "semilog-x", curves, leaders(board))
 
 
@@ -90,14 +80,18 @@ def frontier(standing: Standing) -> Figure:
         f"{standing.caption}{marks_note(standing.entries)}"
     )
     curves = _points(board, board["solved_share"], -board["solved_share"])
-    labels = "Time to return x (s), shifted geometric mean", "Share of draws solved"
+    labels = "Time to return x (s), shifted geometric mean", SOLVED_SHARE
     return Figure(caption, *labels, "semilog-x", curves)
 
 
 def problem_frontier(standing: Standing, problem: str) -> Figure:
     """On one problem: the error of the returned x against the time."""
     board, entries = standing.board(problem), standing.on(problem)
-    error = board["score"].clip(lower=_LEAST_ERROR)
+    error, measure = board["score"].clip(lower=_LEAST_ERROR), entries["measure"].dropna().iloc[0]
+    if measure == COST:  # that score is itself a time
+        gaps = np.log(entries["gap"].clip(lower=min(TOLERANCES.values())))
+        error = np.exp(board["solver_name"].map(gaps.groupby(entries["solver_name"]).mean()))
+        measure = GAP
     draws = over_draws(board["draws"].max())
     draws = draws.replace("median", "geometric mean") if standing.track else draws
     caption = (
@@ -105,7 +99,6 @@ def problem_frontier(standing: Standing, problem: str) -> Figure:
         f"{draws}. No solver is both faster and more "
         "accurate than one on the dashed frontier."
     )
-    measure = entries["measure"].dropna().iloc[0]
     return Figure(caption, "Time to return x (s)", measure, "loglog", _points(board, error, error))
 
 

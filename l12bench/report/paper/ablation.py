@@ -3,8 +3,9 @@
 import pandas as pd
 
 from l12bench.report.exhibits.base import Curve, Figure, Style, points, solver_styles
+from l12bench.scoring.columns import column
 from l12bench.scoring.protocols import ITERATIONS
-from l12bench.scoring.results import Results, column
+from l12bench.scoring.results import Results
 from l12bench.scoring.titles import titles
 
 _RISE_STYLE = Style("#c000c0", 5, dashed=True)

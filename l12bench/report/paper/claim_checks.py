@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from l12bench.scoring import protocols
-from l12bench.scoring.results import column
+from l12bench.scoring.columns import column
 from l12bench.scoring.summaries import plain, scientific, wilson_interval
 
 AGREEMENT = 2.0  # the paper gives single figures, so ours may differ by this factor

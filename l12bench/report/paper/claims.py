@@ -11,7 +11,8 @@ from l12bench.report.exhibits.base import Table
 from l12bench.report.paper import claim_checks as checks
 from l12bench.report.paper.claim_checks import AGREEMENT, MACHINE_PRECISION, Finding
 from l12bench.scoring import protocols
-from l12bench.scoring.results import Results, column
+from l12bench.scoring.columns import column
+from l12bench.scoring.results import Results
 
 __all__ = ["AGREEMENT", "CLAIMS", "MACHINE_PRECISION", "Claim", "Finding", "views"]
 

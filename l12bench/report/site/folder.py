@@ -15,8 +15,9 @@ from l12bench.report.site.bibliography import bibliography
 from l12bench.report.site.contents import Panel, Section, sections
 from l12bench.report.site.figures import save_figure
 from l12bench.report.site.table_files import save_csv, save_latex
+from l12bench.scoring.columns import column
 from l12bench.scoring.files import read_result_files
-from l12bench.scoring.results import base_name, column
+from l12bench.scoring.results import base_name
 
 MANIFEST = ".l12bench-report"  # the files that the report wrote, and so may replace
 _DOCUMENTS = ["references.bib", "report.tex", "index.html"]

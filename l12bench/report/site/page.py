@@ -68,7 +68,7 @@ def render(sections: list[dict[str, Any]], title: str = TITLE, note: str = "") -
         note=note,
         star=HIGHLIGHT_MARK,
         sections=sections,
-        standings=MEANINGS if any(panel["standing"] for panel in panels) else {},
+        standings={k: v for k, v in MEANINGS.items() if any(p["standing"] == k for p in panels)},
         families={family: list(group) for family, group in groupby(solvers, solver_family)},
         papers={*COMPARED, *CONTINUATION_SOLVERS},
         colours={

@@ -33,12 +33,12 @@ class Section(NamedTuple):
 
 
 def in_each_standing(results: Results, panel: Callable[[Standing], Panel]) -> list[Panel]:
-    both = standings(results)
+    found = standings(results)
     panels = []
-    for name, standing in both.items():
+    for name, standing in found.items():
         own = panel(standing)
         stem = own.stem if name == UNTUNED or not own.stem else f"{own.stem} {name}"
-        panels.append(own._replace(standing=name if len(both) > 1 else "", stem=stem))
+        panels.append(own._replace(standing=name if len(found) > 1 else "", stem=stem))
     return panels
 
 

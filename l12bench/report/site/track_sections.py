@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from l12bench.report.exhibits import convergence, pictures, suite, tables, tradeoffs
+from l12bench.report.exhibits import convergence, pictures, profiles, suite, tables, tradeoffs
 from l12bench.report.exhibits.base import Exhibit
 from l12bench.report.exhibits.overview import solver_map
 from l12bench.report.site.panels import (
@@ -15,9 +15,10 @@ from l12bench.report.site.panels import (
     problem_views,
 )
 from l12bench.scoring import verdicts
+from l12bench.scoring.costs import SOLVED
 from l12bench.scoring.experiments import Experiment
 from l12bench.scoring.ranking import Standing, first_standing
-from l12bench.scoring.tracks import GAP
+from l12bench.scoring.tracks import COST, MINIMISING
 
 
 def track_sections(tracks: Sequence[Experiment], highlighted: Sequence[str]) -> Iterator[Section]:
@@ -49,7 +50,13 @@ def _topics(track: Experiment, highlighted: Sequence[str], before: int) -> dict[
 
         return in_each_standing(results, panel)
 
-    opening = each("profile", tradeoffs.score_profile) + each("frontier", tradeoffs.frontier)
+    by_gap = _profiles(name, first) if first.measure == COST else {}
+    opening = by_gap.pop(f"to a gap of {SOLVED}", None) or [
+        *each("profile", tradeoffs.score_profile),
+        *each("frontier", tradeoffs.frontier),
+    ]
+    if first.entries["is_record"].any():
+        opening.insert(0, Panel(profiles.new_records(first), stem=f"{name} records", is_main=True))
     opening += each("leaderboard", tables.overall_board, verdicts.headline)
     ends = {
         solver: each(
@@ -59,9 +66,10 @@ def _topics(track: Experiment, highlighted: Sequence[str], before: int) -> dict[
         )
         for solver in (suite.focus(first, highlighted) if len(first.overall) > 1 else ())
     }
+    views = convergence.views(results) if first.measure in MINIMISING else {}
     curves = {
         title: [Panel(figure, formats=("PDF",), stem=f"{name} {title}")]
-        for title, figure in (convergence.views(results) if first.measure == GAP else {}).items()
+        for title, figure in views.items()
         if title.endswith("time")
     }
     galleries = {
@@ -71,9 +79,22 @@ def _topics(track: Experiment, highlighted: Sequence[str], before: int) -> dict[
     failures = tables.failures(results)
     return {
         "": {"": opening},
+        "Other tolerances": by_gap,
         "Wins and losses": ends,
         "F_tar minus its lowest value": curves,
         "Reconstructions": galleries,
         "Map": {"": each("map", lambda s: solver_map(s)._replace(before=before), is_main=False)},
         "Failures": {key: [Panel(t, stem=f"{name} failures")] for key, t in failures.items()},
     }
+
+
+def _profiles(name: str, standing: Standing) -> dict[str, list[Panel]]:
+    """The main one keeps the name that every track's profile has."""
+    views: dict[str, list[Panel]] = {}
+    for tolerance, figures in profiles.figures(standing).items():
+        for kind, figure in figures.items():
+            is_first = (kind, tolerance) == ("performance", SOLVED)
+            stem = f"{name} profile" if is_first else f"{name} {kind} profile {tolerance}"
+            panel = Panel(figure, stem=stem, is_main=tolerance == SOLVED and kind != "products")
+            views.setdefault(f"to a gap of {tolerance}", []).append(panel)
+    return views
