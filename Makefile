@@ -71,7 +71,7 @@ soundness: $(INSTALLED)
 speed: $(SPEED)
 	$(BIN)/python -m studies.speed_figures outputs
 	$(BIN)/python -m studies.hard_problems
-	$(BIN)/python -m studies.lowest_minimum
+	$(BIN)/python -m studies.optimiser
 	$(BIN)/python -m studies.knowledge
 
 tune: outputs/tuning.parquet

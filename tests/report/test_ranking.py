@@ -199,11 +199,11 @@ def test_a_lead_is_clear_only_if_the_sign_test_says_so(lead):
 
 
 @pytest.mark.parametrize(
-    ("last", "ending"), [(9, "behind in 5 of 5."), (0.9, "too close to call.")]
+    ("last", "ending"), [(9, "behind in 6 of 6."), (0.9, "too close to call.")]
 )
 def test_a_verdict_says_how_sure_it_is(last, ending):
-    runs = [run("A", RIGHT, rep, seconds=1) for rep in range(5)]
-    runs += [run("B", RIGHT, rep, seconds=t) for rep, t in enumerate([9, 9, 9, 9, last])]
+    runs = [run("A", RIGHT, rep, seconds=1) for rep in range(6)]
+    runs += [run("B", RIGHT, rep, seconds=t) for rep, t in enumerate([9, 9, 9, 9, 9, last])]
     assert words(*runs).reason.endswith(ending)
 
 
