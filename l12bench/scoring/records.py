@@ -18,11 +18,14 @@ _SAME_DRAW = 1e-10  # ½‖b‖² agrees to this on any machine that draws the s
 
 def _keyed(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows that have records, by their draws."""
-    null = column(rows, "objective_null_value")
-    rows = rows[(column(rows, "p_obj_suite") >= FIRST_BY_COST) & null.notna()]
+    is_suite = column(rows, "p_obj_suite") >= FIRST_BY_COST
+    rows = rows[is_suite & column(rows, "objective_null_value").notna()]
     models = {name: without(name, *_NOT_THE_MODEL) for name in rows["objective_name"].unique()}
-    model = rows["objective_name"].map(models).astype(str)
-    return rows.assign(model=model, base_seed=rows["base_seed"].astype(str), null_value=null)
+    return rows.assign(
+        model=rows["objective_name"].map(models).astype(str),
+        base_seed=rows["base_seed"].astype(str),
+        null_value=column(rows, "objective_null_value"),
+    )
 
 
 def _read() -> pd.DataFrame:

@@ -137,6 +137,14 @@ def test_a_record_is_of_one_draw_and_one_model(other):
     assert board_of(curve("alone", [1e-4], **other))["solved"].tolist() == [1]
 
 
+def test_runs_that_set_no_record_leave_the_file_as_it_is():
+    records.keep(curve("holder", [0.0]))
+    before = records.FILE.read_bytes()
+    for others in (curve("other track", [0.0], null_value=np.nan), curve("higher", [0.5])):
+        records.keep(others)
+        assert records.FILE.read_bytes() == before
+
+
 def test_suite_2_is_still_ranked_by_the_gap():
     board = board_of(curve("low", [1, 1, 0.0], suite=2), curve("quick", [1e-4], 0.001, suite=2))
     assert board["score"].to_dict() == pytest.approx({"low": 1e-6, "quick": 1e-4})
