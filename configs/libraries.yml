@@ -1,6 +1,6 @@
 # The Lasso and MCP, beside the libraries that are made for them. Run it alone, without -j.
 # `python -m studies.optimiser libraries` runs it, and prints the ratios of docs/itp-adaptive.md.
-seed: 2027
+seed: 2028
 n-repetitions: 1
 no-timeout: true
 objective:

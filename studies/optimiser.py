@@ -1,7 +1,7 @@
 """ITP-Adaptive's figures as an optimiser: python -m studies.optimiser [PART…].
 
 The parts are track, which reads the stored results, libraries and growth. None of their draws was
-used in tuning. Together they take about five minutes, on an idle machine.
+used in tuning. Together they take about three minutes, on an idle machine.
 """
 
 import sys
@@ -111,7 +111,7 @@ def growth() -> None:
                 lines.append((kind, reg, width, seconds, peak / (8 * (A.size + m * m))))
     table = pd.DataFrame(lines, columns=["kind", "reg", "width", "seconds", "memory / (A + m²)"])
     wide = table.pivot(index=["kind", "reg"], columns="width")
-    wide["ratio"] = wide["seconds", WIDTHS[1]] / wide["seconds", WIDTHS[0]]
+    wide["ratio", ""] = wide["seconds", WIDTHS[1]] / wide["seconds", WIDTHS[0]]
     print(f"\n{wide.round(3).to_string()}")
 
 

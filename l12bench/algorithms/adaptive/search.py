@@ -27,9 +27,13 @@ class Settings(NamedTuple):
     # The rounds of an attempt, over those that the slowest growth needs to fill the support.
     persistence: float = 2.0
 
-    def brief(self) -> "Settings":
-        """One short attempt: more would delay a descent that needs no search."""
-        return self._replace(patience=min(self.patience, 1), fullest=_BRIEF, persistence=1.0)
+    def brief(self, m: int, n: int) -> "Settings":
+        """One short attempt: more would delay a descent that needs no search.
+
+        On a tall A, a share of m could be all columns, whose Gram matrix costs more than a descent.
+        """
+        growth = self.growth * min(n / m, 1.0)
+        return Settings(self.admit, self.prune, growth, min(self.patience, 1), _BRIEF, 1.0)
 
 
 def _noise_ceiling(n: int) -> float:

@@ -77,7 +77,8 @@ class ITPAdaptive(Penalised, Iterative):
         penalty = self.penalty_of(problem)
         workspace = prepare(problem.with_penalty(penalty))
         settings = Settings(self.admit, self.prune, self.growth, self.patience)
-        found = yield from search_support(workspace, settings if self.debias else settings.brief())
+        first = settings if self.debias else settings.brief(*problem.A.shape)
+        found = yield from search_support(workspace, first)
         if self.debias and found is not None and not is_coherent(workspace, found):
             yield Iterate(significant_refit(workspace, found.x), final=True)
             return
