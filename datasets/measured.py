@@ -14,6 +14,7 @@ class Dataset(CheckedDataset):
     """
 
     name = "Measured"
+    requirements = ["scikit-learn"]
     parameters = {"data": [None]}
 
     def make_data(self) -> dict[str, Any]:

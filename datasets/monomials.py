@@ -14,6 +14,7 @@ class Dataset(CheckedDataset):
     """
 
     name = "Monomials"
+    requirements = ["scikit-learn"]
     parameters = {"data": [None], "degree": [5]}
     always_shown = ("data", "degree")
     in_bare_run = False

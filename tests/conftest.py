@@ -11,7 +11,11 @@ SLOW_FIXTURES = ("full_run", "sequential", "sources", "small_store", "stored_sta
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Under pytest-xdist, tests that share a slow fixture go to one worker."""
+    """Under pytest-xdist, tests that share a slow fixture go to one worker.
+
+    The tutorials go first: at the end, the other worker would wait a minute for them.
+    """
+    items.sort(key=lambda item: item.path.name != "test_tutorials.py")
     for item in items:
         shared = [name for name in SLOW_FIXTURES if name in item.fixturenames]
         if shared:

@@ -82,14 +82,17 @@ def rescaled(rows: pd.DataFrame, factor: float) -> pd.DataFrame:
 def stale_solvers(job: Job, stored: pd.DataFrame, solvers: Sequence[str]) -> dict[str, str]:
     """Those whose sampled runs end elsewhere than their stored ones, with an example of each.
 
-    Only quick runs with a moderate error are drawn: rounding decides where a lost solver ends.
+    Quick runs that converge to a moderate error come first: rounding decides where a lost solver
+    ends.
     """
     job = job.parts()[0]
     ends = _untuned_ends(job.own(stored[stored["solver_name"].isin(solvers)]))
     if ends.empty:
         return {}
-    ends = ends.assign(is_unfit=(ends["time"] > _CHECKED_SECONDS) | (_errors(ends) > 0.5))
-    ends = ends.sample(frac=1, random_state=0).sort_values("is_unfit", kind="stable")
+    is_restless = column(ends, "objective_n_iter") >= column(ends, "p_obj_max_iter")
+    unfitness = 2 * ((ends["time"] > _CHECKED_SECONDS) | (_errors(ends) > 0.5)) + is_restless
+    ends = ends.assign(unfitness=unfitness)
+    ends = ends.sample(frac=1, random_state=0).sort_values("unfitness", kind="stable")
     pairs = _again(job, ends.groupby("solver_name").head(_CHECKED_DRAWS), "checking")
     agrees = np.isclose(pairs["new_error"], _errors(pairs), rtol=_SAME_ERROR, atol=_ROUNDING)
     is_skipped = pairs["new_fingerprint"].isna()

@@ -11,7 +11,7 @@ from l12bench import InputError, recover
 from l12bench.algorithms.proximal.newton_system import NewtonSystem
 from l12bench.operators import as_sensing
 from l12bench.penalty import prox_l12, soft_threshold
-from studies.published_figures import wen_chen_pong
+from l12bench.problems.optimisation import wen_chen_pong
 
 A, B, TRUTH = planted(s=6, sigma=0.02)
 A, LMBD = A / norm(A, axis=0), 0.03
@@ -55,7 +55,7 @@ def test_pdcae_restarts_in_both_ways():
 
 
 def test_pdcae_takes_the_known_iterations_on_its_authors_problem():
-    matrix, b = wen_chen_pong(np.random.default_rng(0))
+    matrix, b, _ = wen_chen_pong(np.random.default_rng(0))
     assert recover(matrix, b, solver="pDCAe", lmbd=1e-3).n_iter == pytest.approx(600, abs=10)
 
 

@@ -18,7 +18,7 @@ from l12bench.scoring.results import Results
 
 A, B, TRUTH = planted(sigma=0.01)
 ANY = {"ITP-C", "ITAC", "PGD", "FBS", "ADMM", "GIST", "nmAPG", "PANOC"}
-WITH_SPLIT = ANY | {"PLDCA", "DCA", "pDCAe", "Newton-DCA"}
+WITH_SPLIT = ANY | {"PLDCA", "DCA", "pDCAe", "Newton-DCA", "ITP-Adaptive"}
 # Its x holds the θ, the length of the name, and the largest entry of b that it sees.
 READER = """
 from benchmark_utils.solver_base import Iterate, IterativeSolver
@@ -152,7 +152,7 @@ def test_solve_says_which_model_it_used(tmp_path, capsys):
         main(["solve", str(tmp_path / "p.npz"), "--penalty", "tl1", "--theta", "2", "--json"]) == 0
     )
     printed = json.loads(capsys.readouterr().out)
-    assert [printed[key] for key in ("method", "penalty", "theta")] == ["Newton-DCA", "tl1", 2]
+    assert [printed[key] for key in ("method", "penalty", "theta")] == ["ITP-Adaptive", "tl1", 2]
     assert review("ITP-C[penalty=mcp]") == ([], [])
 
 

@@ -21,7 +21,7 @@ from l12bench.suite.job import further_parts, run_file
 from studies import recovery_rule
 
 # Of each track's problems, draws and limits. A change to any of them needs a new version.
-DIGESTS = {1: "f35108dce9ed09a4", 2: "1338a7a0eb7c02a2"}
+DIGESTS = {1: "f35108dce9ed09a4", 2: "1338a7a0eb7c02a2", 3: "a987a5d6c2fb1eab"}
 PARTS = {
     name: [
         yaml.safe_load(p.read_text("utf-8"))
