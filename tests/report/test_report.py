@@ -113,3 +113,11 @@ def test_an_unusual_result_gets_a_report_even_as_csv(columns, tmp_path, no_drawi
     assert report(tmp_path / "result.csv", tmp_path / "site") == 0
     page = (tmp_path / "site/index.html").read_text("utf-8").partition("</main>")[0]
     assert "Best choice: " in page and not re.search(r"\b(nan|inf)\b", page)
+
+
+def test_every_solver_has_a_switch_however_its_family_is_scattered(tmp_path, no_drawing):
+    names = ["ITP-C", "FISTA", "OMP", "GIST", "GPNP"]
+    frame(*(curve(name, [1, 0.1], s=9) for name in names)).to_parquet(tmp_path / "result.parquet")
+    assert report(tmp_path / "result.parquet", tmp_path / "site") == 0
+    text = (tmp_path / "site/index.html").read_text("utf-8")
+    assert set(names) <= set(re.findall(r'type="checkbox" value="([^"]*)"', text))

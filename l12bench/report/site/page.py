@@ -3,7 +3,6 @@
 import base64
 import io
 import math
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -62,14 +61,16 @@ def render(sections: list[dict[str, Any]], title: str = TITLE, note: str = "") -
     ]
     names = solver_styles(name for panel in panels for name in panel["solvers"] if name)
     # One switch for a solver, at whatever parameters.
-    solvers = list(dict.fromkeys(map(base_name, names)))
+    families: dict[str, list[str]] = {}
+    for solver in dict.fromkeys(map(base_name, names)):
+        families.setdefault(solver_family(solver), []).append(solver)
     return environment.get_template("index.html.j2").render(
         title=title,
         note=note,
         star=HIGHLIGHT_MARK,
         sections=sections,
         standings={k: v for k, v in MEANINGS.items() if any(p["standing"] == k for p in panels)},
-        families={family: list(group) for family, group in groupby(solvers, solver_family)},
+        families=families,
         papers={*COMPARED, *CONTINUATION_SOLVERS},
         colours={
             "rates": RATE_COLOURS,
