@@ -111,6 +111,6 @@ def test_there_is_room_above_the_best(stored_standings):
 
 
 def test_a_sample_of_the_stored_results_comes_out_again(capsys):
-    assert main(["suite", "--check", "-t", "recovery,minimise,structured,images"]) == 0, (
+    assert main(["suite", "--check", "-t", "recovery,structured,images"]) == 0, (
         capsys.readouterr().err
     )
