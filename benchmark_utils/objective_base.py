@@ -12,7 +12,6 @@ from benchmark_utils.models import WithPenalty, penalty_of_solver
 from benchmark_utils.naming import ReadableName
 from benchmark_utils.patches import patch_benchopt
 from benchmark_utils.sampling import RECORD_MODES, Budget
-from benchmark_utils.solver_base import FromLibrary
 from benchmark_utils.supervision import describe, records_failures
 from l12bench.common.checks import InputError, require_choice, require_integer, require_number
 from l12bench.inputs.data import check_data
@@ -138,7 +137,8 @@ class SparseObjective(WithPenalty, ReadableName, BaseObjective):
 
     def _is_sought_by(self, solver: Any) -> bool:
         """A plugin that does not say is let in: F_tar alone will judge it."""
-        if isinstance(solver, FromLibrary):
+        # Not by its class: benchopt imports the base classes anew for each folder that it opens.
+        if hasattr(solver, "configured") and hasattr(solver, "minimises"):
             return solver.minimises(self.P)
         return getattr(solver, "minimises_f_tar", True)
 
