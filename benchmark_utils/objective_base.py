@@ -85,7 +85,6 @@ class SparseObjective(WithPenalty, ReadableName, BaseObjective):
     def _check(self, A: Any = None, b: Any = None, x_true: Any = None, **more: Any) -> Metrics:
         self._check_parameters()
         data = check_data(A, b, x_true, more.get("layout"), told=more.get("told"))
-        self.P = penalty_named(self.penalty, self.theta)
         self.P.check(data.A)
         weight = (REG_GRID[int(self.setting) - 1], None) if self.setting else (self.reg, self.lmbd)
         optional = ("image", "to_image", "intercept", "outliers", "variance", "oracle")
@@ -109,8 +108,8 @@ class SparseObjective(WithPenalty, ReadableName, BaseObjective):
             require_integer("suite", self.suite)
         if self.goal == "minimise" and self.setting:
             raise InputError("setting varies λ, which goal=minimise holds fixed")
-        is_standard = penalty_named(self.penalty, self.theta).is_standard
-        if self.suite is not None and self.goal != "minimise" and not is_standard:
+        self.P = penalty_named(self.penalty, self.theta)
+        if self.suite is not None and self.goal != "minimise" and not self.P.is_standard:
             raise InputError("this track is of the default penalty: leave out suite, or penalty")
         if self.track and (self.track == "minimise") != (self.goal == "minimise"):
             raise InputError("goal=minimise is the goal of track=minimise, and of no other track")

@@ -171,8 +171,7 @@ class Sensing(ABC):
 
     def cross_gram(self, indices: Array, others: Array) -> Array:
         """The inner products of these columns with those others, a row for each of these."""
-        columns = (self.dot(self.embed(j, np.ones(()))) for j in indices)
-        rows = [self.adjoint(column)[others].conj() for column in columns]
+        rows = [self._new_gram_row(j)[others] for j in indices]
         return np.array(rows, self.dtype).reshape(len(indices), len(others))
 
     def inverse_factor(self, indices: Array, block: "Sensing") -> tuple[Array, float]:
@@ -192,8 +191,11 @@ class Sensing(ABC):
         if j not in known:
             if len(known) * self.shape[1] > _GRAM_ENTRIES:
                 del known[next(iter(known))]
-            known[j] = self.adjoint(self.gather(np.array([j]))[:, 0]).conj()
+            known[j] = self._new_gram_row(j)
         return known[j]
+
+    def _new_gram_row(self, j: int) -> Array:
+        return self.adjoint(self.gather(np.array([j]))[:, 0]).conj()
 
     def nearest(self, indices: Array) -> tuple[Array, Array]:
         """Each column's largest squared cosine with one of these, and that one's place among them.

@@ -22,8 +22,8 @@ def relative_gap(value: pd.Series, lowest: pd.Series, null: pd.Series) -> pd.Ser
 
 def arrivals(rows: pd.DataFrame, tolerance: float) -> pd.Series:
     """Whether each of `Results.rows` is the one from which on its run stays within a gap."""
-    figures = (column(rows, name) for name in ("objective_value", "objective_null_value"))
-    is_within = relative_gap(next(figures), rows["lowest_value"], next(figures)) <= tolerance
+    value, null = column(rows, "objective_value"), column(rows, "objective_null_value")
+    is_within = relative_gap(value, rows["lowest_value"], null) <= tolerance
     stays = is_within[::-1].groupby(rows["run"]).cummin()[::-1].astype(bool)
     return stays & ~stays.groupby(rows["run"]).shift(fill_value=False)
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from l12bench.scoring import records
 from l12bench.scoring.columns import PART, column, without
-from l12bench.scoring.costs import costs_of_runs
+from l12bench.scoring.costs import costs_of_runs, relative_gap
 from l12bench.scoring.scores import scored
 from l12bench.scoring.targets import TARGET_ERROR
 from l12bench.scoring.titles import SIZES
@@ -236,9 +236,7 @@ def _excess_value(rows: pd.DataFrame) -> pd.Series:
     value = column(rows, "objective_value")
     draw = [rows[key] for key in DRAW]
     lowest = value.mask(rows.duplicated("run", keep="last")).groupby(draw).transform("min")
-    # F_tar can reach 0, where a relative excess would only measure rounding.
-    scale = np.maximum(lowest, 1e-12 * value.groupby(draw).transform("first")).replace(0.0, 1.0)
-    return ((value - lowest) / scale).clip(lower=0)
+    return relative_gap(value, lowest, value.groupby(draw).transform("first")).clip(lower=0)
 
 
 def _lowest_values(rows: pd.DataFrame) -> pd.Series:

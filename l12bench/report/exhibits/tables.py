@@ -99,7 +99,7 @@ def _several(name: str, standing: Standing, entries: pd.DataFrame, board: pd.Dat
         *map(wilson_interval, board["solved_share"] * board["draws"], board["draws"]), strict=True
     )
     board = board.assign(solved_low=low, solved_high=high)
-    percent = board.filter(regex="_share|solved_").map(lambda share: f"{100 * share:.0f}")
+    percent = board.filter(regex="_share|solved_").apply(_percent)
     if board["draws"].max() == problems:  # a percentage would hide that it is one draw of each
         solved = {f"Solved (of {problems})": board["solved"].astype(str)}
         more = {EVER_SOLVED: board["passed"].astype(str)}
