@@ -58,7 +58,7 @@ def default_solver(**settings: Any) -> str:
     given = {name for name, value in settings.items() if value is not None}
     if given & _MODEL:
         model = penalty_named(settings.get("penalty"), settings.get("theta"))
-        return _PENALISED_SOLVER if model.has_split else "ITP-C"  # as docs/models.md measures
+        return _PENALISED_SOLVER if model.has_split else "ITP-C"
     return _PENALISED_SOLVER if given & _PENALISED_SETTINGS else DEFAULT_SOLVER
 
 

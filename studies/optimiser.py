@@ -1,7 +1,7 @@
 """ITP-Adaptive's figures as an optimiser: python -m studies.optimiser [PART…].
 
-The parts are track, which reads the stored results, libraries and growth. None of their draws was
-used in tuning. Together they take about three minutes, on an idle machine.
+The parts are track, which reads the stored results, libraries and growth. None of their random
+draws was used in tuning. Together they take about three minutes, on an idle machine.
 """
 
 import sys

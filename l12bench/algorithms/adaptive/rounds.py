@@ -11,7 +11,7 @@ from l12bench.algorithms.adaptive.sweeps import sweeps_for
 from l12bench.algorithms.adaptive.workspace import Point, Workspace
 from l12bench.linalg import Array, is_complex, norm
 
-# Halving or doubling any one of these shares and counts moves the time by under a fifth.
+# The time is not sensitive to these: the values tried for most were within a fifth of each other.
 _REDUCTION, _STAGE_REDUCTION = 0.2, 0.12  # of the gap by a round: at λ, and on the way there
 _NEW_COLUMNS, _NEW_PER_ENTRY = 20, 0.7  # in a working set, beside the support
 _SPARE_COLUMNS, _SPARE_PER_ENTRY = 60, 0.3  # the same in the pool, where each costs more
