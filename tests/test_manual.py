@@ -1,4 +1,4 @@
-"""The examples give the right answers, and the manual names what is in the code.
+"""The examples give the right answers, and the manual agrees with the code and its results.
 
 `make docs` checks the links.
 """
@@ -11,9 +11,11 @@ import runpy
 import matplotlib.pyplot as plt
 import pytest
 from helpers import ROOT
+from PIL import Image
 
 import l12bench
 from l12bench.running.catalog import SOLVERS
+from studies import stored_figures
 
 PRINTED = {
     "own_solver": r"support: \[ 5 60\]",
@@ -79,3 +81,19 @@ def test_the_map_of_the_code_names_what_is_there():
     assert [path for path in named if not path.exists()] == []
     packages = {path.parent for path in ROOT.glob("l12bench/**/__init__.py")}
     assert packages <= named
+
+
+def test_the_figures_are_those_of_the_stored_results():
+    advice = "is stale: run python -m studies.stored_figures"
+    for page in stored_figures.PAGES:
+        text = page.read_text("utf-8")
+        assert stored_figures.renewed(text) == text, f"{page.name} {advice}"
+        assert len(stored_figures.MARKED.findall(text)) * 2 == text.count("<!--"), page.name
+        # Markdown takes a line that starts with a comment for HTML, and shows its links raw.
+        assert not re.search(r"^[- ]*<!--.*?-->.", text, re.MULTILINE), page.name
+    for name in stored_figures.PICTURES:
+        with Image.open(ROOT / "docs/figures" / name) as picture:
+            assert picture.info.get("Scores") == stored_figures.scores_of(name), f"{name} {advice}"
+
+    written = stored_figures.renewed("Over <!--problems:measured-->0<!--/--> data sets.")
+    assert written == "Over <!--problems:measured-->7<!--/--> data sets."
