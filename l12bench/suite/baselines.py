@@ -12,6 +12,7 @@ from l12bench.scoring.columns import column
 from l12bench.scoring.costs import TOLERANCES, arrivals
 from l12bench.scoring.results import RUN, Results, base_name
 from l12bench.scoring.tracks import SUITE_VERSION
+from l12bench.suite import stored_pictures
 
 FOLDER = Path(__file__).parent / "stored"
 
@@ -63,6 +64,7 @@ def _decisive(curves: pd.DataFrame) -> pd.Series:
 def store(rows: pd.DataFrame) -> list[Path]:
     """Replace the stored results of these solvers on these tracks. Returns the files written."""
     FOLDER.mkdir(exist_ok=True)
+    stored_pictures.store(rows.reset_index(drop=True), FOLDER)
     written = []
     for solver, own in rows.groupby(rows["solver_name"].map(base_name)):
         path, parts = _file(str(solver)), [compact(own)]
@@ -93,3 +95,8 @@ def stored(tracks: Iterable[str]) -> pd.DataFrame:
         )
     rows = rows.astype(dict.fromkeys(rows.select_dtypes("float32"), float))
     return rows.assign(objective_dynamic_objective=np.nan, source="stored")
+
+
+def with_pictures(rows: pd.DataFrame) -> pd.DataFrame:
+    """Stored rows with the images that their runs recovered, for a report."""
+    return stored_pictures.attached(rows, FOLDER)

@@ -109,7 +109,7 @@ def _stored_rivals(
     ranked = {*draws, *new.rows[["dataset_name", "idx_rep"]].itertuples(index=False, name=None)}
     stored = stored[is_same(stored["fingerprint"], here)]
     matched = set(stored[["dataset_name", "idx_rep"]].itertuples(index=False, name=None))
-    parts = [stored.assign(time_is_estimate=1.0)]
+    parts = [baselines.with_pictures(stored).assign(time_is_estimate=1.0)]
     if changed := frozenset((new.fingerprints.keys() & ranked) - matched):
         notes.append(
             f"On {track}, the rivals ran again on {count(len(changed), 'draw')} that came out "
