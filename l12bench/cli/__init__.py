@@ -14,6 +14,7 @@ from l12bench.cli.suite_options import (
     add_against_option,
     add_compare_options,
     add_export_options,
+    add_manual_option,
     add_suite_options,
     add_track_option,
 )
@@ -49,7 +50,8 @@ def _summary(options: Namespace) -> None:
 def _report(options: Namespace) -> None:
     from l12bench.report.site.folder import Heading, write_report
 
-    heading = Heading(options.title, options.highlight, against=listed_in(options.against or ()))
+    against = listed_in(options.against or ())
+    heading = Heading(options.title, options.highlight, against=against, manual=options.manual)
     write_report(options.results, options.output, heading)
     print(f"Wrote {options.output / 'index.html'}")
 
@@ -145,6 +147,7 @@ def _parser() -> ArgumentParser:
     command = commands.add_parser("leaderboard", help="show the stored results of the suite")
     add_track_option(command, "all")
     command.add_argument("-o", "--output", type=user_path, metavar="DIR", help="write the report")
+    add_manual_option(command)
     command.set_defaults(run=_leaderboard)
 
     command = commands.add_parser("suite", help="run the suite, or some of its tracks")
@@ -182,6 +185,7 @@ def _parser() -> ArgumentParser:
     starred = "a solver to mark in every figure and table; may be repeated"
     command.add_argument("--highlight", action="append", default=[], metavar="SOLVER", help=starred)
     add_against_option(command, "all")
+    add_manual_option(command)
     command.set_defaults(run=_report)
     return parser
 

@@ -118,5 +118,7 @@ def leaderboard(options: Namespace) -> None:
     rows = baselines.stored(options.tracks or TRACKS)
     print((summary_of if options.tracks else overview_text)(rows), flush=True)
     if options.output:
-        write_report_of(rows, options.output, Heading())
+        write_report_of(
+            baselines.with_pictures(rows), options.output, Heading(manual=options.manual)
+        )
         print(f"\nWrote {options.output / 'index.html'}")

@@ -53,6 +53,11 @@ def add_against_option(parser: ArgumentParser, default: str) -> None:
     parser.add_argument("--against", action="append", metavar="NAMES", help=about)
 
 
+def add_manual_option(parser: ArgumentParser) -> None:
+    about = "where the manual is published, for the report's link to it"
+    parser.add_argument("--manual", default="", metavar="URL", help=about)
+
+
 def add_running_options(parser: ArgumentParser) -> None:
     """How a user's solvers are run."""
     parser.add_argument("--dev", action="store_true", help=_DEVELOPMENT)

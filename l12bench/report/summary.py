@@ -170,7 +170,7 @@ def comparison_text(
 def _against_the_best(standing: Standing, solver: str) -> list[str]:
     lines = _wrapped(suite.tally(standing, solver), "  ")
     ends = suite.wins_and_losses(standing, solver, each_end=2).shown
-    for problem, outcome, _, score, rival, theirs in ends.itertuples(index=False):
+    for problem, outcome, _, score, rival, theirs, *_ in ends.itertuples(index=False):
         lines += _wrapped(f"{outcome:5} {problem}: {score}, against {theirs} by {rival}", "    ")
     return lines
 

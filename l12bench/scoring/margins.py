@@ -10,6 +10,7 @@ import pandas as pd
 from l12bench.scoring import significance
 from l12bench.scoring.ranking import Standing, log_scores
 from l12bench.scoring.results import base_name
+from l12bench.scoring.scales import LEAST_ERROR
 from l12bench.scoring.summaries import count, duration, listed, plain
 from l12bench.scoring.tracks import COST, GAP, MINIMISING, ORACLE_RATIO, PIXEL_ERROR, RISK
 
@@ -29,6 +30,22 @@ def score_text(score: float, measure: str) -> str:
     if measure == PIXEL_ERROR:
         return f"{-20 * math.log10(score):.2f} dB"
     return f"{score:.1e}" if measure == GAP else plain(score)
+
+
+def oracle_error(entries: pd.DataFrame) -> float:
+    """What turns a score on these entries back into RelErr. NaN unless it is over the oracle's."""
+    if entries["measure"].iloc[0] != ORACLE_RATIO:  # the skips, which have none, come last
+        return math.nan
+    problems, logs = entries["problem"].factorize()[0], np.log(entries["ceiling"].to_numpy(float))
+    return math.exp(-np.mean(np.bincount(problems, logs) / np.bincount(problems)))
+
+
+def error_text(error: float) -> str:
+    """A RelErr that comes from a score, and so has its floor: '57%', or '≤0.1%'."""
+    if math.isnan(error):
+        return ""
+    percent = np.format_float_positional(100 * error, 2, fractional=False, trim="-")
+    return f"{'≤' * bool(error < 1.001 * LEAST_ERROR)}{percent}%"
 
 
 def ratio_text(ratio: float, measure: str) -> str:

@@ -1,11 +1,14 @@
 """The one test of a lead, and the interval of a score. Both resample the same units."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 from scipy.stats import bootstrap, permutation_test
 
 FEWEST = 6  # units: with five, one of two equals wins them all once in sixteen times
 _LEVEL, _RESAMPLES = 0.05, 2**13
+_NEAR = 0.02  # five standard errors of the difference between two such p-values
 
 
 def _units(values: pd.DataFrame) -> pd.DataFrame:
@@ -33,6 +36,27 @@ def is_clear(ahead: pd.Series, behind: pd.Series) -> bool:
         (leads,), np.mean, permutation_type="samples", n_resamples=_RESAMPLES, rng=0
     )
     return bool(test.pvalue <= _LEVEL)
+
+
+def clear_pairs(losses: pd.DataFrame) -> list[tuple[str, str]]:
+    """Each pair of solvers for which `is_clear` holds, the one ahead first.
+
+    One set of permutations serves all pairs, and `is_clear` decides those near the level.
+    """
+    units = _units(losses).to_numpy()
+    if is_exact := 2 ** len(units) <= _RESAMPLES:
+        signs = np.array(list(product((-1, 1), repeat=len(units))))
+    else:
+        signs = np.random.default_rng(0).choice((-1, 1), (_RESAMPLES, len(units)))
+    totals, permuted, found = units.sum(axis=0), signs @ units, []
+    for k, ahead in enumerate(losses.columns):
+        leads = totals - totals[k]
+        chances = (np.abs(permuted - permuted[:, [k]]) >= leads * (1 - 1e-9)).mean(axis=0)
+        for behind, lead, chance in zip(losses.columns, leads, chances, strict=True):
+            is_near = (abs(chance - _LEVEL) < _NEAR and not is_exact) or 0 < lead < 1e-6
+            if is_clear(losses[ahead], losses[behind]) if is_near else chance < _LEVEL:
+                found.append((ahead, behind))
+    return found
 
 
 def intervals(losses: pd.DataFrame) -> pd.DataFrame:

@@ -9,13 +9,15 @@ import pandas as pd
 from l12bench.scoring import margins, significance
 from l12bench.scoring.labels import LAYOUT_MARK
 from l12bench.scoring.ranking import Standing, is_graded
-from l12bench.scoring.scores import HOLDOUT, PROBLEM_DRAW
+from l12bench.scoring.scores import HOLDOUT, PROBLEM_DRAW, REL_ERR
 from l12bench.scoring.summaries import count, duration, listed
-from l12bench.scoring.tracks import GAP
+from l12bench.scoring.tracks import GAP, NULL_RATIO, RISK
 
 FEW_DRAWS = significance.FEWEST
 _WORST = 2.0  # times the worst cost that any answer had: what having none counts as
 NO_CHOICE = "None"
+NOT_RECOVERED = "No solver recovers this problem"
+_LOST = 0.3  # a RelErr above this leaves x less than about 10 dB above its error
 
 
 class Verdict(NamedTuple):
@@ -44,6 +46,8 @@ def verdict(standing: Standing, problem: str) -> Verdict:
     else:
         solved = "the one draw" if first["draws"] == 1 else f"{first['solved']} of {first['draws']}"
         reasons = [f"Solves {solved} in {duration(first['time'])}"]
+    if shortfall := _shortfall(standing, problem):
+        reasons.insert(0, f"{NOT_RECOVERED}: {shortfall}")
     if len(rest):
         reasons.append(_lead(entries, first, rest.iloc[0], graded))
     unaided = board[~board["label"].str.endswith(LAYOUT_MARK)]
@@ -52,6 +56,24 @@ def verdict(standing: Standing, problem: str) -> Verdict:
         reasons.append(f"Without the layout: {plain['label']}, {_error(plain, entries)}")
     choice = listed(list(best["label"])) + (" (tie)" if len(best) > 1 else "")
     return Verdict(choice, ". ".join(reasons) + ".")
+
+
+def _shortfall(standing: Standing, problem: str) -> str:
+    """Why even the best answer is no recovery, or ''. A poor oracle makes a loose target."""
+    entries, board = standing.on(problem), standing.board(problem)
+    lowest, oracle = board["score"].min(), margins.oracle_error(entries)
+    if standing.measure in (RISK, NULL_RATIO):
+        return "none does clearly better than x = 0" * bool(lowest * standing.rules.tie > 1)
+    if np.isfinite(oracle):
+        lowest *= oracle
+    elif (entries["measure"] == REL_ERR).any() and entries["psnr"].isna().all():
+        lowest = entries["score"].min()  # a median would hide the draws that were solved
+    else:
+        return ""
+    error = f"the lowest error is {margins.error_text(lowest)}"
+    if lowest > _LOST:
+        return error
+    return f"{error}, and none meets the target" * (not board["solved"].any())
 
 
 def _is_null(line: pd.Series, entries: pd.DataFrame) -> bool:
@@ -69,7 +91,8 @@ def _error(line: pd.Series, entries: pd.DataFrame) -> str:
         return f"{line['psnr']:.1f} dB"
     measure = entries["measure"].dropna().iloc[0]
     size = f" with {line['support_size']:.0f} nonzeros" if measure == HOLDOUT else ""
-    return f"{measure} {line['score']:.3g}{size}"
+    error = margins.error_text(line["score"] * margins.oracle_error(entries))
+    return f"{measure} {line['score']:.3g}{size}" + f" (RelErr {error})" * bool(error)
 
 
 def _lead(entries: pd.DataFrame, first: pd.Series, rival: pd.Series, graded: bool) -> str:

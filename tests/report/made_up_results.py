@@ -1,5 +1,6 @@
 """Result frames whose summaries are known in advance."""
 
+import numpy as np
 import pandas as pd
 
 DEFAULTS = {
@@ -34,3 +35,19 @@ def curve(solver, errors, rep=0, m=512, n=1024, s=50, sigma=0.001, **columns):
 
 def frame(*curves):
     return pd.concat(curves, ignore_index=True)
+
+
+def on_track(track, solver, dataset, rep=0, setting=None, **metrics):
+    """One run of the suite's kind, which keeps only its last row."""
+    name = f"L1-L2[setting={setting}]" if setting else "L1-L2"
+    described = {"objective_name": name, "p_obj_setting": setting, "dataset_name": dataset}
+    described |= {"p_obj_suite": 3, "p_obj_track": track, "p_obj_record": "final"}
+    metrics = {"target": 2 * metrics.get("oracle_error", 0.01), **metrics}
+    run = curve(solver, [1, metrics.pop("rel_err", 0.5)], rep).filter(regex="^(?!p_dataset)")[1:]
+    return run.assign(**described, **{f"objective_{key}": value for key, value in metrics.items()})
+
+
+def pictures(shape, noise):
+    """The `final_results` of a run on an image."""
+    original = np.indices(shape).sum(axis=0).astype(np.uint8) * 3
+    return {"original": original, "reconstruction": original + np.uint8(noise)}

@@ -3,15 +3,16 @@
 import os
 
 import numpy as np
+import pandas as pd
 import pytest
-from made_up_results import curve, frame
+from made_up_results import curve, frame, on_track
 from scipy.stats import binomtest, gmean
 
 from l12bench import InputError
 from l12bench.report.exhibits import tables, tradeoffs
 from l12bench.report.exhibits.overview import solver_map
 from l12bench.report.summary import summary_text
-from l12bench.scoring import verdicts
+from l12bench.scoring import significance, verdicts
 from l12bench.scoring.experiments import experiments
 from l12bench.scoring.ranking import first_standing, standings
 from l12bench.scoring.results import Results
@@ -233,3 +234,28 @@ def test_the_summary_reads_a_folders_newest_result_and_calls_one_draw_one(tmp_pa
     text = " ".join(summary_text([tmp_path]).split())
     assert "New solves the most" in text and "Old" not in text and "hint only" in text
     assert "100" not in text and "median" not in text.lower()
+
+
+@pytest.mark.parametrize(
+    ("error", "oracle", "warning"),
+    [
+        (0.57, 0.9, "the lowest error is 57%."),
+        (0.1, 0.001, "the lowest error is 10%, and none meets the target."),
+        (0.02, 0.015, None),
+    ],
+)
+def test_a_verdict_gives_the_error_and_says_if_nothing_is_recovered(error, oracle, warning):
+    run = on_track("recovery", "EP", "Toy", rel_err=error, oracle_error=oracle)
+    one = standing(run)
+    reason = verdicts.verdict(one, *one.titles).reason
+    assert f"{error / oracle:.3g} (RelErr {error:.0%})" in reason
+    assert reason.startswith(f"{verdicts.NOT_RECOVERED}: {warning}" if warning else "Error")
+
+
+@pytest.mark.parametrize("problems", [5, 8, 30])
+def test_all_pairs_at_once_agree_with_the_test_of_one(problems):
+    rng = np.random.default_rng(problems)
+    losses = pd.DataFrame(rng.standard_normal((problems, 5)) + 0.5 * np.arange(5))
+    losses = losses.assign(twin=losses[0]).rename(columns=str).rename_axis("problem")
+    clear = [(a, b) for a in losses for b in losses if significance.is_clear(losses[a], losses[b])]
+    assert significance.clear_pairs(losses) == clear and bool(clear) == (problems > 5)

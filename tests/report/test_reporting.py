@@ -14,6 +14,7 @@ from l12bench.scoring.ranking import first_standing
 from l12bench.scoring.results import Results
 from l12bench.scoring.summaries import wilson_interval
 from l12bench.scoring.titles import title, titles
+from l12bench.suite import baselines
 
 SOLVED, UNSOLVED = [1, 0.1, 0.005, 0.001, 0.002], [1, 0.5]
 
@@ -191,3 +192,16 @@ def test_run_files_name_real_plugins_and_parameters(path):
     assert plugins.check_solver_patterns(config["solver"])
     assert plugins.check_dataset_patterns(config["dataset"])
     assert plugins.check_objective_filters(config.get("objective"))
+
+
+def test_each_stored_run_on_an_image_has_the_picture_that_it_was_scored_on():
+    rows = baselines.with_pictures(baselines.stored(["images"]))
+    rows = rows[rows["p_obj_setting"].isna() & (rows["objective_timed_out"] != 1)]
+    errors = [
+        np.std(final["reconstruction"] / 255 - final["original"] / 255, mean=0)
+        for final in rows["final_results"]
+    ]
+    # Clipping to [0, 1] takes from an error, and rounding to 8 bits adds a little.
+    stored = 10 ** (-rows["objective_psnr"] / 20)
+    assert len(errors) > 100 and errors == pytest.approx(stored.tolist(), rel=0.2, abs=0.5 / 255)
+    assert sum(path.stat().st_size for path in baselines.FOLDER.rglob("*.png")) < 2e6

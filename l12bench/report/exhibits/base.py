@@ -160,7 +160,6 @@ class Map(NamedTuple):
     choices: Table  # its words alone
     is_scored: bool = False  # whether cells hold a track's scores, in place of counts
     leaders: tuple[str, ...] = ()  # the solvers to keep where there is no room for all
-    before: int = 0  # the problems that precede its first in the report's menu
 
 
 class Strip(NamedTuple):

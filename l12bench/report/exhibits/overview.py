@@ -7,6 +7,7 @@ import numpy as np
 
 from l12bench.report.exhibits import tables
 from l12bench.report.exhibits.base import Cell, Map, MapRow, solver_family
+from l12bench.report.exhibits.lines import with_error
 from l12bench.scoring import margins, verdicts
 from l12bench.scoring.labels import marks_note
 from l12bench.scoring.ranking import TIE_RULE, Standing, is_graded, leaders
@@ -56,8 +57,9 @@ def solver_map(standing: Standing) -> Map:
 def _row(standing: Standing, problem: str, kind: str, names: list[str]) -> MapRow:
     board, best = standing.board(problem), verdicts.best_choices(standing, problem)
     lowest = board["score"].min() if is_graded(standing.on(problem)) else None
+    oracle = margins.oracle_error(standing.on(problem))
     cells = {
-        line.solver_name: _cell(line, lowest, line.solver_name in best, standing.measure)
+        line.solver_name: _cell(line, lowest, line.solver_name in best, standing.measure, oracle)
         for line in board.itertuples()
     }
     words = verdicts.verdict(standing, problem)
@@ -75,13 +77,13 @@ def _brief_score(score: float, measure: str) -> str:
     return f"{value:.1f}" if value < 9.95 else f"{value:.0f}" if value < 999 else "1e3"
 
 
-def _cell(line: Any, lowest: float | None, is_best: bool, measure: str) -> Cell:
+def _cell(line: Any, lowest: float | None, is_best: bool, measure: str, oracle: float) -> Cell:
     if line.skipped == line.draws:
         return Cell(math.nan, "", False, False, f"{line.label}: skipped")
     failures = f", failed {line.failed}" if line.failed else ""
     detail = f"{line.label}: solved {line.solved} of {line.draws}{failures}"
     if measure and lowest and line.failed < line.draws:
-        score = margins.score_text(line.score, measure)
+        score = with_error(line.score, measure, oracle)
         detail = f"{line.label}: {score} in {duration(line.time)}{failures}"
         behind = 20 * math.log10(line.score / lowest) / _STRETCH.get(measure, 1)
         quality, text = max(1 - behind / _FADE_DB, 0.0), _brief_score(line.score, measure)

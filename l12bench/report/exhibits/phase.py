@@ -1,11 +1,12 @@
 """Success rates along a sweep of m or s, beside the threshold of ℓ1 minimisation."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import pandas as pd
 from scipy.optimize import brentq, minimize_scalar
-from scipy.stats import norm
+from scipy.special import ndtr
 
 from l12bench.report.exhibits.base import Curve, Figure, guide, points, solver_styles
 from l12bench.scoring.columns import column, without
@@ -41,7 +42,8 @@ def l1_measurement_ratio(sparsity_ratio: float) -> float:
     """
 
     def dimension(tau: float) -> float:
-        tail = (1 + tau**2) * norm.sf(tau) - tau * norm.pdf(tau)
+        density = math.exp(-(tau**2) / 2) / math.sqrt(2 * math.pi)
+        tail = (1 + tau**2) * ndtr(-tau) - tau * density
         return sparsity_ratio * (1 + tau**2) + 2 * (1 - sparsity_ratio) * tail
 
     return min(float(minimize_scalar(dimension, bounds=(0, 8), method="bounded").fun), 1.0)

@@ -17,6 +17,7 @@ from l12bench.scoring.titles import titles
 _CROP = 80  # pixels a side: shown enlarged, so that artefacts can be seen
 _BLACK_AT = 4  # times the median solver's RMS error, so that good and poor both show
 _GAP = 2
+_STRIP = 4  # times as long as it is wide
 
 
 def median_psnr(runs: pd.DataFrame) -> pd.DataFrame:
@@ -59,7 +60,7 @@ def galleries(results: Results) -> dict[str, Gallery]:
 
 def _is_a_strip(runs: pd.DataFrame) -> bool:
     sides = runs["final_results"].iloc[0]["original"].shape[:2]
-    return max(sides) > 4 * min(sides)
+    return max(sides) > _STRIP * min(sides)
 
 
 def _gallery(name: str, runs: pd.DataFrame) -> Gallery:
@@ -78,11 +79,15 @@ def _gallery(name: str, runs: pd.DataFrame) -> Gallery:
         quality = "failed" if run.failure else f"{decibels(run.psnr)} dB"
         pictures.append((f"{labels[run.solver_name]}\n{quality}", _side_by_side(estimate, shaded)))
     part = "The picture" if is_whole else "A crop"
+    place = "beside"
+    if len(original[crop]) > _STRIP * original[crop].shape[1]:  # upright, it would be a thin line
+        pictures = [(label, picture.swapaxes(0, 1)) for label, picture in pictures]
+        part, place = f"{part}, on its side,", "above"
     caption = (
-        f"{name}\n{part} beside its error, on the first draw, {how_called(runs)}. White is no "
+        f"{name}\n{part} {place} its error, on the first draw, {how_called(runs)}. White is no "
         f"error and black {black:.0%} of the range. PSNR is of the whole image.{marks_note(runs)}"
     )
-    return Gallery(caption, pictures, "Each solver's image, best first, beside its error.")
+    return Gallery(caption, pictures, f"Each solver's image, best first, {place} its error.")
 
 
 def _most_detailed(image: Array) -> tuple[slice, ...]:

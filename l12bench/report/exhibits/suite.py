@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from l12bench.report.exhibits.base import Table
+from l12bench.report.exhibits.lines import oracle_errors
 from l12bench.scoring import margins
 from l12bench.scoring.experiments import Experiment, suite_heading
 from l12bench.scoring.labels import TOLD_MARK, marks_note
@@ -33,7 +35,7 @@ def place(standing: Standing, solver: str) -> str:
 
 def overview(tracks: Sequence[Experiment], highlighted: Sequence[str] = ()) -> Table:
     """Who leads each track, by how much, and how much room is left."""
-    lines, everyone, called = [], [], {}
+    lines, numbers, everyone, called = [], [], [], {}
     for name, results in tracks:
         found = standings(results)
         standing = next(iter(found.values()))
@@ -42,6 +44,7 @@ def overview(tracks: Sequence[Experiment], highlighted: Sequence[str] = ()) -> T
         about = f"{count(len(standing.titles), 'problem')}, by {standing.rules.ranked_by}"
         tuned = margins.track_line(found[VALIDATED]).leader if VALIDATED in found else ""
         lines.append((name, about, *margins.track_line(standing), "; ".join(places), tuned))
+        numbers.append(_numbers(standing))
         everyone.append(standing.entries[["solver_name", "time_is_reported"]])
     whose = "Rank of the new solver" if highlighted else "Rank of l12bench's method"
     columns = ["Track", "Ranked", "Leader", "Lead", "Room left", whose, "Leader, cross-validated"]
@@ -55,8 +58,24 @@ def overview(tracks: Sequence[Experiment], highlighted: Sequence[str] = ()) -> T
         f"PSNR. A lead is a close call unless it passes a paired test at 5%.{marks_note(marked)}"
     )
     heading = suite_heading(tracks)
-    data = shown.assign(suite=tracks[0].suite, draws=heading)
+    data = shown.assign(suite=tracks[0].suite, draws=heading).join(pd.DataFrame(numbers))
     return Table(f"{heading}\n{caption}", shown, data)
+
+
+def _numbers(standing: Standing) -> dict[str, object]:
+    board = standing.overall
+    first, behind = board.iloc[0], board[board["rank"] > 1].reset_index().reindex([0]).iloc[0]
+    return {
+        "problems": len(standing.titles),
+        "solvers": board["rank"].count(),
+        "measure": standing.measure,
+        "leader_name": first["solver_name"],
+        "leader_score": first["score"],
+        "leader_rel_err": first["score"] * margins.oracle_error(standing.entries),
+        "leader_solved_share": first["solved_share"],
+        "next_name": behind["solver_name"],
+        "next_score": behind["score"],
+    }
 
 
 def tally(standing: Standing, solver: str) -> str:
@@ -72,6 +91,11 @@ def tally(standing: Standing, solver: str) -> str:
 def wins_and_losses(standing: Standing, solver: str, each_end: int = _EACH_END) -> Table:
     """The problems on which a solver does best and worst against the best of the others."""
     data, measure = margins.against_rivals(standing, solver), standing.measure
+    if np.isfinite(margins.oracle_error(standing.entries)):
+        oracle = data["problem"].map(oracle_errors(standing))
+        data = data.assign(
+            rel_err=data["score"] * oracle, rival_rel_err=data["rival_score"] * oracle
+        )
     best = data.head(min(each_end, (len(data) + 1) // 2))
     ends = pd.concat([best, data.drop(best.index).tail(each_end)])
     label = standing.overall.set_index("solver_name").loc[solver, "label"]
@@ -90,6 +114,9 @@ def wins_and_losses(standing: Standing, solver: str, each_end: int = _EACH_END) 
         "Best rival": ends["rival"],
         "Rival's": scores("rival_score"),
     }
+    if "rel_err" in ends:
+        columns["Its RelErr"] = ends["rel_err"].map(margins.error_text)
+        columns["Rival's RelErr"] = ends["rival_rel_err"].map(margins.error_text)
     caption = (
         f"{standing.caption} Its best and worst problems by {standing.rules.ranked_by}, "
         f"against the best other solver on each. The CSV file has all."

@@ -1,11 +1,13 @@
 """Leaderboards, best choices, failures, and the paper's Table 1."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from l12bench.report.exhibits.base import Table
+from l12bench.report.exhibits.lines import every_line
 from l12bench.report.exhibits.phase import grids, outside_grids, sweeps
 from l12bench.scoring import margins, verdicts
 from l12bench.scoring.costs import TOLERANCES
@@ -34,6 +36,7 @@ from l12bench.scoring.tracks import COST, PIXEL_ERROR, RISK
 
 ALL_PROBLEMS = "all problems"
 EVER_SOLVED = "Solved at any iterate"
+_NOTED = ["draws", "failed", "failure", "skipped", "timed_out", "time_is_reported"]
 _NAMED_PROBLEMS = 4  # in a line of failures
 
 
@@ -145,6 +148,9 @@ def _on_a_track(name: str, standing: Standing, entries: pd.DataFrame, board: pd.
         ends = zip(board["score_low"], board["score_high"], strict=True)
         spans = [margins.interval_text(*pair, track.measure) for pair in ends]
         figures["95% interval"] = pd.Series(spans, board.index)
+    if np.isfinite(oracle := margins.oracle_error(entries)):
+        board = board.assign(rel_err=board["score"] * oracle, oracle_error=oracle)
+        figures["RelErr"] = board["rel_err"].map(margins.error_text)
     if track.measure == COST:
         figures |= _progress(entries, board)
     elif track.measure == RISK:
@@ -162,6 +168,8 @@ def _on_a_track(name: str, standing: Standing, entries: pd.DataFrame, board: pd.
     draws = entries.groupby(["problem", "solver_name"]).size()
     fewest = f"{draws.min()} to " * (draws.nunique() > 1)
     interval = " The interval is a bootstrap's." * ("95% interval" in figures)
+    if "RelErr" in figures:
+        interval += f" RelErr is the error itself; the oracle's is {margins.error_text(oracle)}."
     caption = (
         f"{standing.caption} Ranked by {track.ranked_by}: a geometric mean over {each}"
         f"{fewest}{count(draws.max(), 'draw')}{' of each' * (problems > 1)}. "
@@ -202,10 +210,10 @@ def _table(
     board: pd.DataFrame,
     figures: dict[str, pd.Series],
 ) -> Table:
-    shown = pd.DataFrame({"Rank": board["rank"].map("{:.0f}".format), "Solver": board["label"]})
-    shown = shown.assign(**figures)
-    shown.loc[board["rank"].isna(), ["Rank", *figures]] = ""
-    reasons = entries[entries["failed"]].groupby("solver_name")["failure"].unique()
+    cells = {"Rank": board["rank"].map("{:.0f}".format), "Solver": board["label"], **figures}
+    ran = board["rank"].notna().to_numpy()
+    shown = pd.DataFrame({k: np.where(ran | (k == "Solver"), v, "") for k, v in cells.items()})
+    reasons = entries["failure"][entries["failed"]].groupby(entries["solver_name"]).unique()
     data = board.drop(columns="label").assign(
         standing=standing.name,
         uses_layout=board["label"].str.endswith(LAYOUT_MARK),
@@ -214,9 +222,10 @@ def _table(
         developed_here=board["solver_name"].map(is_ours),
         failure=board["solver_name"].map(reasons.map(lambda found: "; ".join(sorted(found)))),
     )
-    if (reported := entries.groupby("solver_name")["time_is_reported"].any()).any():
+    if entries["time_is_reported"].any():
+        reported = entries.groupby("solver_name")["time_is_reported"].any()
         data["time_is_reported"] = board["solver_name"].map(reported)
-    notes = [_note(line) for _, line in data.iterrows()]
+    notes = list(map(_note, data.filter(_NOTED).to_dict("records")))
     lead = "The solvers from best to worst."
     if failed := board["failed"].sum():
         warning = f" {count(failed, 'run')} failed: the last column says why."
@@ -224,7 +233,7 @@ def _table(
     return Table(heading, shown.assign(Notes=notes) if any(notes) else shown, data, lead)
 
 
-def _note(line: pd.Series) -> str:
+def _note(line: dict[Any, Any]) -> str:
     def share(name: str) -> str:
         return name if line[name] == line["draws"] else f"{name} {line[name]} of {line['draws']}"
 
@@ -240,9 +249,19 @@ def choices(standing: Standing) -> Table:
     lines = [(name, *verdicts.verdict(standing, key)) for key, name in standing.titles.items()]
     shown = pd.DataFrame(lines, columns=["Problem", "Best choice", "Why"])
     caption = f"{standing.caption}{marks_note(standing.entries)}"
-    return Table(
-        f"The best choice on each problem\n{caption}", shown, shown.assign(standing=standing.name)
+    data = pd.concat([shown.assign(standing=standing.name), _numbers(standing)], axis=1)
+    return Table(f"The best choice on each problem\n{caption}", shown, data)
+
+
+def _numbers(standing: Standing) -> pd.DataFrame:
+    """For each problem: the figures of its first solver, and then every solver's score."""
+    lines = every_line(standing)
+    best = lines.drop_duplicates("problem").set_index("problem")
+    best = best[["score", *["rel_err"] * ("rel_err" in best), "time", "solved", "draws"]]
+    scores = lines[lines["rank"].notna()].pivot(
+        index="problem", columns="solver_name", values="score"
     )
+    return best.add_prefix("best_").join(scores.add_prefix("score of ")).reset_index(drop=True)
 
 
 def failures(results: Results) -> dict[str, Table]:

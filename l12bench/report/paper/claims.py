@@ -165,8 +165,10 @@ def views(results: Results) -> dict[str, Table]:
     )
     lines = []
     for protocol, caveat in _PROTOCOL_CAVEATS.items():
-        for claim in CLAIMS:
-            evidence = _evidence(claim, runs[runs["protocol"] == protocol])
+        own = runs[runs["protocol"] == protocol]
+        repeated = set(own["experiment"])
+        for claim in (each for each in CLAIMS if each.experiment in repeated):
+            evidence = _evidence(claim, own)
             main = evidence.get("")
             if main and main.solvers == claim.solvers:
                 ours = "; ".join(filter(None, (main.finding.ours, main.finding.detail)))

@@ -39,10 +39,10 @@ def bibliography(
     for key in filter(entries.__contains__, more):
         uses.setdefault(key, {})["the experiment"] = None
     cited = [f"% For {', '.join(names)}\n{entries[key]}" for key, names in uses.items()]
-    return "\n\n".join([_benchmark(suite), *cited]) + "\n"
+    return "\n\n".join([benchmark_entry(suite), *cited]) + "\n"
 
 
-def _benchmark(suite: int | None) -> str:
+def benchmark_entry(suite: int | None) -> str:
     version = f"Version {l12bench.__version__}" + (f", suite {suite}" if suite else "")
     return (
         f"% For the benchmark, and for the methods that were developed with it\n"

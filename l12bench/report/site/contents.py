@@ -20,25 +20,26 @@ from l12bench.report.exhibits.base import Exhibit, Map, Table
 from l12bench.report.exhibits.highlight import highlighted
 from l12bench.report.exhibits.overview import solver_map
 from l12bench.report.paper import ablation, claims
+from l12bench.report.site.home import home
 from l12bench.report.site.panels import (
     PROBLEMS,
     Focus,
     Panel,
-    Problems,
     Section,
     Views,
     in_each_standing,
     pair_views,
-    problem_views,
 )
-from l12bench.report.site.track_sections import track_sections
+from l12bench.report.site.problem_pages import problem_pages
+from l12bench.report.site.solver_pages import solver_pages
+from l12bench.report.site.track_page import track_page
 from l12bench.scoring import official, protocols, verdicts
 from l12bench.scoring.experiments import Experiment, experiments, repeats_the_paper
 from l12bench.scoring.files import read_result_files
-from l12bench.scoring.ranking import Standing, first_standing
+from l12bench.scoring.ranking import MEANINGS, Standing, first_standing
 from l12bench.scoring.results import Results
 
-__all__ = ["Panel", "Section", "read_result_files", "sections"]
+__all__ = ["PROBLEMS", "Panel", "Section", "read_result_files", "sections"]
 
 _PAPER_NOTE = (
     "Wu, Dong and Yin, “Iterative Thresholding Pursuit with Continuation for ℓ1-2-Regularized "
@@ -54,36 +55,54 @@ _Source = Callable[[Results], Mapping[str, Exhibit]]
 def sections(
     frame: pd.DataFrame, highlight: Sequence[str] = (), against: Sequence[str] = ()
 ) -> list[Section]:
-    """The suite's tracks come first, then the broadest experiment, and the paper's last."""
+    """The pages. After the first come the tracks, the broadest experiment, and the paper's."""
     whole, focus = experiments(frame), Focus(highlight, against)
-    found = [part for each in whole for part in (each, *_lost_in(each))]
+    found = _named_apart([part for each in whole for part in (each, *_lost_in(each))])
     papers = [each for each in found if repeats_the_paper(each.results)]
     tracks = [each for each in found if each.suite]
     others = [each for each in found if each not in papers + tracks]
     others.sort(key=lambda each: phase.is_sweep(each.results))
+    papers.sort(key=lambda each: (_is_variation(each.results), each.name))
     every_run = pd.concat([_one_row_a_run(each.results) for each in whole], ignore_index=True)
     how = {"Settings": method.settings, "Hardware and versions": method.machines}
-    problems: Problems = {}
-    answers = [list(track_sections(tracks, focus, problems))] if tracks else []
+    evidence = [each.results for each in papers or others]
+    judged = claims.views(Results.joined(evidence)) if evidence else {}
+    listed = [home(tracks, others + papers, focus, list(judged.values()))]
+    listed += [track_page(each, focus) for each in tracks]
     for each in others:  # the first keeps the plain names
-        answers.append(list(_answer(each.results, each.name * bool(answers), focus, problems)))
-    listed = [section for answer in answers for section in answer]
-    listed.insert(
-        len(listed) - (len(others) == 1 and not tracks), Section(PROBLEMS, {"": problems})
-    )
+        listed.append(_answer(each, each.name * (len(listed) > 1), focus))
     listed += [
+        *map(_rankings, papers),
+        *problem_pages(tracks + others + papers, with_files=others),
         Section("Growth with size", {"": _gathered(others, growth.views)}),
         Section(
             "Phase diagram",
             {"": _gathered(others, phase_diagram.views), "Sweeps": _gathered(others, phase.views)},
         ),
         Section("Ablation", {"": _gathered(others, ablation.views)}),
-        *(_the_paper(papers, papers or others, focus) if papers or others else []),
+        Section(
+            "The paper's claims",
+            {"": {k: [Panel(t, stem="claims")] for k, t in judged.items()}},
+            _PAPER_NOTE,
+        ),
+        _the_paper(papers, focus),
+        *solver_pages(tracks + others + papers, focus),
         Section("Method", {k: {"": [Panel(table(every_run))]} for k, table in how.items()}),
+        Section("How to read this", {}, kind="guide", listing=MEANINGS),
     ]
     mark = partial(_marked, highlight=highlight, is_development=official.is_development(frame))
     filled = [s._replace(topics={k: mark(v) for k, v in s.topics.items() if v}) for s in listed]
-    return [section for section in filled if section.topics]
+    return [section for section in filled if section.topics or section.listing]
+
+
+def _named_apart(found: list[Experiment]) -> list[Experiment]:
+    """A file may bear the name of a track."""
+    named: dict[str, Experiment] = {}
+    for name, results in found:
+        while name in named:
+            name += " (again)"
+        named[name] = Experiment(name, results)
+    return list(named.values())
 
 
 def _lost_in(joined: Experiment) -> Iterator[Experiment]:
@@ -128,9 +147,10 @@ def _one_row_a_run(results: Results) -> pd.DataFrame:
     return results.rows.drop_duplicates("run")
 
 
-def _answer(results: Results, name: str, focus: Focus, problems: Problems) -> Iterator[Section]:
-    """An experiment's own sections, under its name. It adds its views to `problems`."""
-    prefix, first, before = f"{name}: " * bool(name), first_standing(results), len(problems)
+def _answer(experiment: Experiment, name: str, focus: Focus) -> Section:
+    """The page of an experiment outside the suite. Its files begin with `name`."""
+    results, prefix = experiment.results, f"{name}: " * bool(name)
+    first, is_sweep = first_standing(results), phase.is_sweep(results)
 
     def each(stem: str, exhibit: Callable[[Standing], Exhibit], lead: bool = False) -> Views:
         def panel(standing: Standing) -> Panel:
@@ -139,34 +159,31 @@ def _answer(results: Results, name: str, focus: Focus, problems: Problems) -> It
 
         return {"": in_each_standing(results, panel)}
 
-    failures = {k: [Panel(t, stem=prefix + k)] for k, t in tables.failures(results).items()}
-    ranks = {"": each("leaderboard", tables.overall_board), "Failures": failures}
-    ranks["Two solvers"] = pair_views(first, focus, name)
-    if phase.is_sweep(results):
-        yield Section(f"{prefix}Leaderboard", ranks)
-        return
-    opening = each("map", lambda s: solver_map(s)._replace(before=before), lead=True)
-    yield Section(f"{prefix}Which solver?", {"": opening})
-    psnr = pictures.psnr_tables(results).values()
-    ranks["PSNR"] = {"": [Panel(t, stem=f"{prefix}psnr") for t in psnr]} if psnr else {}
-    yield Section(f"{prefix}Leaderboard", ranks)
-    problems |= {prefix + title: panels for title, panels in problem_views(results).items()}
-    trade = {"": each("profile", tradeoffs.profile)}
-    if len(first.titles) > 1:
-        trade["The frontier of time against accuracy"] = each("frontier", tradeoffs.frontier)
-    yield Section(f"{prefix}Time and accuracy", trade)
+    topics = {} if is_sweep else {"": each("map", solver_map, lead=True)}
+    topics["Leaderboard"] = each("leaderboard", tables.overall_board)
+    if not is_sweep:
+        psnr = pictures.psnr_tables(results).values()
+        topics["PSNR"] = {"": [Panel(t, stem=f"{prefix}psnr") for t in psnr]} if psnr else {}
+        topics["Time and accuracy"] = each("profile", tradeoffs.profile)
+    if not is_sweep and len(first.titles) > 1:
+        topics["The frontier of time against accuracy"] = each("frontier", tradeoffs.frontier)
+    topics["Two solvers"] = pair_views(first, focus, name)
+    topics["Failures"] = {
+        k: [Panel(t, stem=prefix + k)] for k, t in tables.failures(results).items()
+    }
+    return Section(experiment.name, topics, kind="track", track=experiment.name)
 
 
-def _rankings(experiment: Experiment) -> list[Panel]:
+def _rankings(experiment: Experiment) -> Section:
     """The leaderboard and best choices of one of the paper's experiments."""
     name, results = experiment
-    standing = first_standing(results)
+    standing, stem = first_standing(results), f"Leaderboards {name}"
     board = tables.overall_board(standing)
     board = board._replace(title=f"{name}: {board.title}")
-    panels = [Panel(board, lead=verdicts.headline(standing))]
+    panels = [Panel(board, lead=verdicts.headline(standing), stem=stem)]
     if len(standing.titles) > 1 and not phase.is_sweep(results):
-        panels.append(Panel(tables.choices(standing)))
-    return panels
+        panels.append(Panel(tables.choices(standing), stem=stem))
+    return Section(name, {"": {"": panels}}, kind="track", track=name)
 
 
 def _curves(results: Results, axis: str) -> dict[str, Exhibit]:
@@ -190,29 +207,22 @@ def _gathered(
     }
 
 
-def _the_paper(
-    papers: list[Experiment], evidence: list[Experiment], focus: Focus
-) -> Iterator[Section]:
-    judged = claims.views(Results.joined([each.results for each in evidence]))
-    views = {name: [Panel(table, stem="claims")] for name, table in judged.items()}
-    yield Section("The paper's claims", {"": views}, _PAPER_NOTE)
-    main = sorted(papers, key=lambda each: (_is_variation(each.results), each.name))
+def _the_paper(papers: list[Experiment], focus: Focus) -> Section:
     pairs = {
         f"{name}: {pair}": panels
-        for name, results in main
+        for name, results in papers
         for pair, panels in pair_views(first_standing(results), focus, name).items()
     }
-    table_1 = [each for each in main if not ablation.applies(each.results)]
-    yield Section(
+    table_1 = [each for each in papers if not ablation.applies(each.results)]
+    return Section(
         "The paper's experiments",
         {
-            "Ablation": _gathered(main, ablation.views, ("PDF",)),
+            "Ablation": _gathered(papers, ablation.views, ("PDF",)),
             "Table 1": _gathered(table_1, tables.accuracy_tables),
             "Convergence": _gathered(table_1, partial(_curves, axis="iteration"), ()),
-            "Phase transitions": _gathered(main, phase.views, ("PDF",)),
-            "PSNR": _gathered(main, pictures.psnr_tables),
-            "Reconstructions": _gathered(main, pictures.galleries, ()),
-            "Leaderboards": {each.name: _rankings(each) for each in main},
+            "Phase transitions": _gathered(papers, phase.views, ("PDF",)),
+            "PSNR": _gathered(papers, pictures.psnr_tables),
+            "Reconstructions": _gathered(papers, pictures.galleries, ()),
             "Two solvers": pairs,
             "Failures": _gathered(papers, tables.failures),
         },

@@ -2,16 +2,20 @@
 
 import math
 import textwrap
+from functools import cache
 from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.collections import PathCollection
+from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 from matplotlib.figure import Figure as Canvas
 from matplotlib.patches import Rectangle
+from matplotlib.path import Path
+from matplotlib.textpath import TextPath
 from matplotlib.ticker import LogLocator, NullLocator
-from matplotlib.transforms import offset_copy
+from matplotlib.transforms import Affine2D, IdentityTransform, offset_copy
 
 from l12bench.report.exhibits.base import (
     BEST_COLOUR,
@@ -146,13 +150,25 @@ def cells(axes: Axes, chart: Map, fontsize: float) -> None:
     quality = [[cell.quality for cell in row.cells] for row in chart.rows]
     borders = {"edgecolors": "white", "linewidth": 1}
     axes.pcolormesh(np.ma.masked_invalid(quality), cmap=RATES, vmin=0, vmax=1, **borders)  # type: ignore[arg-type]
-    for y, row in enumerate(chart.rows):
-        for x, cell in enumerate(row.cells):
-            if cell.is_best:
-                axes.add_patch(Rectangle((x, y), 1, 1, facecolor=BEST_COLOUR, edgecolor="white"))
-            ink = "white" if cell.is_best else FAILED_COLOUR if cell.failed else "#1c2530"
-            place = {"ha": "center", "va": "center", "fontsize": fontsize, "in_layout": False}
-            axes.text(x + 0.5, y + 0.54, cell.text, color=ink, **place)  # type: ignore[arg-type]
+    is_best = np.array([[cell.is_best for cell in row.cells] for row in chart.rows])
+    best = np.ma.masked_array(is_best.astype(float), ~is_best)
+    axes.pcolormesh(best, cmap=ListedColormap([BEST_COLOUR]), **borders)  # type: ignore[arg-type]
+    placed = [(x, y, cell) for y, row in enumerate(chart.rows) for x, cell in enumerate(row.cells)]
+    # As outlines in one collection: thousands of texts would take seconds.
+    texts = PathCollection(
+        [_centred(cell.text, fontsize) for *_, cell in placed],
+        sizes=[1],
+        offsets=[(x + 0.5, y + 0.5) for x, y, _ in placed],
+        offset_transform=axes.transData,
+        transform=IdentityTransform(),
+        facecolors=[
+            "white" if cell.is_best else FAILED_COLOUR if cell.failed else "#1c2530"
+            for *_, cell in placed
+        ],
+        linewidths=0,
+        in_layout=False,
+    )
+    axes.add_collection(texts, autolim=False)
     for x, label in enumerate(chart.solvers.values()):
         if label.startswith(HIGHLIGHT_MARK):
             frame = {
@@ -166,6 +182,18 @@ def cells(axes: Axes, chart: Map, fontsize: float) -> None:
     axes.xaxis.tick_top()
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
+
+
+@cache
+def _centred(text: str, size: float) -> Path:
+    """A text's outline in points, about its middle."""
+    if not text:
+        return Path(np.zeros((1, 2)))
+    outline = TextPath((0, 0), text, size=size)
+    across = np.asarray(outline.vertices)[outline.codes != Path.CLOSEPOLY, 0]
+    return outline.transformed(
+        Affine2D().translate(-(across.min() + across.max()) / 2, -0.36 * size)
+    )
 
 
 def shortened(text: str, length: int) -> str:

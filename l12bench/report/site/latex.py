@@ -22,7 +22,7 @@ _MATH = {
         letter: "\\" + unicodedata.name(letter).split()[-1].title().replace("Lamda", "Lambda")
         for letter in "ΓΔΘΛΞΠΣΦΨΩ"
     },
-    "ᴴ": "^H",
+    **{mark: f"^{plain}" for mark, plain in zip("ᴴ⁻⁰¹⁴⁵⁶⁷⁸⁹", "H-01456789", strict=True)},
     "·": r"\cdot",
     "§": r"\S",
     "¶": r"\P",
@@ -39,6 +39,10 @@ _MATH = {
     "≫": r"\gg",
     "−": "-",
     "‖": r"\|",
+    "√": r"\surd",
+    "→": r"\to",
+    "↦": r"\mapsto",
+    "✕": r"\times",
     "∞": r"\infty",
     **{chr(0x2080 + digit): f"_{digit}" for digit in range(10)},
 }
@@ -53,6 +57,8 @@ _ESCAPES = (
         "<": r"\textless{}",
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
+        '"': r"\texttt{\char34}",  # the usual fonts have only curly quotes
+        "`": r"\`{}",
     }
 )
 _KNOWN_AS_TEXT = "–—‘’“”…ßæøÆØłŁ°µ²³½"
@@ -66,12 +72,13 @@ _LONGEST_PIECE = 12  # characters: a longer word may break anywhere
 _BREAKS = re.compile(
     rf"[^\s\[]{{1,{_LONGEST_PIECE}}}?(?:(?<!\de)-|[=,/]|(?=[\s\[])|$)|\[?\S{{0,12}}|\s+"
 )
-_NUMBER = re.compile(r"≈?[-+−]?[\d.]+(e[-+]\d+)?( dB)?|")
+_NUMBER = re.compile(r"[≈≤]?[-+−]?[\d.]+(e[-+]\d+)?( dB|%)?|")
 
 
 def escape(text: str) -> str:
     """Text that pdfLaTeX prints as it is. A character that it lacks is named by its code."""
     escaped = "".join(map(_character, unicodedata.normalize("NFC", text)))
+    escaped = re.sub(r"([-'])(?=\1)", r"\1\\/", escaped)  # or a flag's -- would become a dash
     return escaped.replace(r"\|$$\infty", r"\|_\infty")
 
 

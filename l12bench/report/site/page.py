@@ -1,12 +1,16 @@
-"""index.html: one file, which needs no network. page.js draws its figures."""
+"""A report's pages as HTML, which needs no network. The scripts in web/ draw the figures."""
 
 import base64
 import io
+import json
 import math
+import re
+from collections.abc import Mapping, Sequence
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from jinja2 import Environment, FileSystemLoader
+from jinja2 import Environment, FileSystemLoader, Template
 from matplotlib.colors import to_hex
 from PIL import Image
 from plotly.offline import get_plotlyjs
@@ -27,23 +31,28 @@ from l12bench.report.exhibits.base import (
     solver_family,
     solver_styles,
 )
+from l12bench.report.site.addresses import Key, slug
 from l12bench.report.site.drawing import MOST_BANDS, RATES
-from l12bench.report.site.panels import PROBLEMS
+from l12bench.report.site.panels import Section
 from l12bench.scoring.labels import (
     HIGHLIGHT_MARK,
-    LAYOUT_MARK,
-    OWN_MARK,
-    TOLD_MARK,
-    TRUTH_MARK,
+    brief_marks,
     unmarked,
 )
 from l12bench.scoring.protocols import COMPARED, CONTINUATION_SOLVERS
 from l12bench.scoring.ranking import MEANINGS
 from l12bench.scoring.results import base_name
 from l12bench.scoring.titles import briefly
+from l12bench.scoring.verdicts import NOT_RECOVERED
 
 TITLE = "Sparse recovery benchmark"
-_FOLDER = Path(__file__).parent
+ASSETS = ("assets/report.css", "assets/report.js", "assets/plotly.js")
+_WEB = Path(__file__).parent / "web"
+_SOURCES = ("page.css", "page.js", "plots.js", "exports.js", "pair.js")
+_LINKED = {"Problem": "problem", "Track": "track"} | dict.fromkeys(
+    ("Solver", "Best rival", "First", "Best choice"), "solver"
+)  # the kind of page that the cells of a column name
+_WORD = re.compile(r"(?![-+−≈≤\d]).*[A-Za-z]{2}")
 _PROSE = 60  # characters in a cell, beyond which a table's lines become cards on a phone
 
 
@@ -54,43 +63,79 @@ def describe(exhibit: Exhibit) -> dict[str, Any]:
     return {"heading": heading, "caption": caption} | parts[type(exhibit)](exhibit)
 
 
-def render(sections: list[dict[str, Any]], title: str = TITLE, note: str = "") -> str:
-    environment = Environment(
-        loader=FileSystemLoader(_FOLDER), autoescape=True, trim_blocks=True, lstrip_blocks=True
+class Site(NamedTuple):
+    """What a page knows of the others."""
+
+    pages: Sequence[Section] = ()
+    addresses: Mapping[Key, str] = {}
+    manual: str = ""
+    citation: str = ""
+
+
+def assets() -> dict[str, str]:
+    """The files that the pages share."""
+    colours = {"best": BEST_COLOUR, "star": HIGHLIGHT_COLOURS[0], "failed": FAILED_COLOUR}
+    colours["rates"] = ", ".join(RATE_COLOURS)
+    variables = " ".join(f"--{name}: {value};" for name, value in colours.items())
+    constants = f"const RATE_COLOURS = {json.dumps(RATE_COLOURS)}, MOST_BANDS = {MOST_BANDS};"
+    style, *scripts = ((_WEB / name).read_text("utf-8") for name in _SOURCES)
+    texts = f":root {{ {variables} }}\n{style}", "\n".join([constants, *scripts]), get_plotlyjs()
+    return dict(zip(ASSETS, texts, strict=True))
+
+
+def render(
+    sections: list[dict[str, Any]], title: str = TITLE, note: str = "", site: Site | None = None
+) -> str:
+    """A page of described sections. Outside a site, it holds its own styles and scripts."""
+    first, known = sections[0], site or Site()
+    root = "" if first.get("kind") == "home" else "../"
+    views = (
+        view for each in sections for menu in each["topics"].values() for view in menu.values()
     )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    panels = [
-        panel
-        for section in sections
-        for views in section["topics"].values()
-        for view in views.values()
-        for panel in view
-    ]
+    panels = [panel for view in views for panel in view]
     names = solver_styles(name for panel in panels for name in panel["solvers"] if name)
     # One switch for a solver, at whatever parameters.
     families: dict[str, list[str]] = {}
     for solver in dict.fromkeys(map(base_name, names)):
         families.setdefault(solver_family(solver), []).append(solver)
-    return environment.get_template("index.html.j2").render(
+    is_pair = first.get("kind") == "pair"
+    held = {each["standing"] for each in (first["listing"]["rankings"] if is_pair else panels)}
+
+    def link(kind: str, track: str = "", name: str = "") -> str:
+        """Empty if there is no such page."""
+        address = known.addresses.get((kind, track, unmarked(name) if kind == "solver" else name))
+        return root + address if address else ""
+
+    is_relative = known.manual and not re.match(r"\w+:|/", known.manual)
+    return _template().render(
         title=title,
         note=note,
-        star=HIGHLIGHT_MARK,
         sections=sections,
-        standings={k: v for k, v in MEANINGS.items() if any(p["standing"] == k for p in panels)},
+        site=known,
+        root=root if site else "",
+        link=link,
+        manual=root * bool(is_relative) + known.manual,
+        inline=None if site else list(assets().values()),
+        standings={name: meaning for name, meaning in MEANINGS.items() if name in held},
         families=families,
-        papers={*COMPARED, *CONTINUATION_SOLVERS},
-        colours={
-            "rates": RATE_COLOURS,
-            "best": BEST_COLOUR,
-            "star": HIGHLIGHT_COLOURS[0],
-            "failed": FAILED_COLOUR,
-        },
-        most_bands=MOST_BANDS,
-        problems_title=PROBLEMS,
-        style=(_FOLDER / "page.css").read_text("utf-8"),
-        script=(_FOLDER / "page.js").read_text("utf-8"),
-        plotly=get_plotlyjs(),
+        has_plots=is_pair or any("figure" in panel or "diagram" in panel for panel in panels),
     )
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=FileSystemLoader(_WEB), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    environment.filters["slug"] = slug
+    environment.globals |= {
+        "star": HIGHLIGHT_MARK,
+        "papers": {*COMPARED, *CONTINUATION_SOLVERS},
+        "not_recovered": NOT_RECOVERED,
+        "marks": brief_marks,
+    }
+    return environment.get_template("page.html.j2")
 
 
 def _solver(label: str) -> str:
@@ -107,22 +152,28 @@ def _curve(curve: Curve, is_shown: bool = True) -> dict[str, Any]:
 def _figure(figure: Figure) -> dict[str, Any]:
     shown = {curve.solver for curve in figure.leading_curves()}
     curves = [_curve(curve, curve.solver in shown) for curve in figure.curves]
-    axes = {"xlabel": figure.xlabel, "ylabel": figure.ylabel, "scale": figure.scale}
+    axes: dict[str, Any] = {"xlabel": figure.xlabel, "ylabel": figure.ylabel, "scale": figure.scale}
+    axes |= {"range": figure.limits[1]}
     return {"figure": axes | {"curves": curves}, "solvers": [c.solver for c in figure.curves]}
 
 
 def _table(table: Table) -> dict[str, Any]:
-    shown = table.shown
-    solvers = shown["Solver"].map(_solver).tolist() if "Solver" in shown else [""] * len(shown)
-    words = [bool(cells.str.contains(r"[A-Za-z]{2}").mean() > 0.5) for _, cells in shown.items()]
-    wordy = [name for name, cells in shown.items() if cells.str.len().max() > _PROSE]
+    names, rows = list(table.shown), table.shown.to_numpy().tolist()
+    cells = {name: [str(row[k]) for row in rows] for k, name in enumerate(names)}
+    solvers = list(map(_solver, cells["Solver"])) if "Solver" in cells else [""] * len(rows)
+    wordy = [name for name in names if max(map(len, cells[name]), default=0) > _PROSE]
+
+    def kind(name: str) -> str:
+        if name in (*wordy, "Notes", "Problem"):
+            return "prose"
+        return (
+            "words" if 2 * sum(map(bool, map(_WORD.match, cells[name]))) > len(rows) else "number"
+        )
+
     return {
-        "columns": [
-            (name, "prose" if name in (*wordy, "Notes") else "words" if is_words else "number")
-            for name, is_words in zip(shown, words, strict=True)
-        ],
-        "rows": list(zip(solvers, shown.to_numpy().tolist(), strict=True)),
-        "cards": bool(wordy) and "Rank" not in shown,
+        "columns": [(name, kind(name), _LINKED.get(name)) for name in names],
+        "rows": list(zip(solvers, rows, strict=True)),
+        "cards": bool({*wordy} - {"Problem"}) and "Rank" not in names,
         "solvers": solvers,
     }
 
@@ -130,7 +181,7 @@ def _table(table: Table) -> dict[str, Any]:
 def _gallery(gallery: Gallery) -> dict[str, Any]:
     solvers = ["", *(_solver(caption.partition("\n")[0]) for caption, _ in gallery.pictures[1:])]
     pictures = [
-        (solver, caption, _data_url(grey))
+        (solver, caption, _data_url(grey), grey.shape[:2])
         for solver, (caption, grey) in zip(solvers, gallery.pictures, strict=True)
     ]
     return {"pictures": pictures, "solvers": solvers}
@@ -151,17 +202,14 @@ def _map(chart: Map) -> dict[str, Any]:
     ]
     qualities = {cell.quality for row in chart.rows for cell in row.cells}
     shades = {q: to_hex(RATES(float(q))) for q in qualities if not math.isnan(q)}
-    described: dict[str, Any] = {"columns": columns, "rows": chart.rows, "shades": shades}
-    labels = "".join(chart.solvers.values())
-    described |= {"marked": LAYOUT_MARK in labels, "has_ours": OWN_MARK in labels}
-    described |= {"has_told": TOLD_MARK in labels, "has_truth": TRUTH_MARK in labels}
-    described |= {"is_scored": chart.is_scored, "before": chart.before}
+    rows = list(zip(chart.choices.shown["Problem"], chart.rows, strict=True))
+    described = {"columns": columns, "rows": rows, "shades": shades, "is_scored": chart.is_scored}
     return {"map": described, "solvers": list(chart.solvers)}
 
 
 def _diagram(diagram: Diagram) -> dict[str, Any]:
     panels = [
-        (_solver(name), name, {"strips": strips, "limit": _curve(diagram.limit)})
+        (_solver(name), name, {"strips": strips, "limit": _curve(diagram.limit), "name": name})
         for name, strips in diagram.panels.items()
     ]
     return {"diagram": panels, "solvers": list(map(unmarked, diagram.panels))}

@@ -1,15 +1,14 @@
-"""The parts of a report: exhibits in panels, panels in menus, and menus in sections."""
+"""The parts of a report: exhibits in panels, panels in menus, and menus on pages."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from l12bench.report.exhibits import convergence, pairs, pictures, signals, tables, tradeoffs
+from l12bench.report.exhibits import pairs
 from l12bench.report.exhibits.base import Exhibit
-from l12bench.scoring import verdicts
-from l12bench.scoring.ranking import Standing, first_standing, standings
+from l12bench.scoring.ranking import Standing, standings
 from l12bench.scoring.results import Results
 
-PROBLEMS = "Problem by problem"
+PROBLEMS = "Problems"
 
 
 class Panel(NamedTuple):
@@ -21,16 +20,21 @@ class Panel(NamedTuple):
     formats: tuple[str, ...] = ("PDF", "PNG")  # of a figure; a table is CSV and LaTeX, or nothing
     stem: str = ""  # its files' name, where that must be short
     is_main: bool = False  # whether the LaTeX document shows it
+    track: str = ""  # whose problems it names, if not the page's
 
 
 Views = Mapping[str, list[Panel]]  # the entries of a menu
-Problems = dict[str, list[Panel]]  # the one menu that all maps link to
 
 
 class Section(NamedTuple):
+    """A page of the report."""
+
     title: str
     topics: dict[str, Views]
     note: str = ""
+    kind: str = "topic"  # or home, track, problem, problems, solver, solvers, pair, guide
+    track: str = ""  # or experiment, that it is about
+    listing: Any = None  # what a page of its kind shows besides exhibits
 
 
 class Focus(NamedTuple):
@@ -51,7 +55,7 @@ def in_each_standing(results: Results, panel: Callable[[Standing], Panel]) -> li
 
 
 def pair_views(standing: Standing, focus: Focus, prefix: str = "") -> Views:
-    """A view of two solvers, for each pair in focus."""
+    """A view of two solvers with files for a paper, for each pair in focus."""
     views = {}
     for pair in pairs.pairs(standing, *focus):
         about: dict[str, Any] = {"stem": f"{prefix} {pair.name}", "is_main": bool(focus.against)}
@@ -60,33 +64,3 @@ def pair_views(standing: Standing, focus: Focus, prefix: str = "") -> Views:
             Panel(pair.table(), **about),
         ]
     return views
-
-
-def problem_views(results: Results, with_files: bool = True) -> Views:
-    """Each problem's pictures, curves and ranks. Hundreds of problems go without files."""
-    first, galleries = first_standing(results), pictures.galleries(results)
-    with_curves = convergence.problems(results)
-    views = {}
-    for problem, name in first.titles.items():
-        shown = [Panel(galleries[name], formats=("PNG",), stem=name)] if name in galleries else []
-        for axis in convergence.AXES if problem in with_curves else ():
-            curves = convergence.figure(results, problem, convergence.ranked_metric(first), axis)
-            shown.append(Panel(curves, formats=("PDF",) if axis == "time" else (), stem=name))
-        signal = None if name in galleries or not with_files else signals.figure(first, problem)
-        if signal:
-            shown.insert(min(1, len(shown)), Panel(signal, formats=()))
-        shown += _ranks_on(results, problem)
-        views[name] = shown if with_files else [panel._replace(formats=()) for panel in shown]
-    return views
-
-
-def _ranks_on(results: Results, problem: str) -> list[Panel]:
-    def frontier(standing: Standing) -> Panel:
-        return Panel(tradeoffs.problem_frontier(standing, problem), formats=())
-
-    def board(standing: Standing) -> Panel:
-        words = "Best choice: {}. {}".format(*verdicts.verdict(standing, problem))
-        table = tables.problem_board(standing, problem)
-        return Panel(table, lead=words, stem=standing.titles[problem])
-
-    return in_each_standing(results, frontier) + in_each_standing(results, board)

@@ -21,7 +21,11 @@ def _inert(cell: Any) -> Any:
 
 
 def csv_text(data: pd.DataFrame) -> str:
-    return data.map(_inert).rename(columns=_inert).to_csv(index=False)
+    data = data.rename(columns=_inert)
+    for place, kind in enumerate(data.dtypes):
+        if not pd.api.types.is_numeric_dtype(kind):
+            data.isetitem(place, data.iloc[:, place].map(_inert))
+    return data.to_csv(index=False)
 
 
 def save_csv(table: Table, path: Path) -> None:

@@ -1,42 +1,23 @@
-"""The sections of a report on the suite: the overview, then each track."""
+"""The page of one of the suite's tracks."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 
-from l12bench.report.exhibits import convergence, pictures, profiles, suite, tables, tradeoffs
+from l12bench.report.exhibits import pictures, profiles, suite, tables, tradeoffs
 from l12bench.report.exhibits.base import Exhibit
 from l12bench.report.exhibits.overview import solver_map
-from l12bench.report.site.panels import (
-    Focus,
-    Panel,
-    Problems,
-    Section,
-    Views,
-    in_each_standing,
-    pair_views,
-    problem_views,
-)
-from l12bench.scoring import verdicts
+from l12bench.report.site.panels import Focus, Panel, Section, Views, in_each_standing, pair_views
+from l12bench.scoring import margins, verdicts
 from l12bench.scoring.costs import SOLVED
 from l12bench.scoring.experiments import Experiment
 from l12bench.scoring.ranking import Standing, first_standing
-from l12bench.scoring.tracks import COST, MINIMISING
+from l12bench.scoring.tracks import COST
 
 
-def track_sections(
-    tracks: Sequence[Experiment], focus: Focus, problems: Problems
-) -> Iterator[Section]:
-    """Each track also adds its views to `problems`."""
-    table = suite.overview(tracks, focus.highlight)
-    overview = Panel(table, stem="suite", is_main=True)
-    yield Section(table.title.partition("\n")[0], {"": {"": [overview]}})
-    for track in tracks:
-        yield Section(track.name.capitalize(), _topics(track, focus, len(problems)))
-        views = problem_views(track.results, with_files=False)
-        problems |= {f"{track.name}: {name}": panels for name, panels in views.items()}
+def track_page(track: Experiment, focus: Focus) -> Section:
+    return Section(track.name.capitalize(), _topics(track, focus), kind="track", track=track.name)
 
 
-def _topics(track: Experiment, focus: Focus, before: int) -> dict[str, Views]:
-    """`before` counts the problems of earlier tracks, since all share one menu."""
+def _topics(track: Experiment, focus: Focus) -> dict[str, Views]:
     name, results = track
     first = first_standing(results)
 
@@ -59,7 +40,7 @@ def _topics(track: Experiment, focus: Focus, before: int) -> dict[str, Views]:
     ]
     if first.entries["is_record"].any():
         opening.insert(0, Panel(profiles.new_records(first), stem=f"{name} records", is_main=True))
-    opening += each("leaderboard", tables.overall_board, verdicts.headline)
+    opening += each("leaderboard", tables.overall_board, _headline)
 
     def ends_of(solver: str) -> list[Panel]:
         def among(standing: Standing) -> Standing:  # a told solver is not in every standing
@@ -72,12 +53,6 @@ def _topics(track: Experiment, focus: Focus, before: int) -> dict[str, Views]:
         )
 
     chosen = suite.focus(first, focus.highlight) if len(first.overall) > 1 else []
-    views = convergence.views(results) if first.measure in MINIMISING else {}
-    curves = {
-        title: [Panel(figure, formats=("PDF",), stem=f"{name} {title}")]
-        for title, figure in views.items()
-        if title.endswith("time")
-    }
     galleries = {
         title: [Panel(gallery, formats=("PNG",), stem=f"{name} {title}")]
         for title, gallery in pictures.galleries(results).items()
@@ -85,14 +60,19 @@ def _topics(track: Experiment, focus: Focus, before: int) -> dict[str, Views]:
     failures = tables.failures(results)
     return {
         "": {"": opening},
+        "Reconstructions": galleries,
         "Other tolerances": by_gap,
         "Wins and losses": {solver: ends_of(solver) for solver in chosen},
         "Two solvers": pair_views(first, focus, name),
-        "F_tar minus its lowest value": curves,
-        "Reconstructions": galleries,
-        "Map": {"": each("map", lambda s: solver_map(s)._replace(before=before), is_main=False)},
+        "Map": {"": each("map", solver_map, is_main=False)},
         "Failures": {key: [Panel(t, stem=f"{name} failures")] for key, t in failures.items()},
     }
+
+
+def _headline(standing: Standing) -> str:
+    oracle = margins.oracle_error(standing.entries)
+    error = margins.error_text(standing.overall["score"].iloc[0] * oracle)
+    return verdicts.headline(standing) + f" The leader's RelErr is {error}." * bool(error)
 
 
 def _profiles(name: str, standing: Standing) -> dict[str, list[Panel]]:
