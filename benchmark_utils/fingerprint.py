@@ -1,6 +1,7 @@
 """Digests that put shared code and data files into benchopt's cache key."""
 
 import hashlib
+from contextlib import suppress
 from functools import lru_cache
 from importlib import metadata
 from pathlib import Path
@@ -59,9 +60,18 @@ def shared_sources() -> list[Path]:
     ]
 
 
+def _sources_digest() -> str:
+    """As `file_digest`, whose care for large files would take longer than reading these."""
+    digest = hashlib.sha256()
+    for path in shared_sources():
+        with suppress(OSError):
+            digest.update(hashlib.sha256(path.read_bytes()).digest())
+    return digest.hexdigest()[:10]
+
+
 def environment() -> str:
     """The shared code's digest and the libraries' versions, on one line."""
-    parts = [f"shared code {file_digest(*shared_sources())}"]
+    parts = [f"shared code {_sources_digest()}"]
     for library in _LIBRARIES:
         try:
             parts.append(f"{library} {metadata.version(library)}")

@@ -12,6 +12,7 @@ from benchmark_utils.naming import ReadableName
 from benchmark_utils.sampling import Budget
 from l12bench.algorithms.base import Penalised
 from l12bench.common.checks import InputError
+from l12bench.common.collector import collecting_once
 from l12bench.iteration import (
     Iterate,
     Problem,
@@ -189,7 +190,8 @@ class FromLibrary:
     def pre_run_hook(self, _: Any) -> None:
         # Not in `warm_up`, which benchopt calls once: the next A may be of another kind.
         self._ready = self.configured()
-        self._ready.warm_up_fully(self.given("A"))
+        with collecting_once():
+            self._ready.warm_up_fully(self.given("A"))
 
 
 class LibrarySolver(FromLibrary, IterativeSolver):

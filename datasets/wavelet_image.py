@@ -1,4 +1,5 @@
 import math
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,8 @@ from l12bench.problems.wavelets import WaveletBasis
 
 RANDOM_SENSING = {"dct": scrambled_dct, "fourier": random_k_space, "mask": random_pixels}
 FIXED_SENSING = ("radial", "blur", "ct", "mosaic")  # δ plays no part in these
+# Each solver and repetition draws the problem again, and shrinking a photograph is most of that.
+_shipped_image = lru_cache(maxsize=2, typed=True)(load_image)
 
 
 class Dataset(CheckedDataset):
@@ -76,7 +79,8 @@ class Dataset(CheckedDataset):
         colour = bool(self.colour) or self.sensing == "mosaic"
         if shape := parse_size(self.size):
             self._sizes((*shape, *[3] * colour))  # refuses before the image is resized
-        image = load_image(self.image, self.size, colour)
+        load = _shipped_image if self.image in SHIPPED_IMAGES else load_image
+        image = load(self.image, self.size, colour).copy("K")
         basis, (m, n) = WaveletBasis(image.shape), self._sizes(image.shape)
         rng = self.random_generator(m, n)
         if self.sensing == "gaussian":

@@ -8,12 +8,13 @@ MODULE = f"""
 import sys
 sys.path.insert(0, {str(ROOT)!r})
 import numba
-from l12bench.common.compiled import kernel
+from l12bench.common.compiled import has_saved_code, kernel
 
 @kernel(numba.float64)
 def triple(x):
     return 3 * x
 
+assert has_saved_code() != bool(triple.stats.cache_hits)
 print("=", triple(2.0), sum(triple.stats.cache_hits.values()))
 """
 

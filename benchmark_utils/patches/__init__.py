@@ -3,6 +3,7 @@
 
 def patch_benchopt() -> None:
     """Install those that any command needs. `page` waits until a dashboard is drawn."""
+    from benchmark_utils.patches.curves import store_curves_whole
     from benchmark_utils.patches.dispatch import send_runs_apart
     from benchmark_utils.patches.plots import replace_built_in_plots
     from benchmark_utils.patches.plugin_files import support_plugin_files
@@ -15,4 +16,5 @@ def patch_benchopt() -> None:
     support_plugin_files()
     shorten_bare_runs()
     remember_system_info()
+    store_curves_whole()
     replace_built_in_plots()

@@ -11,6 +11,7 @@ from typing import Any
 
 import click
 
+from benchmark_utils.first_run import compile_side_by_side, is_first_run
 from benchmark_utils.patches.base import patch
 from l12bench.common.checks import InputError
 from l12bench.running.functions.pointer import plugin_file
@@ -58,6 +59,8 @@ def _select_classes(
         if left_out:
             absent = ", ".join(plugin.name for plugin in left_out)
             print(f"To stay short, a bare run leaves out {absent}. `-s all` runs everything.")
+        if class_name == "Solver" and is_first_run():
+            compile_side_by_side(all_classes, self.benchmark_dir.resolve())
     selected = stock(self, all_classes, patterns, class_name, name_type, class_only)
     plugins = [entry if class_only else entry[0] for entry in selected]
     plugins = [plugin for plugin in plugins if hasattr(plugin, "_module_filename")]

@@ -11,6 +11,7 @@ import numpy as np
 from numba import config, njit
 from numba.core.serialize import dumps
 
+from l12bench.common.collector import collecting_once
 from l12bench.common.sealed import read_sealed, sealed
 
 # Reordering sums lets them vectorise; NaN and infinity keep their meaning.
@@ -18,6 +19,7 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"reassoc", "contract"},
     "error_model": "numpy",
     "nogil": True,
+    "no_cfunc_wrapper": True,  # no kernel is passed as a value, and each wrapper takes time
 }
 
 
@@ -39,6 +41,7 @@ def kernel(*argument_types: Any) -> Callable[[Any], Any]:
         except RuntimeError:  # no such folder: compile in each process
             compiled = njit(**_OPTIONS)(function)
         _guard(compiled._cache)
+        compiled.compile = collecting_once()(compiled.compile)
         if argument_types:
             compiled.compile(argument_types)
             compiled.disable_compile()
@@ -49,6 +52,12 @@ def kernel(*argument_types: Any) -> Callable[[Any], Any]:
 
 class _Notice:
     given = False
+    has_saved = False
+
+
+def has_saved_code() -> bool:
+    """Whether this process has compiled a kernel, and has put it into the cache."""
+    return _Notice.has_saved
 
 
 def _guard(cache: Any) -> None:
@@ -64,6 +73,7 @@ def _guard(cache: Any) -> None:
     def save_if_possible(*arguments: Any) -> None:
         with suppress(OSError, EOFError, pickle.UnpicklingError):  # or an index that we cannot mend
             save(*arguments)
+            _Notice.has_saved |= hasattr(cache, "_cache_file")
 
     cache.load_overload, cache.save_overload = load_or_announce, save_if_possible
     if hasattr(cache, "_cache_file"):  # not where no folder can be written

@@ -8,6 +8,7 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -63,9 +64,14 @@ def solver_name_of(path: Path) -> str | None:
 def _literal_name(path: Path, kind: str) -> str | None:
     """benchopt requires a plugin's name to be a literal."""
     try:
-        classes = [n for n in ast.parse(path.read_bytes()).body if isinstance(n, ast.ClassDef)]
+        return _name_in(path.read_bytes(), kind)
     except (SyntaxError, ValueError):
         return path.stem  # asking for it then shows the error
+
+
+@lru_cache(maxsize=256)
+def _name_in(text: bytes, kind: str) -> str | None:
+    classes = [n for n in ast.parse(text).body if isinstance(n, ast.ClassDef)]
     for node in (node for own in classes if own.name == kind for node in own.body):
         if isinstance(node, ast.Assign | ast.AnnAssign) and isinstance(node.value, ast.Constant):
             target = node.targets[0] if isinstance(node, ast.Assign) else node.target

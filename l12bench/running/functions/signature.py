@@ -11,7 +11,8 @@ from l12bench.running.errors import SolverError, explain
 from l12bench.running.told_truth import ASKING_NAMES, TOLD
 
 SUFFIXES = (".py", ".m", ".R", ".r")
-_parse = lru_cache(maxsize=32)(ast.parse)  # each mention of a solver's name reads its signature
+# Each mention of a solver's name reads the signature of every file in solvers/.
+_parse = lru_cache(maxsize=256)(ast.parse)
 _GIVEN = 3  # A, b and λ come first
 _FORMS = {
     ".py": "def {}(A, b, lmbd)",
