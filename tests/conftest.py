@@ -1,17 +1,25 @@
+import gc
 import re
+import subprocess
 from importlib.util import find_spec
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from forked import CAN_FORK, ForkedPython
 from helpers import benchopt_run, copy_benchmark, planted, select
 
+from l12bench.suite import supervisor
+
 OPTIONAL = re.compile(r"(?:pip install |No module named ')(celer|h5py|abess|fastsparsegams)\b")
+# skglm keeps no compiled code on disk, so each worker that meets it spends half a minute on it.
+USES_SKGLM = re.compile(r"skglm|group.lasso|mcp_and_omp", re.IGNORECASE)
 SLOW_FIXTURES = ("full_run", "sequential", "sources", "small_store", "stored_standings", "troubled")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Under pytest-xdist, tests that share a slow fixture go to one worker.
+    """Under pytest-xdist, tests that share a slow fixture or skglm's compilation go to one worker.
 
     The tutorials go first: at the end, the other worker would wait a minute for them.
     """
@@ -20,6 +28,13 @@ def pytest_collection_modifyitems(items):
         shared = [name for name in SLOW_FIXTURES if name in item.fixturenames]
         if shared:
             item.add_marker(pytest.mark.xdist_group(shared[0]))
+        elif USES_SKGLM.search(item.name):
+            item.add_marker(pytest.mark.xdist_group("skglm"))
+
+
+def pytest_collection_finish():
+    """The libraries and the tests last to the end, so no collection need walk through them."""
+    gc.freeze()
 
 
 @pytest.hookimpl(wrapper=True)
@@ -31,6 +46,16 @@ def pytest_runtest_call():
         if (named := OPTIONAL.search(str(error))) and find_spec(named[1]) is None:
             pytest.skip(f"the optional package {named[1]} is not installed")
         raise
+
+
+@pytest.fixture(scope="session", autouse=True)
+def forked_workers():
+    """The suite's workers start with their libraries loaded. The tutorials start real ones."""
+    with pytest.MonkeyPatch.context() as patch:
+        if CAN_FORK:
+            forking = SimpleNamespace(**vars(subprocess) | {"Popen": ForkedPython})
+            patch.setattr(supervisor, "subprocess", forking)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -4,12 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import cache
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import pytest
 from benchopt.results import read_results
+from forked import CAN_FORK, run_forked
 
 from benchmark_utils.solver_base import Problem
 from l12bench.inputs.data import check_data
@@ -71,8 +73,13 @@ def dataset(file, seed=0, **parameters):
     return instance
 
 
+@cache
+def _objective_class():
+    return import_file("objective", ROOT / "objective.py").Objective
+
+
 def objective(**parameters):
-    return import_file("objective", ROOT / "objective.py").Objective.get_instance(**parameters)
+    return _objective_class().get_instance(**parameters)
 
 
 def copy_benchmark(folder, solvers=None):
@@ -96,8 +103,16 @@ def environment(strict=True):
     return variables
 
 
-def command(*arguments, cwd, strict=True):
-    """Run a program that must succeed, and return all that it printed."""
+def command(*arguments, cwd, strict=True, fresh=False):
+    """Run a program that must succeed, and return all that it printed.
+
+    benchopt starts with its libraries loaded, unless it is to be `fresh`: see forked.py.
+    """
+    if arguments[0] == "benchopt" and CAN_FORK and not fresh:
+        script = shutil.which("benchopt", path=environment()["PATH"])
+        status, printed = run_forked(script, *arguments[1:], cwd=cwd, env=environment(strict))
+        assert status == 0, printed[-4000:]
+        return printed
     done = subprocess.run(
         list(map(str, arguments)),
         cwd=cwd,
@@ -126,10 +141,10 @@ def compiled(folder, name, *programs):
     return (folder / f"{name}.log").read_text("latin-1")
 
 
-def benchopt_run(benchmark, output, *arguments, plot=False, strict=True):
+def benchopt_run(benchmark, output, *arguments, plot=False, **how):
     """`benchopt run`: the result, and what it printed."""
     flags = ["--output", output, "--no-display" if plot else "--no-plot"]
-    log = command("benchopt", "run", benchmark, *flags, *arguments, cwd=benchmark, strict=strict)
+    log = command("benchopt", "run", benchmark, *flags, *arguments, cwd=benchmark, **how)
     return read_results(benchmark / "outputs" / f"{output}.parquet"), log
 
 

@@ -88,15 +88,15 @@ def test_the_cache_is_reused_until_code_or_data_changes(tmp_path):
     folder = copy_benchmark(tmp_path / "benchmark", ["fista"])
     A, b, _ = planted()
 
-    def run(name):
+    def run(name, **how):
         frame, _ = benchopt_run(
-            folder, name, "-d", "Files[path='./p.npz']", "-o", "L1-L2[max_iter=5]"
+            folder, name, "-d", "Files[path='./p.npz']", "-o", "L1-L2[max_iter=5]", **how
         )
         return frame["time"].tolist(), frame["objective_value"].iloc[-1]
 
     np.savez(folder / "p.npz", A=A, b=b)
     first = run("first")
-    assert run("again") == first
+    assert run("again", fresh=True) == first  # with another hash seed
     np.savez(folder / "p.npz", A=A, b=2 * b)
     assert run("new_data")[1] == pytest.approx(4 * first[1])
     shared = folder / "l12bench" / "scoring" / "metrics.py"

@@ -30,7 +30,7 @@ def sequential(lean_benchmark):
 
 
 def test_two_jobs_give_the_sequential_errors(lean_benchmark, sequential):
-    frame, _ = benchopt_run(lean_benchmark, "two_jobs", "--no-cache", "-j", 2, *SWEEP)
+    frame, _ = benchopt_run(lean_benchmark, "two_jobs", "--no-cache", "-j", 2, *SWEEP, fresh=True)
     pd.testing.assert_series_equal(errors(frame), sequential, rtol=1e-7)
 
 

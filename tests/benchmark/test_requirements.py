@@ -4,6 +4,7 @@ import ast
 import re
 import sys
 import tomllib
+from functools import cache
 
 import pytest
 from benchopt.benchmark import Benchmark
@@ -17,18 +18,29 @@ OWN = ("benchmark_utils", "l12bench")
 PLUGINS = sorted([*ROOT.glob("solvers/*.py"), *ROOT.glob("datasets/*.py")])
 
 
-def imported_packages(path, seen):
-    """Through the project's own modules. Only an algorithm's lazy imports happen in a run."""
-    tree = ast.parse(path.read_text("utf-8"))
+@cache
+def direct_imports(path):
+    """Other packages, and our own files. Only an algorithm's lazy imports happen in a run."""
+    tree, packages, files = ast.parse(path.read_text("utf-8")), set(), set()
     for node in ast.walk(tree) if "algorithms" in path.parts else tree.body:
         for module in modules_of(node):
             top, source = module.partition(".")[0], ROOT.joinpath(*module.split("."))
             source = source / "__init__.py" if source.is_dir() else source.with_suffix(".py")
             if top not in (*OWN, *sys.stdlib_module_names, "benchopt"):
-                yield PACKAGE_OF.get(top, top)
-            elif top in OWN and module not in seen and source.is_file():
-                seen.add(module)
-                yield from imported_packages(source, seen)
+                packages.add(PACKAGE_OF.get(top, top))
+            elif top in OWN and source.is_file():
+                files.add(source)
+    return packages, files
+
+
+def imported_packages(path, seen):
+    """Through the project's own modules."""
+    packages, files = direct_imports(path)
+    yield from packages
+    for source in files:
+        if source not in seen:
+            seen.add(source)
+            yield from imported_packages(source, seen)
 
 
 def modules_of(node):

@@ -5,7 +5,6 @@ import gzip
 import io
 import lzma
 import re
-import subprocess
 import sys
 import tracemalloc
 import zipfile
@@ -13,6 +12,7 @@ import zipfile
 import numpy as np
 import openpyxl
 import pytest
+from forked import run_forked
 from helpers import ROOT
 
 from l12bench.common.checks import MEMORY_VARIABLE, InputError
@@ -91,14 +91,9 @@ HUGE = {
 def test_a_file_past_the_limits_is_refused_under_caps(name, tmp_path):
     make, message = HUGE[name]
     (tmp_path / name).write_bytes(make())
-    done = subprocess.run(
-        [sys.executable, "-c", UNDER_CAPS, name],
-        cwd=tmp_path,
-        env={"PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1"},
-        capture_output=True,
-        text=True,
-    )
-    assert re.match(f"{name}.*{message}", done.stdout), done.stderr
+    variables = {"PYTHONPATH": str(ROOT)}
+    _, printed = run_forked("-c", UNDER_CAPS, name, cwd=tmp_path, env=variables)
+    assert re.match(f"{name}.*{message}", printed), printed
 
 
 def test_the_memory_limit_raises_the_others(tmp_path, monkeypatch):

@@ -1,6 +1,7 @@
 """The supervised runs: the same results as benchopt's, time limits, crashes, and resuming."""
 
 import io
+import subprocess
 from contextlib import nullcontext
 
 import numpy as np
@@ -144,7 +145,7 @@ def test_a_crash_or_a_hang_costs_one_problem(tmp_path):
     assert (marked["score"] == marked["ceiling"]).sum() == 3
 
 
-def test_finished_runs_are_kept_until_the_solver_changes(tmp_path):
+def test_finished_runs_are_kept_until_the_solver_changes(tmp_path, monkeypatch):
     calls = tmp_path / "calls"
     source = pursuit_file(tmp_path, fault=f"open({str(calls)!r}, 'a').write('.')")
     solvers = [str(plugin_file(source, tmp_path / "plugins"))]
@@ -155,7 +156,10 @@ def test_finished_runs_are_kept_until_the_solver_changes(tmp_path):
         assert len(run_job(Job(config, **options), "test").rows) == draws
         return len(calls.read_text())
 
-    assert [calls_in(1), calls_in(3), calls_in(3, resume=False)] == [1, 2, 3]
+    with monkeypatch.context() as patch:  # a real start, with another hash seed than the others
+        patch.setattr(supervisor, "subprocess", subprocess)
+        assert calls_in(1) == 1
+    assert [calls_in(3), calls_in(3, resume=False)] == [2, 3]
     source.write_text(source.read_text().replace("k=2", "k=3"))
     assert calls_in(3) == 3
 
