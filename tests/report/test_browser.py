@@ -30,6 +30,8 @@ from l12bench.scoring.ranking import standings
 from l12bench.scoring.results import Results
 from l12bench.scoring.summaries import wilson_interval
 
+pytestmark = pytest.mark.xdist_group("browser")  # so that each page is built once
+
 CONFIG = yaml.safe_load((ROOT / "config.yml").read_text("utf-8"))
 VIEWS = CONFIG["plot_configs"]
 

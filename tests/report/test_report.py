@@ -226,3 +226,10 @@ def test_every_solver_has_a_switch_however_its_family_is_scattered(tmp_path, no_
     assert report(tmp_path / "result.parquet", tmp_path / "site") == 0
     text = (tmp_path / "site/pages/track-result.html").read_text("utf-8")
     assert set(names) <= set(re.findall(r'type="checkbox" value="([^"]*)"', text))
+
+
+def test_a_grid_has_no_problem_pages_and_so_no_search(tmp_path, no_drawing):
+    runs = [curve("OMP", [1, 0.1], m=m, s=s, sigma=0) for m in (8, 9, 10) for s in (1, 2, 3)]
+    folder.write_report_of(frame(*runs), tmp_path, folder.Heading())
+    assert (tmp_path / "pages/phase-diagram.html").is_file()
+    assert not list(tmp_path.glob("pages/problem*")) and "<form" not in pages_of(tmp_path)

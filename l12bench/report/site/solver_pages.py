@@ -8,7 +8,7 @@ from l12bench.report.exhibits.base import OTHER_FAMILY, points, solver_family, s
 from l12bench.report.exhibits.lines import every_line
 from l12bench.report.site.panels import Focus, Panel, Section
 from l12bench.running.catalog import SOLVERS
-from l12bench.scoring import significance
+from l12bench.scoring import official, significance
 from l12bench.scoring.experiments import Experiment
 from l12bench.scoring.labels import HIGHLIGHT_MARK, marks_note
 from l12bench.scoring.ranking import Standing, first_standing, standings
@@ -88,9 +88,10 @@ def _ranking(standing: Standing) -> dict[str, Any]:
             "text": own["text"].fillna("skipped").tolist(),
             "beats": [behind for ahead, behind in clear if ahead == name],
         }
+    warning = f"{official.DEVELOPMENT_NOTE} " * official.is_development(standing.entries)
     return {
         "standing": standing.name,
-        "caption": pairs.rules_of_a_pair(standing) + marks_note(standing.entries),
+        "caption": warning + pairs.rules_of_a_pair(standing) + marks_note(standing.entries),
         "tie": pairs.tie_of(standing),
         "problems": titles,
         "solvers": solvers,

@@ -7,6 +7,7 @@ const asLines = (lines) => lines.map(asText).join("<br>");
 
 // A spreadsheet runs a text that starts like a formula, unless an apostrophe leads.
 function csvAddress(rows) {
+  if (document.title.includes("Development draws: ")) rows = rows.map((row, k) => [...row, k ? "True" : "development_draws"]);
   const quoted = (text) => `"${text.replace(/^(?= *[=+\-@\t\r])/, "'").replaceAll('"', '""')}"`;
   const cell = (value) => (typeof value === "string" ? quoted(value) : Number.isFinite(value) ? value : "");
   return `data:text/csv;charset=utf-8,${encodeURIComponent(rows.map((row) => `${row.map(cell)}\n`).join(""))}`;
