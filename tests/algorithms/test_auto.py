@@ -17,8 +17,9 @@ from sklearn.linear_model import LassoCV
 from l12bench import InputError, ReliabilityWarning, recover, recover_image
 from l12bench.algorithms.auto import proposers, scorer
 from l12bench.algorithms.auto.fit import Fit
+from l12bench.algorithms.auto.measurements import Measurements, Options
 from l12bench.algorithms.auto.search import stepwise
-from l12bench.algorithms.auto.standard_form import Faults, Measurements, Options, StandardForm
+from l12bench.algorithms.auto.standard_form import StandardForm
 from l12bench.operators import as_sensing
 
 pytestmark = pytest.mark.filterwarnings("error::l12bench.ReliabilityWarning")
@@ -203,7 +204,7 @@ def test_a_large_sparse_matrix_is_not_written_out():
 
 def standard_form(A, b):
     given = Measurements(as_sensing(np.asfortranarray(A)), b[:, None], Options(False, False))
-    return StandardForm(given, Faults())
+    return StandardForm(given)
 
 
 @pytest.mark.parametrize("is_complex", [False, True])

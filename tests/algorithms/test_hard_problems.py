@@ -10,8 +10,9 @@ from sklearn.linear_model import Lasso
 
 from l12bench import recover
 from l12bench.algorithms.auto.fit import Fit
+from l12bench.algorithms.auto.measurements import Measurements, Options
 from l12bench.algorithms.auto.search import crossed
-from l12bench.algorithms.auto.standard_form import Faults, Measurements, Options, StandardForm
+from l12bench.algorithms.auto.standard_form import StandardForm
 from l12bench.algorithms.proximal import lasso_path
 from l12bench.model.mixture import Mixture
 from l12bench.operators import as_sensing
@@ -116,7 +117,7 @@ def test_the_banded_factor_agrees_with_a_dense_inverse(phase):
 def test_two_fits_that_err_in_different_places_cross_to_the_truth():
     A, support = as_sensing(banded_convolution_matrix(2000, "ricker", 3)), np.arange(50, 2000, 100)
     b = A.dot(A.embed(support, np.ones(20))) + 1e-3 * np.random.default_rng(0).standard_normal(2000)
-    form = StandardForm(Measurements(A, b[:, None], Options()), Faults())
+    form = StandardForm(Measurements(A, b[:, None], Options()))
     one, other = (Fit(form, support + (np.arange(20) == place)) for place in (2, 11))
     assert crossed(one, other).support.tolist() == support.tolist()
 

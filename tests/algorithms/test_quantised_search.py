@@ -3,7 +3,6 @@
 import os
 import sys
 import tracemalloc
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -11,7 +10,6 @@ import pytest
 from helpers import ROOT, command, planted, rel_err
 
 from l12bench import InputError, recover
-from l12bench.algorithms.auto import quantised_refit
 from l12bench.inputs.data import check_data
 from l12bench.operators import as_sensing
 from l12bench.operators.quantised import quantised
@@ -213,24 +211,12 @@ FAULTS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore::l12bench.ReliabilityWarning")
 @pytest.mark.parametrize("fault", FAULTS)
-def test_the_compiled_end_answers_as_the_general_search_and_check_do(fault, monkeypatch):
-    answers, answer = [], quantised_refit._answer
-
-    def withheld(*arguments):
-        answers[-1] = answer(*arguments)
-
-    monkeypatch.setattr(quantised_refit, "_answer", withheld)
-    for seed in range(12):
-        answers.append(None)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            general = recover(*FAULTS[fault](*easy(seed)[1:]))
-        if compiled := answers[-1]:
-            assert not (general.doubts or general.intercept or general.outliers.size)
-            np.testing.assert_allclose(compiled.x, general.x, atol=1e-12)
-            for name in ("noise", "estimated_error", "uncertainty", "probability"):
-                ours = getattr(compiled.findings, name)
-                np.testing.assert_allclose(ours, getattr(general, name), rtol=1e-3, atol=1e-9)
-    count = sum(map(bool, answers))
-    assert count >= 9 if fault in ("none", "no noise") else count < 12
+def test_the_copy_leads_to_the_answer_that_is_found_without_it(fault, monkeypatch):
+    problems = [FAULTS[fault](*easy(seed)[1:]) for seed in range(3)]
+    coded = [recover(A, b) for A, b in problems]
+    monkeypatch.setattr("l12bench.operators.unit_columns._QUANTISED_ENTRIES", np.inf)
+    for ours, plain in zip(coded, (recover(A, b) for A, b in problems), strict=True):
+        assert rel_err(ours.x, plain.x) < plain.estimated_error + 1e-12
+        assert ours.noise == pytest.approx(plain.noise, rel=0.05, abs=1e-12)

@@ -13,9 +13,10 @@ from sklearn.linear_model import BayesianRidge
 
 from l12bench import InputError, ReliabilityWarning, recover
 from l12bench.algorithms.auto.doubts import holds_tones
+from l12bench.algorithms.auto.measurements import Measurements, Options
 from l12bench.algorithms.auto.proposers import least_squares, ridge
 from l12bench.algorithms.auto.scorer import score
-from l12bench.algorithms.auto.standard_form import Faults, Measurements, Options, StandardForm
+from l12bench.algorithms.auto.standard_form import StandardForm
 from l12bench.cli import main
 from l12bench.operators import as_sensing, fitting
 from l12bench.problems.matrices import correlated_matrix
@@ -175,7 +176,7 @@ def test_a_table_sorted_by_b_has_no_drift(seed):
 def test_the_score_of_least_squares_is_exact_leave_one_out():
     rng = np.random.default_rng(0)
     A, b = rng.lognormal(0, 2, (30, 6)), rng.standard_normal(30)
-    form = StandardForm(Measurements(as_sensing(A), b[:, None], Options()), Faults())
+    form = StandardForm(Measurements(as_sensing(A), b[:, None], Options()))
     rest = [np.arange(30) != i for i in range(30)]
     errors = [(A @ np.linalg.lstsq(A[kept], b[kept])[0] - b)[~kept][0] for kept in rest]
     expected = np.log(np.sum(np.square(errors)) / 30**2)
@@ -190,7 +191,7 @@ def test_ridge_is_at_the_weight_with_the_most_evidence():
     peer = BayesianRidge(
         tol=1e-9, alpha_1=0, alpha_2=0, lambda_1=0, lambda_2=0, fit_intercept=False
     )
-    form = StandardForm(Measurements(as_sensing(A), b[:, None], Options()), Faults())
+    form = StandardForm(Measurements(as_sensing(A), b[:, None], Options()))
     assert rel_err(ridge(form).x[:, 0], peer.fit(A, b).coef_) < 0.01
 
 

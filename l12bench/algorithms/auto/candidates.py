@@ -1,14 +1,13 @@
 """The proposals for one standard form. Each also starts a search, and then a chain."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from l12bench.algorithms.auto import proposers, scorer
+from l12bench.algorithms.auto import diagnostics, proposers, scorer
 from l12bench.algorithms.auto.fit import Fit
 from l12bench.algorithms.auto.sampler import Chain, can_resolve, can_sample
-from l12bench.algorithms.auto.scorer import Proposal
+from l12bench.algorithms.auto.scorer import Outcome, Proposal
 from l12bench.algorithms.auto.search import crossed, stepwise
 from l12bench.algorithms.auto.standard_form import StandardForm
 from l12bench.common.progress import has_time
@@ -22,19 +21,6 @@ _LOCAL_CHAINS = 3  # the budget where a chain costs in proportion to its nonzero
 _RIVAL = 8.0  # log evidence: supports of one chain differ by this much, and a tenth a column
 
 
-class Outcome(NamedTuple):
-    """The support with the most evidence, the answer, and the posterior over supports."""
-
-    fit: Fit
-    answer: Proposal
-    posterior: Proposal
-    final: bool = True
-
-    @classmethod
-    def of(cls, fit: Fit, final: bool = True) -> "Outcome":
-        return cls(fit, proposal := scorer.of_fit(fit), proposal, final)
-
-
 class Candidates:
     """Keeps the best fit that any method has led to, and what each has proposed."""
 
@@ -42,9 +28,10 @@ class Candidates:
         self.best, self.form, self.rng = start, start.form, np.random.default_rng(0)
         self.proposals: dict[Callable[[StandardForm], Proposal | None], Proposal] = {}
         self.chains: list[tuple[float, Proposal]] = []  # with the evidence of where each ended
-        self.is_over = start.is_accepted(rank_is_known=True)
+        self.is_over = diagnostics.is_accepted(start, rank_is_known=True)
+        self.is_coherent = not self.is_over and diagnostics.is_coherent(start)
         # Whether the support falls into clusters, so that each chain mends places of the last one.
-        self.is_local = not self.is_over and start.is_coherent and bool(crossed(start, start))
+        self.is_local = self.is_coherent and bool(crossed(start, start))
 
     def run(self) -> Iterator[Outcome]:
         """Cheapest first, until a fit is accepted or two methods agree. None is the search."""
@@ -56,7 +43,7 @@ class Candidates:
         is_hinted = shows_runs(first.support, self.form.n)
         bayesian.insert(1 if is_hinted else len(bayesian), proposers.vamp_in_runs)
         # Where message passing's theory holds it is the quickest. Elsewhere it seldom settles.
-        is_hard = first.is_coherent or (form.is_slow_to_factorise and form.has_alike_columns)
+        is_hard = self.is_coherent or (form.is_slow_to_factorise and form.has_alike_columns)
         order = general + bayesian if is_hard else bayesian + general
         budget = _SAMPLED_NONZEROS
         if self.is_local:
@@ -71,19 +58,19 @@ class Candidates:
                     continue
                 self.proposals |= {} if proposer in leads else {proposer: proposal}
                 start = self._offer(Fit(self.form, proposal.strongest(self.form), proposal.x))
-                if 2 * proposal.freedom > self.form.rows and not first.is_coherent:
+                if 2 * proposal.freedom > self.form.rows and not self.is_coherent:
                     continue  # near the limit of recovery, a chain is slow and seldom helps
             if not self.is_over and has_time("sampling") and can_sample(start):
                 self._sample(start)
                 sampled += start.count
-            yield Outcome.of(self.best, final=False)
+            yield Outcome.of(self.best)
 
     def _offer(self, start: Fit) -> Fit:
         """Search from here, keep the end if it is the best so far, and return it."""
         end = stepwise(start)
         for fit in (end, crossed(self.best, end)):
             if fit and fit.evidence > self.best.evidence + 1e-6:
-                self.best, self.is_over = fit, fit.is_accepted(rank_is_known=True)
+                self.best, self.is_over = fit, diagnostics.is_accepted(fit, rank_is_known=True)
         return end
 
     def _is_rival(self, evidence: float) -> bool:
@@ -117,7 +104,8 @@ class Candidates:
 
     def _needs_no_second_opinion(self) -> bool:
         """On a large A, any other method would take several times as long as a chain has."""
-        return bool(self.chains) and self.form.is_slow_to_factorise and self.best.is_plainly_sparse
+        is_slow = bool(self.chains) and self.form.is_slow_to_factorise
+        return is_slow and diagnostics.is_plainly_sparse(self.best)
 
     def outcome(self) -> Outcome:
         """The scorer's answer. Unless x is clearly sparse, dense priors take part as well."""
@@ -136,11 +124,7 @@ class Candidates:
             if lasso in proposals:
                 proposals[lasso] = scorer.borne_out(form, proposals[lasso], doubted)[0]
         others = [proposers.zero(form), *proposals.values()]
-        chains = [
-            (end, mean)
-            for end, mean in self.chains
-            if self._is_rival(end) and mean.freedom < form.rows
-        ]
+        chains = [c for c in self.chains if self._is_rival(c[0]) and c[1].freedom < form.rows]
         if self.is_local:  # earlier ones still have the mistakes that were mended since
             chains = [chain for chain in chains if chain[0] > chains[-1][0] - _RIVAL]
         if chains and can_resolve(fit):
@@ -149,10 +133,9 @@ class Candidates:
             sparse = [scorer.of_fit(fit), *(one for one in others if one.probability is not None)]
             posterior = min(sparse, key=lambda one: scorer.score(form, one))
             # Least squares flatters itself once it fills half the rows.
-            is_sound = posterior is sparse[0] and (
-                2 * fit.count < form.rows or fit.is_well_above_noise
-            )
-        favoured = [posterior] * (is_sound and not fit.has_blind_spot)
+            is_sound = 2 * fit.count < form.rows or fit.is_well_above_noise
+            is_sound &= posterior is sparse[0]
+        favoured = [posterior] * (is_sound and not diagnostics.has_blind_spot(fit))
         return Outcome(fit, scorer.best_answer(fit, favoured, others), posterior)
 
     def _pooled(self, chains: list[tuple[float, Proposal]]) -> Proposal:

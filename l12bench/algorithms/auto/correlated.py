@@ -7,19 +7,18 @@ import numpy as np
 from scipy.special import expit, logit
 
 from l12bench.algorithms.auto import doubts
-from l12bench.algorithms.auto.candidates import Outcome
-from l12bench.algorithms.auto.diagnostics import least_correlation
+from l12bench.algorithms.auto.diagnostics import is_accepted, least_correlation
 from l12bench.algorithms.auto.fit import Fit
-from l12bench.algorithms.auto.observed import Observed, Read, Reading
+from l12bench.algorithms.auto.scorer import Outcome
 from l12bench.algorithms.auto.search import search
 from l12bench.algorithms.auto.standard_form import Faults, StandardForm
-from l12bench.algorithms.auto.strategy import Start, outcomes, until_final
+from l12bench.algorithms.auto.strategy import Start, solve
 from l12bench.common.progress import has_time
 from l12bench.linalg import NO_COLUMNS, Array, neighbour_correlation
 from l12bench.model.evidence import ODDS_AGAINST, slab_of
 from l12bench.model.likelihoods.autoregression import Autoregression
 
-_MOST_FILTERS = 6  # each is fitted to the residual that the one before has left
+_MOST_FILTERS = 7  # each is fitted to the residual that the one before has left
 _DRIFTS = (0.9, 0.99)  # first guesses, since a fit to drifting noise hides the drift
 _SMOOTH = 0.8  # the correlation between neighbouring entries of a column that can mimic a drift
 _HOPELESS = 20.0  # log evidence: a filter this far behind white noise is not refined
@@ -27,7 +26,7 @@ _HOPELESS = 20.0  # log evidence: a filter this far behind white noise is not re
 
 def shows_correlation(outcome: Outcome) -> bool:
     fit, is_crowded = outcome.fit, 10 * outcome.fit.count > outcome.fit.form.rows
-    # Each of some twenty searches would be.
+    # Fitting a filter takes some twenty searches, which is too many if each of them is iterative.
     is_slow = 10 * outcome.answer.freedom > fit.form.rows and not fit.is_factorised and fit.count
     if fit.leaves_only_rounding or not fit.spare or fit.form.given.dependent or is_slow:
         return False
@@ -35,33 +34,48 @@ def shows_correlation(outcome: Outcome) -> bool:
         return True
     # The fit may have taken it in: by a run of frequencies, or by many smooth columns.
     is_crowded &= fit.form.A.can_factorise_often
-    if is_crowded and not fit.is_accepted() and doubts.smoothness(fit) > _SMOOTH:
+    if is_crowded and not is_accepted(fit) and doubts.smoothness(fit) > _SMOOTH:
         return True
     return doubts.leaks_between_tones(fit, False) or doubts.excess_of_correlated_noise(fit) > 1
 
 
-def as_correlated(observed: Observed, white: Read) -> Generator[Read, None, Read | None]:
+def as_correlated(white: Outcome) -> Generator[Outcome, None, Outcome | None]:
     """Fit a filter and a support in turn. If they have more evidence, solve with that filter."""
-    outliers, plain = white[1].set_aside(white[0].fit.form), white[0].fit
-    rows = np.setdiff1d(observed.counted(), outliers)
-    filters = _Filters(observed, rows, plain)
-    firsts = filters.fitted_to(plain), *(Autoregression((drift,)) for drift in _DRIFTS)
-    is_forced = observed.options.correlated
-    needed = (
-        -math.inf if is_forced else filters.searched(Autoregression(()), plain)[0] + ODDS_AGAINST
-    )
-    tries = [filters.settled(first, needed - _HOPELESS) for first in firsts if has_time()]
-    evidence, fit, reading = max(
-        tries, key=lambda each: each[0], default=(-math.inf, plain, white[1])
-    )
-    if evidence <= needed:
+    observed, plain, is_forced = white.observed, white.fit, white.observed.options.correlated
+    rows = np.setdiff1d(observed.rows, white.aside)
+
+    def fitted_to(fit: Fit) -> Autoregression:
+        misfit = observed.scales[:, None] * observed.misfit(fit.form, fit.x)
+        return Autoregression.fitted(misfit[rows])
+
+    def searched(noise: Autoregression, start: Fit) -> tuple[float, Fit]:
+        """The evidence of the observed rows, and the fit that has it."""
+        whitener = noise.whitener(*np.bincount(rows // len(observed.problem.b)))
+        given = observed.read(rows, whitener)._replace(filter=noise, outliers=white.aside)
+        form = StandardForm(given, Faults(start.form.faults.offset))
+        x = start.x * (form.norms / start.form.norms)[:, None]
+        starts = Fit(form, start.support, x), Fit(form, NO_COLUMNS)
+        fit = max(map(search, starts), key=lambda each: each.evidence)
+        stretch = 2 * form.weight * np.log(whitener.diagonal()).sum()
+        return fit.evidence + stretch - len(noise.partial) * math.log(len(rows)) / 2, fit
+
+    needed = -math.inf if is_forced else searched(Autoregression(()), plain)[0] + ODDS_AGAINST
+    best = needed, plain
+    for first in (fitted_to(plain), *(Autoregression((drift,)) for drift in _DRIFTS)):
+        noise, before, fit = first, -math.inf, plain
+        for _ in range(_MOST_FILTERS if has_time() else 0):
+            evidence, fit = searched(noise, fit)
+            best = (evidence, fit) if evidence > best[0] else best
+            if evidence < max(before + 1, needed - _HOPELESS) or not has_time():
+                break
+            noise, before = fitted_to(fit), evidence
+    if best[1] is plain:
         return None
-    reading = reading._replace(outliers=outliers)
-    outcome = yield from until_final(outcomes(reading.given, Start(fit.support)), reading)
+    outcome = yield from solve(best[1].form.given, Start(best[1].support))
     # What no autoregression whitens is a fault of the model, which the plain fit shows better.
     if doubts.excess_of_correlated_noise(outcome.fit) > 1 and not is_forced:
         return None
-    return _with_masked_entries(outcome, plain.form.norms), reading
+    return _with_masked_entries(outcome, plain.form.norms)
 
 
 def _with_masked_entries(outcome: Outcome, own_norms: Array) -> Outcome:
@@ -77,38 +91,3 @@ def _with_masked_entries(outcome: Outcome, own_norms: Array) -> Outcome:
     missed = chance * shrink * (shrink * fit.gain / form.weight + 1) * fit.noise / fit.free
     missed[fit.support] = 0
     return outcome._replace(answer=answer._replace(variance=np.maximum(answer.variance, missed)))
-
-
-class _Filters:
-    """Searches on these rows under one autoregression after another."""
-
-    def __init__(self, observed: Observed, rows: Array, plain: Fit) -> None:
-        self.observed, self.rows, self.plain = observed, rows, plain
-        self.weighting, self.unit = observed.weighting(rows)
-
-    def fitted_to(self, fit: Fit) -> Autoregression:
-        residual = self.weighting @ self.observed.misfit(fit.form, fit.x)
-        return Autoregression.fitted(residual)
-
-    def searched(self, noise: Autoregression, start: Fit) -> tuple[float, Fit, Reading]:
-        """The evidence of the observed rows, with the fit and the reading that have it."""
-        whitener = self.observed.whitener(noise, self.rows)
-        reading = self.observed.mixed(whitener @ self.weighting, self.rows, self.unit)
-        form = StandardForm(reading.given, Faults(start.form.faults.offset))
-        x = start.x * (form.norms / start.form.norms)[:, None]
-        starts = Fit(form, start.support, x), Fit(form, NO_COLUMNS)
-        fit = max(map(search, starts), key=lambda each: each.evidence)
-        stretch = 2 * form.weight * np.log(whitener.diagonal()).sum()
-        evidence = fit.evidence + stretch - len(noise.partial) * math.log(len(self.rows)) / 2
-        return evidence, fit, reading._replace(filter=noise)
-
-    def settled(self, noise: Autoregression, least: float) -> tuple[float, Fit, Reading]:
-        best = self.searched(noise, self.plain)
-        for _ in range(_MOST_FILTERS):
-            if best[0] < least or not has_time():
-                break
-            before, latest = best[0], self.searched(self.fitted_to(best[1]), best[1])
-            best = latest if latest[0] > before else best
-            if latest[0] < before + 1:
-                break
-        return best

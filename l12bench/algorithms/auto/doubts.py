@@ -2,23 +2,19 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from l12bench.algorithms.auto.candidates import Outcome
-from l12bench.algorithms.auto.diagnostics import (
-    DOUBTFUL_ERROR,
-    HARMFUL,
-    least_correlation,
-    most_unevenness,
-    unevenness,
-)
+from l12bench.algorithms.auto import diagnostics
+from l12bench.algorithms.auto.diagnostics import DOUBTFUL_ERROR
 from l12bench.algorithms.auto.fit import Fit
+from l12bench.algorithms.auto.measurements import Measurements, Options
+from l12bench.algorithms.auto.scorer import Outcome
 from l12bench.algorithms.auto.search import stepwise
-from l12bench.algorithms.auto.standard_form import Faults, Measurements, Options, StandardForm
+from l12bench.algorithms.auto.standard_form import StandardForm
 from l12bench.linalg import NO_COLUMNS, Array, mean_squares, neighbour_correlation, norm
 from l12bench.model.evidence import ODDS_AGAINST, slab_of
+from l12bench.model.likelihoods.intervals import clipped_levels
 from l12bench.model.patterns import shows_runs
 from l12bench.operators import Sensing
 from l12bench.operators.adjusted import centred
@@ -30,58 +26,49 @@ _FILL_THE_GAP = "If there is a long gap in the samples, measure inside it"
 _TWINS = 0.9  # the share of an unused column in the support's span, as under a blur of 2 samples
 
 
-def doubts_of(
-    outcome: Outcome, error: float, excess: float, is_drifting: bool, objection: str
-) -> Iterator[str]:
-    """`error` is the estimate of RelErr, and `excess` what correlated noise has added to it.
-
-    `is_drifting` says that the form's rows were filtered, to allow for such noise.
-    An `objection` to the likelihood accounts for all that is odd in the residual.
-    """
-    fit, answer, form = outcome.fit, outcome.answer, outcome.fit.form
+def doubts_of(outcome: Outcome, error: float, excess: float) -> Iterator[str]:
+    """`error` is the estimate of RelErr, and `excess` what correlated noise has added to it."""
+    fit, answer, form, objection = outcome.fit, outcome.answer, outcome.form, outcome.objection
     if objection:
         yield objection
-    explained = (
-        norm(form.A.dot_each(answer.x)) ** 2 / form.b.shape[1] if not fit.count else math.inf
-    )
-    is_chance = explained <= answer.noise * (2 * answer.freedom + _CHANCE)
-    if is_chance and not fit.x.any() and error > DOUBTFUL_ERROR:
-        yield (
-            "no column of A explains b better than noise would, so x is close to 0. Check "
-            "that b belongs to A and that x is sparse; if it is, take more measurements."
-        )
-    elif not fit.spare and answer.x is fit.x:
+    if not (fit.count or fit.x.any()) and error > DOUBTFUL_ERROR:
+        explained = mean_squares(form.A.dot_each(answer.x)).sum()
+        if explained <= answer.noise * (2 * answer.freedom + _CHANCE):
+            yield (
+                "no column of A explains b better than noise would, so x is close to 0. Check "
+                "that b belongs to A and that x is sparse; if it is, take more measurements."
+            )
+            return
+    if not fit.spare and answer.x is fit.x:
         cause = f"the fit uses as many columns as b has entries ({form.rows}), so any b would fit"
         yield f"{cause} and the noise cannot be judged. Take more measurements."
-    elif error:
-        is_explained = answer.noise <= form.least_noise
-        for cause, advice in (
-            *(() if objection else _faults_of_noise(fit, excess, is_explained)),
-            *_faults_of_columns(outcome, error),
-        ):
-            yield f"{cause}, so x may be off by more than estimated. {advice}."
-        if is_drifting and error <= DOUBTFUL_ERROR and form.has_alike_columns:
-            yield (
-                f"{_correlated_noise(fit)}. That is allowed for, but among columns so alike it can "
-                "move an entry to a neighbour, so x may be off by more than estimated."
-            )
-        is_sure = error <= DOUBTFUL_ERROR and not objection
-        if form.given.options.likelihood and is_sure and _has_near_twins(fit):
-            yield (
-                "some columns of A are nearly alike, and the estimated error does not allow for an "
-                "entry that belongs to another of them, so x may be off by more than estimated."
-            )
-        if error > DOUBTFUL_ERROR:
-            share = math.sqrt(answer.noise * form.b.size) / (norm(form.b) or math.inf)
-            noise = _correlated_noise(fit) if is_drifting else ""
-            yield large_error(form, error, share, fit.is_coherent, noise)
+        return
+    # An objection accounts for all that is odd in the residual.
+    of_noise = () if objection or form.given.is_linearised else _faults_of_noise(outcome, excess)
+    for cause, advice in (*of_noise, *_faults_of_columns(outcome, error)) if error else ():
+        yield f"{cause}, so x may be off by more than estimated. {advice}."
+    noise, has_law = "", form.given.options.likelihood and not objection
+    if form.given.filter and form.given.filter.partial[0] > 0.5:
+        noise = "the noise " + ("drifts" if _is_a_series(fit) else "is correlated from row to row")
+    if error > DOUBTFUL_ERROR:
+        share = math.sqrt(answer.noise * form.b.size) / (norm(form.b) or math.inf)
+        yield large_error(form, error, share, diagnostics.is_coherent(fit), noise)
+    elif noise and error and form.has_alike_columns:
+        yield (
+            f"{noise}. That is allowed for, but among columns so alike it can move an entry to a "
+            "neighbour, so x may be off by more than estimated."
+        )
+    elif has_law and form.has_alike_columns and fit.overlap > _TWINS:
+        yield (
+            "some columns of A are nearly alike, and the estimated error does not allow for an "
+            "entry that belongs to another of them, so x may be off by more than estimated."
+        )
 
 
 def smoothness(fit: Fit, steps: int = 0) -> float:
     """The correlation of neighbouring rows in a typical chosen column, or in its differences."""
-    sample = fit.form.given.A.gather(
-        fit.support[:: fit.count // 8 + 1] if fit.count else np.arange(1)
-    )
+    columns = fit.support[:: fit.count // 8 + 1] if fit.count else np.arange(1)
+    sample = fit.form.given.A.gather(columns)
     return np.median([*map(neighbour_correlation, centred(np.diff(sample, steps, axis=0)).T)])
 
 
@@ -95,16 +82,8 @@ def more_columns(fit: Fit) -> str:
     return f"Add columns for what the model lacks{such}"
 
 
-def _correlated_noise(fit: Fit) -> str:
-    return "the noise drifts" if _is_a_series(fit) else "the noise is correlated from row to row"
-
-
-def _has_near_twins(fit: Fit) -> bool:
-    return fit.form.has_alike_columns and fit.overlap > _TWINS
-
-
 def large_error(
-    form: StandardForm, error: float, share: float, is_coherent: bool, noise: str = ""
+    form: StandardForm, error: float, share: float, is_coherent: bool = False, noise: str = ""
 ) -> str:
     """The warning for an `error` over `DOUBTFUL_ERROR`, when this share of b looks like noise.
 
@@ -132,44 +111,29 @@ def large_error(
 
 def excess_of_correlated_noise(fit: Fit) -> float:
     """The variance of x over what white noise would give it, as in an autoregression."""
-    noise, level = neighbour_correlation(fit.residual), least_correlation(len(fit.residual))
+    noise, m = neighbour_correlation(fit.residual), len(fit.residual)
     is_untestable = fit.leaves_only_rounding or not fit.count or fit.form.given.is_linearised
-    if is_untestable or noise + 1 / fit.free - 1 < level:
+    if is_untestable or noise + 1 / fit.free - 1 < (level := diagnostics.least_correlation(m)):
         return 1.0
     sample = fit.form.A.gather(fit.support[:: fit.count // 16 + 1]).T
     columns = np.array([neighbour_correlation(column) for column in sample])
     basis = np.linalg.qr(sample.T)[0].T  # of what fitting took out: a shared mean counts once
     noise += (1 / fit.free - 1) * np.mean([neighbour_correlation(vector) for vector in basis])
     # It matters only to columns that vary from row to row in a regular way too.
-    both = min(noise * np.abs(columns).max(), 1 - 1 / len(fit.residual))
-    return (1 + both) / (1 - both) if noise > level and both > HARMFUL else 1.0
+    both = min(noise * np.abs(columns).max(), 1 - 1 / m)
+    return (1 + both) / (1 - both) if noise > level and both > diagnostics.HARMFUL else 1.0
 
 
-def clipped_levels(b: Array, is_known: bool = False) -> tuple[Any, Any]:
-    """The least and the largest value; each NaN unless it repeats far more than those between.
-
-    If b `is_known` to be clipped, any repetition is enough.
-    """
-    values, counts = np.unique(b, return_counts=True)
-    usual = 1 if is_known else max(2, 2 * counts[1:-1].max(initial=0))
-    if len(values) < 2:
-        return (values[0] if len(b) > usual and not is_known else np.nan), np.nan
-    least, largest = (values[end] if counts[end] > usual else np.nan for end in (0, -1))
-    return least, largest
-
-
-def _faults_of_noise(fit: Fit, excess: float, is_explained: bool) -> Iterator[tuple[str, str]]:
+def _faults_of_noise(outcome: Outcome, excess: float) -> Iterator[tuple[str, str]]:
     """Whether the residual is what white noise of one size would leave."""
-    given = fit.form.given
-    if given.is_linearised:
-        return
+    fit, given = outcome.fit, outcome.form.given
     if given.has_ties and not fit.leaves_only_rounding:
         b = given.b[fit.form.kept, 0]
         if ties := np.count_nonzero(np.isin(b, clipped_levels(b))):
             cause = f"{ties} entries of b equal its largest or its least value"
             advice = "If b was clipped there, pass clipping=True"
             yield cause, advice if b.real.min() or np.sum(b == b.max()) > 1 else _TIED_AT_ZERO
-    if given.noise is not None and fit.exceeds_known_noise and not is_explained:
+    if diagnostics.exceeds_known_noise(fit) and outcome.answer.noise > fit.form.least_noise:
         cause = "the residual is larger than the noise that was given"
         cause += f", {math.sqrt(fit.scatter / given.noise):.2g} times" if given.noise else ""
         yield cause, "Check noise, or leave it out"
@@ -179,9 +143,7 @@ def _faults_of_noise(fit: Fit, excess: float, is_explained: bool) -> Iterator[tu
     if excess > 1:
         yield "the residual is correlated from row to row, and not white", more_columns(fit)
     is_testable = fit.spare >= 32 and not fit.leaves_only_rounding
-    if is_testable and unevenness(mean_squares(fit.residual)[:, None])[0] > most_unevenness(
-        fit.spare
-    ):
+    if is_testable and diagnostics.unevenness(mean_squares(fit.residual)[:, None], fit.spare) > 1:
         cause = "the noise is not of one size: its level differs between stretches of rows"
         yield cause, "Give each row's inverse variance as weights"
 
@@ -189,6 +151,7 @@ def _faults_of_noise(fit: Fit, excess: float, is_explained: bool) -> Iterator[tu
 def _faults_of_columns(outcome: Outcome, error: float) -> Iterator[tuple[str, str]]:
     """Whether A determines x at all."""
     fit, form, is_accepted = outcome.fit, outcome.fit.form, outcome.answer is outcome.posterior
+    is_said = error > DOUBTFUL_ERROR or form.given.is_linearised
     if unseen := _count_unseen_columns(fit):
         yield (
             f"{unseen} columns of A have so few entries, or such small ones, that a usual "
@@ -197,7 +160,8 @@ def _faults_of_columns(outcome: Outcome, error: float) -> Iterator[tuple[str, st
         )
     elif blank := len(blank_columns(form)):
         yield f"A is zero in {blank} of its columns, of which b says nothing", "Drop those columns"
-    x, dummies = fit.x / form.norms[:, None], _columns_that_sum_to_a_constant(fit)
+    x, may_have_dummies = fit.x / form.norms[:, None], form.faults.offset or _has_a_mean(fit)
+    dummies = dummy_columns(form.given) if may_have_dummies else NO_COLUMNS
     # The check gives the dummies of a category that is a group a mean of zero.
     is_centred = not form.bounds and len(form.supports.members(dummies)) == 1 < len(dummies)
     if dummies.size and not is_centred and norm(x[dummies]) > error * norm(x):
@@ -206,7 +170,7 @@ def _faults_of_columns(outcome: Outcome, error: float) -> Iterator[tuple[str, st
             "(from 1) are collinear with the intercept, as a full set of dummy columns is",
             "Only their differences are determined: drop one, or pass intercept=False",
         )
-    elif not is_accepted and fit.has_blind_spot:
+    elif not is_accepted and diagnostics.has_blind_spot(fit):
         yield (
             "A does not determine x: it barely measures some combinations of the chosen columns",
             _FILL_THE_GAP if _is_a_series(fit) else "Drop columns that nearly depend on others",
@@ -217,16 +181,14 @@ def _faults_of_columns(outcome: Outcome, error: float) -> Iterator[tuple[str, st
             "do not determine",
             "If a tone lies off the grid, use a finer one. Remove any drift, and fill any long gap",
         )
-    elif is_accepted or error > DOUBTFUL_ERROR or fit.is_plainly_sparse or form.given.is_linearised:
+    elif is_accepted or is_said or diagnostics.is_plainly_sparse(fit):
         return
     elif _has_rival_columns(fit):
         cause = "some columns of A are too alike to tell apart: others span what the chosen ones do"
         yield cause, "Drop such columns, or take more independent measurements"
     elif form.compressed.rank < form.n:  # uneven singular values favour a dense x over none, too
-        dense = Fit(form, NO_COLUMNS).evidence + form.weight * dense_gain(
-            form.compressed, form.rows
-        )
-        if fit.evidence < dense + ODDS_AGAINST:
+        gain = form.weight * dense_gain(form.compressed, form.rows)
+        if fit.evidence < Fit(form, NO_COLUMNS).evidence + gain + ODDS_AGAINST:
             cause = "a dense x explains b as well as these columns, which may fit it by chance"
             yield cause, "Take more measurements"
 
@@ -234,9 +196,8 @@ def _faults_of_columns(outcome: Outcome, error: float) -> Iterator[tuple[str, st
 def _has_rival_columns(fit: Fit) -> bool:
     """Whether other columns could take the place of some chosen ones, and fit exactly as well."""
     form, needed = fit.form, 2 * fit.count
-    is_whole = form.supports.is_complete(
-        fit.support
-    )  # what its own group makes needless is no rival
+    # What its own group makes needless is no rival.
+    is_whole = len(form.supports.whole(fit.support)) == fit.count
     if not form.supports.has_single_columns or shows_runs(fit.support, form.n):
         needed = fit.count + 1  # few other supports have that pattern
     is_spanned = is_whole and fit.overlap > 1 - 1e-9
@@ -253,13 +214,12 @@ def blank_columns(form: StandardForm) -> Array:
 
 def _count_unseen_columns(fit: Fit) -> int:
     """Those in which a nonzero like the ones found would not show, if one is likely to be there."""
-    form, sizes = fit.form, fit.form.norms
+    form = fit.form
     if not fit.count and fit.x.any():
         return 0
-    sizes = np.where(np.isin(np.arange(form.n), blank_columns(form)), 0, sizes)
     typical = slab_of(np.sqrt(fit.squares) / form.norms[fit.support], 0.0)
-    is_unseen = sizes * typical < math.sqrt(fit.noise)
-    is_unseen[form.A.faint_columns] = True
+    is_unseen = form.norms * typical < math.sqrt(fit.noise)
+    is_unseen[form.A.faint_columns] = is_unseen[blank_columns(form)] = True
     is_likely = fit.count * (unseen := np.count_nonzero(is_unseen)) > 0.7 * (form.n - unseen)
     # A nonzero among them shows that coefficients scale with their columns, and would be seen.
     return int(unseen) if is_likely and not is_unseen[fit.support].any() else 0
@@ -268,11 +228,8 @@ def _count_unseen_columns(fit: Fit) -> int:
 def leaks_between_tones(fit: Fit, is_accepted: bool) -> bool:
     """Whether the support is mostly runs, in a dictionary of sines or exponentials on a grid."""
     n, close = fit.form.n, (fit.support[1:] - fit.support[:-1] <= 2).nonzero()[0]
-    if (
-        fit.form.supports.is_told
-        or len(close) < 2
-        or fit.count - len(close) > 0.8 * fit.count * (1 - fit.count / n) ** 2
-    ):
+    is_scattered = fit.count - len(close) > 0.8 * fit.count * (1 - fit.count / n) ** 2
+    if fit.form.supports.is_told or len(close) < 2 or is_scattered:
         return False
     sizes = np.log(fit.squares)  # in a clear fit, leakage shows by sizes that fall off smoothly
     if is_accepted and np.mean((sizes[close + 1] - sizes[close]) ** 2) > sizes.var():
@@ -292,30 +249,26 @@ def holds_tones(A: Sensing) -> bool:
     return bool(is_cosine and norm(left - right) < 0.3 * norm(left))
 
 
-def _columns_that_sum_to_a_constant(fit: Fit) -> Array:
-    """By a search for them, if b has an offset or a chosen column has a mean and only one sign."""
+def _has_a_mean(fit: Fit) -> bool:
+    """Whether a chosen column has a clear one, and only one sign, as a dummy has."""
     form = fit.form
-    if not form.faults.offset:
-        sums = np.abs(fit.column_sums())
-        likely = np.flatnonzero(sums > 2.8)
-        # Where each column costs a product, those with the largest sums stand for the rest.
-        likely = fit.support[likely[np.argsort(-sums[likely])[: form.A.gram_limit // 16 + 1]]]
-        if not (likely.size and any(c.min() * c.max() >= 0 for c in form.A.gather(likely).real.T)):
-            return NO_COLUMNS
-    return dummy_columns(form.given)
+    ones = form.level[:, 0].astype(form.b.dtype) * math.sqrt(len(form.b))
+    sums = abs(form.A.adjoint(ones)[fit.support] if form.A.holds_gram else fit.block.adjoint(ones))
+    # Where each column costs a product, those with the largest sums stand for the rest.
+    likely = np.argsort(-sums[: fit.count])[: min(np.sum(sums > 2.8), form.A.gram_limit // 16 + 1)]
+    return any(c.min() * c.max() >= 0 for c in form.A.gather(fit.support[likely]).real.T)
 
 
 def dummy_columns(given: Measurements) -> Array:
-    """Those that sum to a constant, if the model has another one."""
-    ones = StandardForm(given, Faults()).constant[:, :1].astype(given.b.dtype)
-    plain = Measurements(given.A, ones, Options(False, False), constant=given.constant)
-    form = StandardForm(plain._replace(dependent=given.dependent), Faults())
+    """Those that sum to a constant, if the model has another one. A search finds them."""
+    ones = StandardForm(given).constant[:, :1].astype(given.b.dtype)
+    plain = Measurements(given.A, ones, Options(False, False), given.constant)
+    form = StandardForm(plain._replace(dependent=given.dependent))
     form.barred = form.constant_columns()
-    found = given.A.shared("sum to a constant", lambda: _exact_support(form))
-    has_intercept = given.options.intercept is not False or form.barred.size
-    return found if has_intercept else NO_COLUMNS
-
-
-def _exact_support(form: StandardForm) -> Array:
-    fit = stepwise(Fit(form, NO_COLUMNS))
-    return fit.support if fit.is_exact and fit.spare > fit.count else NO_COLUMNS
+    if given.options.intercept is False and not form.barred.size:
+        return NO_COLUMNS
+    found = given.A.shared("sum to a constant", list[Array])
+    if not found:
+        fit = stepwise(Fit(form, NO_COLUMNS))
+        found.append(fit.support if fit.is_determined else NO_COLUMNS)
+    return found[0]

@@ -7,6 +7,8 @@ import numpy as np
 from l12bench.iteration import Units
 from l12bench.linalg import NO_COLUMNS, Array
 
+_NOT_REACHED = "it was not reached in time, and has no answer."
+
 
 class Findings(NamedTuple):
     """The fields but the last two are those of the same names in `l12bench.Recovery`."""
@@ -16,10 +18,10 @@ class Findings(NamedTuple):
     estimated_error: Any
     uncertainty: Array
     intercept: complex | Array = 0.0
-    outliers: Array = np.empty(0, np.intp)
+    outliers: Array = NO_COLUMNS
     doubts: tuple[str, ...] = ()
-    probability: Array | None = None
-    clipped: Array = np.empty(0, np.intp)
+    probability: Any = None
+    clipped: Array = NO_COLUMNS
     correlation: Any = 0.0
     runs: Any = False
     unit_length: Any = False
@@ -35,93 +37,54 @@ class Findings(NamedTuple):
         )
 
 
-def findings_of(
-    method: str,
-    length: Any,
-    noise: Any,
-    variance: Array,
-    probability: Array,
-    norms: Array,
-    posterior: Array | None = None,
-) -> Findings:
-    """The exit of every answer: its estimated error, and the uncertainty of each coefficient.
+def findings_of(method: str, answer: Any, posterior: Any, length: Any, norms: Array) -> Findings:
+    """The estimated error of an x of this `length`, and the uncertainty of each coefficient.
 
-    Parameters
-    ----------
-    method : str
-    length : float or array
-        ‖x‖ in the user's units.
-    noise, variance : arrays
-        The variance of the noise, and each coefficient's expected squared error, on unit columns.
-        For several answers, `length` and `noise` have an entry for each, and the rest a column.
-    probability : array
-        Each coefficient's chance of being nonzero.
-    norms : array
-        The lengths of the user's columns.
-    posterior : array, optional
-        The variance that goes with `probability`, if the answer averages that with others.
+    `answer` and `posterior` are on unit columns, where the user's have these `norms`. For several answers,
+    their arrays have a column for each.
     """
-    spread = np.sqrt((variance / norms / norms).sum(axis=0))
+    spread = np.sqrt((answer.variance / norms / norms).sum(axis=0))
+    error, probability = spread / (np.hypot(length, spread) + 1e-300), posterior.probability
     # The posterior's own variance would give most small nonzeros an interval that misses them.
-    if_nonzero = (variance if posterior is None else posterior) / np.maximum(probability, 1e-12)
-    least = np.maximum(if_nonzero if posterior is None else np.maximum(if_nonzero, variance), noise)
-    error = spread / (np.hypot(length, spread) + 1e-300)
-    return Findings(method, noise**0.5, error, np.sqrt(least) / norms, probability=probability)
+    if_nonzero = np.maximum(posterior.variance / np.maximum(probability, 1e-12), answer.variance)
+    uncertainty = np.sqrt(np.maximum(if_nonzero, answer.noise)) / norms
+    return Findings(method, answer.noise**0.5, error, uncertainty, probability=probability)
 
 
 class FindingsBySide:
     """Gathers the findings of k right-hand sides into one, with an entry or a column for each."""
 
     def __init__(self, n: int, k: int, dtype: Any) -> None:
-        (self.noise, self.correlation), self.estimated_error = np.zeros((2, k)), np.ones(k)
-        self.runs, self.unit_length = np.zeros((2, k), bool)
-        self.uncertainty, self.intercept = np.zeros((n, k), order="F"), np.zeros(k, dtype)
-        self.probability: Any = np.zeros((n, k), order="F")
-        self.methods = [""] * k
-        self.rows: dict[int, tuple[Array, Array]] = {}
-        self.likelihood: str | None = None
-        self.shared_sets: list[Any] = [()] * k
-        self.doubts: dict[int, tuple[str, ...]] = {}
+        self.arrays: Any = {name: np.zeros((k, n)).T for name in ("uncertainty", "probability")}
+        self.arrays |= {name: np.zeros(k) for name in ("noise", "correlation")}
+        self.arrays |= {name: np.zeros(k, bool) for name in ("runs", "unit_length")}
+        self.arrays |= {"estimated_error": np.ones(k), "intercept": np.zeros(k, dtype)}
+        self.rest = [Findings("", 0, 1, NO_COLUMNS, doubts=(_NOT_REACHED,))] * k  # the other fields
 
     def enter(self, side: int | Array, found: Findings) -> None:
         """Of one right-hand side, or of several that have no rows set aside."""
-        self.noise[side], self.estimated_error[side] = found.noise, found.estimated_error
-        self.uncertainty[:, side], self.intercept[side] = found.uncertainty, found.intercept
-        for k in np.ravel(side).tolist():
-            self.methods[k], self.doubts[k] = found.method, found.doubts
-            self.rows[k], self.shared_sets[k] = (found.outliers, found.clipped), found.shared_sets
-        self.correlation[side], self.runs[side] = found.correlation, found.runs
-        self.unit_length[side], self.likelihood = found.unit_length, found.likelihood
         if found.probability is None:
-            self.probability = None
-        elif self.probability is not None:
-            self.probability[:, side] = found.probability
+            self.arrays.pop("probability", None)
+        for name, values in self.arrays.items():
+            values[..., side] = getattr(found, name)
+        found = found._replace(uncertainty=NO_COLUMNS, probability=None)
+        for k in np.ravel(side).tolist():
+            self.rest[k] = found
 
     def merged(self) -> Findings:
-        doubts = (
-            f"right-hand side {side + 1}: {doubt}"
-            for side in range(len(self.methods))
-            for doubt in self.doubts.get(side, ["it was not reached in time, and has no answer."])
-        )
-        rows = {k: own for k, own in self.rows.items() if len(own[0]) or len(own[1])}
+        sides = list(enumerate(self.rest))
+        rows = {k: (f.outliers, f.clipped) for k, f in sides if len(f.outliers) or len(f.clipped)}
         outliers, clipped = (
             np.unique(np.concatenate([NO_COLUMNS, *(own[kind] for own in rows.values())]))
             for kind in (0, 1)
         )
         return Findings(
-            ", ".join(dict.fromkeys(filter(None, self.methods))),
-            self.noise,
-            self.estimated_error,
-            self.uncertainty,
-            self.intercept,
-            outliers,
-            tuple(doubts),
-            self.probability,
-            clipped,
-            self.correlation,
-            self.runs,
-            self.unit_length,
-            self.likelihood,
-            self.shared_sets,
-            rows,
+            ", ".join(dict.fromkeys(f.method for f in self.rest if f.method)),
+            outliers=outliers,
+            clipped=clipped,
+            doubts=tuple(f"right-hand side {k + 1}: {text}" for k, f in sides for text in f.doubts),
+            likelihood=next((f.likelihood for f in self.rest if f.likelihood), None),
+            shared_sets=[f.shared_sets for f in self.rest],
+            rows_by_side=rows,
+            **self.arrays,
         )

@@ -2,25 +2,22 @@
 
 import math
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from l12bench.algorithms.auto import diagnostics
 from l12bench.algorithms.auto.standard_form import Faults, StandardForm
-from l12bench.linalg import NO_COLUMNS, ROUNDING, Array, inner, mean_squares, norm, squared
+from l12bench.linalg import ROUNDING, Array, mean_squares, norm, squared
 from l12bench.model import evidence
 from l12bench.operators.fitting import Solution, bounded, least_squares, spans_range
 
-_MISJUDGED = 0.5  # of the variance: users know their noise's deviation to about a fifth
-_SINGULAR = 1e4  # a mean variance inflation, over that of unrelated columns
+MOST_MARGINAL = 0.15  # compressible and very noisy signals have a third of their terms marginal
 
 
 class Fit:
     """Least squares on a support, less any column that is dependent or passes a bound.
 
     It takes in whole members of the support's prior. An entry outside it rests at zero, or on a
-    bound if it was nearer to that in `start`. It is a `diagnostics.Support`.
+    bound if it was nearer to that in `start`.
     """
 
     def __init__(self, form: StandardForm, support: Array, start: Array | None = None) -> None:
@@ -30,28 +27,28 @@ class Fit:
         self.is_factorised = found.inflation is not None
         if form.short[0] is form.A:
             self.residual = found.residual
-        self.form, self.n, self.weight, self.even_rows = form, form.n, form.weight, form.even_rows
-        self.count = len(self.support)
-        self.squares = supports.typical_squares(self.support, mean_squares(self.values))
+        self.form, self.count = form, len(self.support)
+        squares = np.bincount(self.support, mean_squares(self.values), form.n)
+        self.squares = supports.pooled(squares)[self.support]  # a zero in a group tells no size
         self.spare = max(form.rows - self.count, 0)
         length = norm(found.residual)
         rounding = ROUNDING * math.hypot(form.length, norm(self.values))
         self.is_exact = length <= rounding
+        self.is_determined = self.is_exact and self.spare > self.count  # no other fit is as sparse
         self.scatter = max(length, rounding, 1e-140) ** 2 / (max(self.spare, 1) * form.b.shape[1])
         self.noise = max(self.scatter, form.least_noise)  # both are variances
         self.free = max(self.spare, 1) / form.rows  # of an unrelated column, off the support's span
         # Each value's variance over the noise's.
-        self.inflation: Any = found.inflation
-        if found.inflation is None:
-            self.inflation = np.full(self.count, 1 / self.free)
+        unrelated = np.full(self.count, 1 / self.free)
+        self.inflation = unrelated if found.inflation is None else found.inflation
         self.moves = self.values  # from where each would rest
         if self.pinned is not None and form.bounds:
             self.moves = self.values - form.bounds.of(self.support).nearest_rest(self.values)
         self.strength = mean_squares(self.moves) / self.inflation * (form.weight / self.noise)
         self.slab = evidence.slab_of(self.squares, self.noise)
-        self.members, self.places = supports.members(self.support), supports.places
-        self.snr = self.slab / self.noise
-        self.price = evidence.price_of(len(self.members), self.snr, self.places, form.weight)
+        self.members, snr = supports.members(self.support), self.slab / self.noise
+        self.price = evidence.price_of(len(self.members), snr, supports.places, form.weight)
+        self.ceiling = evidence.noise_ceiling(supports.places, form.weight)
 
     def on(self, support: Array, faults: Faults | None = None) -> "Fit":
         """The fit on another support, or with other faults. An iterative one starts from here."""
@@ -71,14 +68,6 @@ class Fit:
         """On the form's own rows, which costs a product if it was fitted on fewer."""
         return self.form.b - self.form.A.dot_each(self.x)
 
-    def column_sums(self) -> Array:
-        """Of the chosen columns."""
-        form = self.form
-        ones = form.level[:, 0].astype(form.b.dtype) * math.sqrt(len(form.b))
-        if form.A.holds_gram:
-            return form.A.adjoint(ones)[self.support]
-        return self.block.adjoint(ones)[: self.count]
-
     @cached_property
     def correlations(self) -> Array:
         """Each column's correlation with the residual; roughly, where it is too small to matter."""
@@ -96,10 +85,8 @@ class Fit:
         gain[self.support] = gain[form.barred] = 0
         # Columns with much in common, such as zeros and ones, lie nearer the span than that.
         expected = form.weight * (form.n - self.count)
-        if (
-            0 < (total := gain.sum()) < expected - 3 * math.sqrt(expected)
-            and self.scatter == self.noise
-        ):
+        is_low = 0 < (total := gain.sum()) < expected - 3 * math.sqrt(expected)
+        if is_low and self.scatter == self.noise:
             gain *= expected / total
         if form.bounds:
             allowed = self.correlations * form.bounds.can_move(self.x, self.correlations)
@@ -118,30 +105,14 @@ class Fit:
     def gain_of_pattern(self) -> float:
         return self.form.supports.gain_of_pattern(self)
 
-    @property
-    def marginal(self) -> int:
-        return int(
-            np.count_nonzero(self.merit < diagnostics.marginal_level(self.places, self.weight))
-        )
-
-    @property
-    def contenders(self) -> int:
-        return int(np.count_nonzero(self.promise > diagnostics.contending_level(self.price)))
-
-    @property
-    def total_gain(self) -> float:
-        return self.gain.sum()
-
-    @property
-    def squared_gain(self) -> float:
-        return inner(self.gain, self.gain)
-
     @cached_property
     def is_well_above_noise(self) -> bool:
         """Whether few enough columns are far enough above the noise to be the whole signal."""
         if self.is_exact or not self.count:
             return self.is_exact and self.spare > 0
-        return diagnostics.is_well_above_noise(self)
+        marginal = np.count_nonzero(self.merit < 4 * self.ceiling)  # twice the noise, in amplitude
+        # A wrong fit of many columns has few near the noise too, so it is allowed fewer still.
+        return bool(marginal <= MOST_MARGINAL * min(5 * self.free - 1.75, 1) * len(self.members))
 
     @cached_property
     def evidence(self) -> float:
@@ -152,21 +123,21 @@ class Fit:
             misfit, offset = form.misfit(self.x)
             groups += [mean_squares(misfit[list(outliers)])]
             groups += [squared(form.constant).sum(axis=0) * mean_squares(offset)] * has_offset
-            surprises = (has_offset and not options.intercept) + bool(
-                outliers and not options.outliers
-            )
             cost += evidence.log_choose(max(len(misfit), form.n), len(outliers))
-            cost += evidence.ODDS_AGAINST * surprises
+            cost += evidence.ODDS_AGAINST * (has_offset and not options.intercept)
+            cost += evidence.ODDS_AGAINST * bool(outliers and not options.outliers)
         cost -= form.weight * self.spare * (1 - self.scatter / self.noise)  # if the noise is known
         return evidence.log_likelihood(groups, self.noise, self.spare, form.weight) - cost
 
     def cost_of_places(self) -> float:
         """Of naming the members, and the entries on each bound."""
+        supports, choose = self.form.supports, evidence.log_choose
         if self.pinned is None:
-            return evidence.log_choose(self.places, len(self.members))
+            return choose(supports.places, len(self.members))
         on_bounds, low = np.flatnonzero(self.pinned), int(np.count_nonzero(self.pinned < 0))
-        places = self.form.supports.cost_of_places(self.support, on_bounds)
-        return places + evidence.log_choose(len(on_bounds), low)
+        used = supports.whole(np.append(self.support, on_bounds))
+        inside = choose(len(used), len(on_bounds)) + choose(len(on_bounds), low)
+        return choose(supports.places, len(supports.members(used))) + inside
 
     @cached_property
     def overlap(self) -> float:
@@ -175,53 +146,10 @@ class Fit:
             return 1.0
         return self.form.short[0].largest_overlap(self.support, self.inverse) if self.count else 0.0
 
-    @cached_property
-    def is_coherent(self) -> bool:
-        # Only an array shows the overlap with several columns together, which may ring like one.
-        is_known = self.form.short[0].is_stored_densely or self.form.suits_amp
-        return (not is_known and self.form.has_alike_columns) or diagnostics.is_coherent(self)
-
     @property
     def leaves_only_rounding(self) -> bool:
         """Whether the residual is no more than numbers stored with six digits would leave."""
         return self.scatter * self.form.b.size < (3e-6 * self.form.length) ** 2
-
-    @property
-    def exceeds_known_noise(self) -> bool:
-        """Whether the residual is larger than chance allows, if the noise is known."""
-        known, chance = self.form.given.noise, 4 / math.sqrt(self.form.weight * max(self.spare, 1))
-        is_over = known is not None and self.scatter > known * (1 + _MISJUDGED + chance)
-        return is_over and not self.leaves_only_rounding
-
-    @property
-    def has_blind_spot(self) -> bool:
-        """Whether it takes many columns, and A barely measures some combination of them."""
-        is_singular = self.inflation.sum() * self.free > _SINGULAR * self.count
-        return is_singular and not self.is_exact and 4 * self.count > self.form.rows > 100
-
-    @cached_property
-    def is_plainly_sparse(self) -> bool:
-        """Whether it beats any dense x by far, where a factorisation would be slow to prove it.
-
-        By the law of Marchenko and Pastur, the singular values of unrelated columns favour a dense
-        x by under min(m/n, 1) for each row.
-        """
-        form = self.form
-        is_slow = form.suits_amp or form.is_slow_to_factorise
-        if not is_slow or 4 * self.count >= form.rows or self.overlap > 0.99:
-            return False
-        dense = form.weight * form.rows**2 / form.n * (form.rows <= form.n)
-        return self.evidence > Fit(form, NO_COLUMNS).evidence + dense + evidence.ODDS_AGAINST
-
-    def is_accepted(self, rank_is_known: bool = False) -> bool:
-        """Whether no other support is worth looking for, or averaging over."""
-        if not (self.is_well_above_noise and self.count):
-            return self.is_well_above_noise
-        if self.is_exact and rank_is_known and self.is_factorised:
-            return self.overlap < 1 - 1e-9
-        return (
-            not self.exceeds_known_noise and diagnostics.is_accepted(self) and not self.is_coherent
-        )
 
 
 def _within_bounds(

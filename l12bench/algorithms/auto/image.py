@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 from l12bench.algorithms.auto.findings import Findings
-from l12bench.algorithms.auto.standard_form import Options
+from l12bench.algorithms.auto.measurements import Options
 from l12bench.algorithms.pictures.colour import measures_channels_alike
 from l12bench.algorithms.pictures.faults import Attempt, attempts
 from l12bench.algorithms.pictures.holdout import Holdout

@@ -89,10 +89,7 @@ def is_conclusive(found: Estimates, rows: int, sides: int = 1, runs: bool = True
     error = found.variance.sum(axis=0)
     is_sure = error < _SURE_ERROR**2 * (error + column_dots(found.x, found.x).real)
     # The sampler gains from nonzeros that come in runs. Scattered ones meet by Poisson's law.
-    pairs, expected = (
-        column_dots(chances[1:], chances[:-1]),
-        chances.sum(axis=0) ** 2 / len(chances),
-    )
+    pairs, expected = column_dots(chances[1:], chances[:-1]), chances.sum(0) ** 2 / len(chances)
     is_scattered = gammainc(np.maximum(pairs, 1e-9), expected) > _CHANCE_RUNS / sides
     is_scattered |= (pairs < 1 + 1.1 * expected) | (not runs)
     # Near the limit of recovery, or where the smallest entries pass for noise, other methods
@@ -108,6 +105,10 @@ class Passed(NamedTuple):
     estimates: Estimates
     is_conclusive: bool
 
+    @property
+    def is_settled(self) -> bool:
+        return bool(self.estimates.is_settled[0])
+
     def proposal(self, form: StandardForm) -> Proposal | None:
         """None if it has diverged."""
         x, variance, chances, _, _, freedom, noise, _ = self.estimates
@@ -121,16 +122,10 @@ class Passed(NamedTuple):
 
 def passed(form: StandardForm) -> Passed | None:
     """None where AMP does not apply."""
-    if isinstance(form.passed, str):
-        b, form.passed = form.short[1], None
-        if (
-            b.shape[1] == 1
-            # AMP's own prior and noise must say all that is known.
-            and not (form.bounds or form.supports.is_told or form.given.is_linearised)
-            and b.any()
-            and (columns := unrelated_columns(form))
-        ):
-            found = estimates(columns, b / norm(b), form.rows)
-            runs = form.given.options.runs is None
-            form.passed = Passed(found, bool(is_conclusive(found, form.rows, runs=runs)[0]))
+    # AMP's own prior and noise must say all that is known.
+    b, is_told = form.short[1], form.bounds or form.supports.is_told or form.given.is_linearised
+    is_due = not (form.passed or is_told) and b.shape[1] == 1 and b.any()
+    if is_due and (columns := unrelated_columns(form)):
+        found, runs = estimates(columns, b / norm(b), form.rows), form.given.options.runs is None
+        form.passed = Passed(found, bool(is_conclusive(found, form.rows, runs=runs)[0]))
     return form.passed

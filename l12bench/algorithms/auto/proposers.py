@@ -1,7 +1,6 @@
 """The library's solvers, each as a function from the standard form to a proposal."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -16,10 +15,10 @@ from l12bench.algorithms.bayesian.vamp import settled_belief, vamp
 from l12bench.algorithms.proximal.lasso_path import lasso_path
 from l12bench.common.progress import has_time
 from l12bench.iteration import small_step
-from l12bench.linalg import EPS, Array, is_complex, mean_squares, norm, squared
+from l12bench.linalg import EPS, is_complex, mean_squares, norm, squared
 from l12bench.model.bounds import NONNEGATIVE
 from l12bench.model.patterns import Runs, shows_runs
-from l12bench.model.priors import Belief, Prior
+from l12bench.model.priors import Prior
 from l12bench.operators.ridge import ridge_solver
 
 _ROUNDS = 150  # near its limit, message passing creeps for about a hundred
@@ -33,42 +32,51 @@ def zero(form: StandardForm) -> Proposal:
 
 def amp(form: StandardForm) -> Proposal | None:
     found = passed(form)
-    return found.proposal(form) if found and found.estimates.is_settled[0] else None
+    return found.proposal(form) if found and found.is_settled else None
 
 
 def sparse_vamp(form: StandardForm) -> Proposal | None:
-    return _by_vamp(form, "VAMP", form.sparse_prior(), _ROUNDS, has_spike=True)
+    return _settled(form, "VAMP", form.prior())
 
 
 def positive_vamp(form: StandardForm) -> Proposal | None:
     """On the guess that x ≥ 0, which needs fewer rows where it is right."""
     if form.bounds or is_complex(form.b):
         return None
-    prior = form.sparse_prior().within(NONNEGATIVE)
-    return _by_vamp(form, "VAMP with a positive prior", prior, _ROUNDS, has_spike=True)
+    return _settled(form, "VAMP with a positive prior", form.prior().within(NONNEGATIVE))
 
 
 def vamp_in_runs(form: StandardForm) -> Proposal | None:
     """On the guess that nonzeros come in runs. It counts only if its own answer bears that out."""
     if form.supports.is_told or form.given.options.runs is False or form.has_alike_columns:
         return None
-    prior = form.sparse_prior()
-    prior = prior._replace(pattern=Runs.at(prior.weights.sum()))
-    found = _by_vamp(form, "VAMP with a prior of runs", prior, _ROUNDS, has_spike=True)
+    prior = form.prior()._replace(pattern=Runs.at(form.prior().weights.sum()))
+    found = _settled(form, "VAMP with a prior of runs", prior)
     return found if found and shows_runs(np.flatnonzero(found.probability > 0.5), form.n) else None
 
 
 def noiseless_vamp(form: StandardForm) -> Proposal | None:
     """From 60 dB. Near the limit of recovery, the usual start can take signal for noise."""
-    rounds = _ROUNDS * form.compressed.A.can_factorise_often
-    return _by_vamp(form, "VAMP", form.sparse_prior(), rounds, has_spike=True, snr=1e6)
+    is_cheap = form.compressed.A.can_factorise_often
+    return _settled(form, "VAMP", form.prior(), snr=1e6) if is_cheap else None
 
 
 def compressible(form: StandardForm) -> Proposal | None:
-    prior = form.prior(Prior.compressible(form.rows, form.n, form.energy))
-    return _by_vamp(
-        form, "VAMP with a compressible prior", prior, _ROUNDS, least_spare=_LEAST_SPARE
-    )
+    prior = form.prior(Prior.compressible)
+    found = _settled(form, "VAMP with a compressible prior", prior, least_spare=_LEAST_SPARE)
+    return found and found._replace(probability=None)  # it has no spike to speak of
+
+
+def sparse_ep(form: StandardForm) -> Proposal | None:
+    return _settled(form, "EP", form.prior()) if form.reduced[0].can_factorise_often else None
+
+
+def _settled(form: StandardForm, method: str, prior: Prior, **settings: Any) -> Proposal | None:
+    passing, rounds = (ep, _ROUNDS // 2) if method == "EP" else (vamp, _ROUNDS)
+    A, b = form.reduced if method == "EP" else form.compressed[:2]
+    beliefs = passing(A, b, prior, rows=form.rows, least_noise=form.least_noise, **settings)
+    best = settled_belief(beliefs, rounds, form.energy / form.rows)
+    return best and Proposal(method, best.mean, best.freedom, best.noise, *best[1:3])
 
 
 def ridge(form: StandardForm) -> Proposal | None:
@@ -87,36 +95,6 @@ def ridge(form: StandardForm) -> Proposal | None:
         slab = max(mean_squares(x).sum() / freedom, EPS * noise / form.n)
     x = form.bounds.clip(x) if form.bounds else x
     return Proposal("ridge", x, freedom, noise, np.full(form.n, variance))
-
-
-def sparse_ep(form: StandardForm) -> Proposal | None:
-    A, b = form.reduced
-    if not A.can_factorise_often:
-        return None
-    beliefs = ep(A, b, form.sparse_prior(), rows=form.rows, least_noise=form.least_noise)
-    return _settled(form, "EP", beliefs, _ROUNDS // 2, has_spike=True)
-
-
-def _by_vamp(
-    form: StandardForm,
-    method: str,
-    prior: Prior,
-    rounds: int,
-    has_spike: bool = False,
-    **settings: Any,
-) -> Proposal | None:
-    A, b = form.compressed[:2]
-    beliefs = vamp(A, b, prior, rows=form.rows, least_noise=form.least_noise, **settings)
-    return _settled(form, method, beliefs, rounds, has_spike)
-
-
-def _settled(
-    form: StandardForm, method: str, beliefs: Iterator[Belief], rounds: int, has_spike: bool = False
-) -> Proposal | None:
-    if (best := settled_belief(beliefs, rounds, form.energy / form.rows)) is None:
-        return None
-    probability = best.inclusion if has_spike else None
-    return Proposal(method, best.mean, best.freedom, best.noise, best.variance, probability)
 
 
 def least_squares(form: StandardForm) -> Proposal | None:
@@ -160,7 +138,8 @@ def lasso(form: StandardForm) -> Proposal:
     for x in lasso_path(A, b, form.bounds, form.supports.groups):
         # The count estimates the degrees of freedom. Without a margin on it, the best point of a
         # short path would often be one that nearly interpolates, by luck.
-        freedom = (count := _count_free(form, x)) + min(math.sqrt(count), 10)
+        count = np.count_nonzero(x - form.bounds.nearest_rest(x) if form.bounds else x) / x.shape[1]
+        freedom = count + min(math.sqrt(count), 10)
         if (spare := form.rows - freedom) < _LEAST_SPARE * form.rows:
             break
         noise = norm(b - A.dot_each(x)) ** 2 / (spare * b.shape[1])
@@ -174,8 +153,3 @@ def lasso(form: StandardForm) -> Proposal:
         elif latest > least + 0.5:  # well past the best
             break
     return best
-
-
-def _count_free(form: StandardForm, x: Array) -> float:
-    """The entries that are neither zero nor on a bound, for one right-hand side."""
-    return np.count_nonzero(x - form.bounds.nearest_rest(x) if form.bounds else x) / x.shape[1]

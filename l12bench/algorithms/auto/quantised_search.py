@@ -1,14 +1,14 @@
 """A greedy search for the support, compiled, on the 8-bit copy of a large real A."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from l12bench.algorithms.auto.diagnostics import QUIET
-from l12bench.algorithms.auto.quantised_refit import warm_refit
+from l12bench.algorithms.auto.strategy import Start
 from l12bench.common.compiled import kernel
-from l12bench.linalg import NO_COLUMNS, Array, norm
+from l12bench.linalg import Array, norm
 from l12bench.operators.quantised import warmed_toy
 
 _ADMIT, _PRUNE = 3.1, 1.7  # ITP-Adaptive's thresholds, in standard deviations
@@ -28,19 +28,10 @@ def warm_up(A: Array) -> None:
         copy = warmed_toy(A)
         search(copy, np.ones(8))
         _strong_terms(np.ones(8), np.ones(8, np.float32))
-        warm_refit()
         _warmed.add(kind)
 
 
-class Search(NamedTuple):
-    """Where the search has ended, on the unit columns of a `QuantisedSensing`."""
-
-    x: Array
-    support: Array  # without the terms that least squares would prune; empty if it has failed
-    looks_quiet: bool  # whether a fit on its support has a chance to be accepted
-
-
-def search(A: Any, b: Array) -> Search:
+def search(A: Any, b: Array) -> tuple[Array, Start]:
     """Admit, refit and prune, until the residual looks like noise or is `_FLOOR` of b."""
     (m, n), length, codes, steps = A.shape, norm(b), A.codes, A.steps
     x, pull, residual = np.zeros(n), np.empty(n, np.float32), np.zeros(codes.shape[1], np.float32)
@@ -50,9 +41,9 @@ def search(A: Any, b: Array) -> Search:
         A.screen(residual, pull)
         state, square = _round(codes, steps, pull, x, residual, square)
     if state == _FULL:
-        return Search(x, NO_COLUMNS, False)
+        return x, Start()
     support, snr = _strong_terms(x, residual)
-    return Search(x * length, support, snr > QUIET)
+    return x * length, Start(support, snr > QUIET)
 
 
 @kernel()

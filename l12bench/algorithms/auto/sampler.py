@@ -30,12 +30,8 @@ def compiled_sweep(of_complex: bool) -> Any:
     with clock.paused():
         from l12bench.algorithms.auto.gibbs import sweep_block
 
-        x, ones, rng = (
-            np.zeros((1, 1), complex if of_complex else float),
-            np.ones(1),
-            default_rng(0),
-        )
-        sums, state = (x, ones, x, ones), (0, 0, 1.0, 1.0)
+        x, ones = np.zeros((1, 1), complex if of_complex else float), np.ones(1)
+        sums, state, rng = (x, ones, x, ones), (0, 0, 1.0, 1.0), default_rng(0)
         sweep_block(x, x, x, ones, np.zeros(2, bool), sums, (0.0,) * 6, state, rng)
     return sweep_block
 

@@ -1,14 +1,14 @@
 """The one score by which proposals are compared, and the answer that follows from it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from l12bench.algorithms.auto.fit import Fit
 from l12bench.algorithms.auto.standard_form import StandardForm
-from l12bench.linalg import Array, inner, mean_squares, norm
+from l12bench.linalg import NO_COLUMNS, Array, inner, mean_squares, norm
 from l12bench.model.evidence import ODDS_AGAINST
 
 _MISJUDGED = 1.5  # estimates of the error run up to so many times low
@@ -41,14 +41,49 @@ class Proposal(NamedTuple):
         return self._replace(x=self.x * factors[:, None], variance=self.variance * factors**2)
 
 
+class Outcome(NamedTuple):
+    """The support with the most evidence, the answer, and the posterior over supports."""
+
+    fit: Fit
+    answer: Proposal
+    posterior: Proposal
+    objection: str = ""  # a warning that b does not suit the model
+    pardoned: Array = NO_COLUMNS  # rows that the form sets aside, and that were used after all
+
+    @classmethod
+    def of(cls, fit: Fit) -> "Outcome":
+        return cls(fit, proposal := of_fit(fit), proposal)
+
+    @property
+    def form(self) -> StandardForm:
+        return self.fit.form
+
+    @property
+    def observed(self) -> Any:
+        return self.fit.form.given.observed
+
+    @property
+    def aside(self) -> Array:
+        """The observed rows that were taken for gross errors."""
+        given, rows = self.form.given, np.array(self.form.faults.outliers, np.intp)
+        if not rows.size:
+            return given.outliers
+        rows = rows if given.place is None else np.flatnonzero(np.isin(given.place, rows))
+        if given.filter:  # it spreads an error over the rows after it
+            rows = rows[np.append(True, np.diff(rows) > 1)]
+        return np.setdiff1d(np.union1d(given.outliers, rows), self.pardoned)
+
+
+Steps = Generator[Outcome, None, Outcome]  # yields the best so far, and returns the last
+
+
 def of_fit(fit: Fit) -> Proposal:
     """Least squares, with each column's chance of being missing or spurious given the others."""
     weight, support, gain = fit.form.weight, fit.support, fit.gain.copy()
     gain[support] = fit.strength
     worth = fit.promise.copy()
     worth[fit.members] = fit.merit
-    worth = fit.form.supports.of_members(worth)
-    probability = 1 / (1 + np.exp(np.minimum(fit.price - worth, 500)))
+    probability = 1 / (1 + np.exp(np.minimum(fit.price - worth[fit.form.supports.leader_of], 500)))
     shares = probability * gain
     variance = (shares + weight * probability) * (fit.noise / (fit.free * weight))
     doubted = (1 - probability[support]) * mean_squares(fit.moves)
@@ -120,11 +155,8 @@ def best_answer(fit: Fit, favoured: list[Proposal], others: list[Proposal]) -> P
     order = [i for i in np.argsort(-weights, kind="stable") if weights[i] > _NEGLIGIBLE]
     mean = averaged([proposals[i] for i in order], weights[order])
     shift = mean_squares(fit.x - mean.x)
-    if (
-        fit.count
-        and not fit.is_well_above_noise
-        or shift.sum() > 2 * _NEGLIGIBLE * mean.variance.sum()
-    ):
+    is_clear = fit.is_well_above_noise or not fit.count
+    if not is_clear or shift.sum() > 2 * _NEGLIGIBLE * mean.variance.sum():
         return mean
     return mean._replace(method="search", x=fit.x, variance=mean.variance + shift)
 
@@ -133,20 +165,15 @@ def _trimmed(form: StandardForm, proposal: Proposal) -> Proposal:
     """With zeros for the unlikely coefficients that add nothing to it."""
     if proposal.probability is None:
         return proposal
-    squares, error = (
-        form.supports.pooled(mean_squares(proposal.x))[:, None],
-        proposal.variance.sum(),
-    )
-    is_kept = is_needed(
-        squares, proposal.probability[:, None], error, proposal.noise * proposal.freedom
-    )
+    squares = form.supports.pooled(mean_squares(proposal.x))[:, None]
+    error = min(proposal.variance.sum(), proposal.noise * proposal.freedom)
+    is_kept = is_needed(squares, proposal.probability[:, None], error)
     return proposal._replace(x=proposal.x * is_kept + 0.0)  # without −0
 
 
-def is_needed(squares: Array, probability: Array, error: Any, fitted_noise: Any) -> Array:
+def is_needed(squares: Array, probability: Array, error: Any) -> Array:
     """Which entries are likely, or not among the least that add nothing to their column of x."""
     rising = np.sort(squares, axis=0)
-    allowance = _NEGLIGIBLE / 10 * np.minimum(error, fitted_noise)
-    count = np.count_nonzero(np.cumsum(rising, axis=0) <= allowance, axis=0)
+    count = np.count_nonzero(np.cumsum(rising, axis=0) <= _NEGLIGIBLE / 10 * error, axis=0)
     least = rising[np.minimum(count, len(rising) - 1), np.arange(rising.shape[1])]
     return (probability >= 0.5) | ((squares >= least) & (count < len(rising)))

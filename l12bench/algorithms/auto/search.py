@@ -7,14 +7,13 @@ import numpy as np
 
 from l12bench.algorithms.auto.diagnostics import OFFSET_HINT, offset_threshold
 from l12bench.algorithms.auto.fit import Fit
-from l12bench.algorithms.auto.standard_form import Faults
+from l12bench.algorithms.auto.standard_form import Faults, StandardForm
 from l12bench.common.progress import has_time
-from l12bench.linalg import Array, mean_squares, norm
-from l12bench.model.evidence import noise_ceiling
+from l12bench.linalg import NO_COLUMNS, Array, mean_squares, norm
 from l12bench.model.likelihoods.gross_errors import gross_errors, most_peak
 
 _MOST_STEPS = 30  # a search that needs more is on columns that only sampling tells apart
-SLACK = 1.5  # in log evidence: a column this near its price is about as good in as out
+_SLACK = 1.5  # in log evidence: a column this near its price is about as good in as out
 _ECHO = 0.5  # a column that owes this share of its gain to another waits for the next step
 
 
@@ -22,8 +21,7 @@ def search(fit: Fit) -> Fit:
     """Add and drop columns, and revise the faults, until no step raises the evidence."""
     for _ in range(_MOST_STEPS):
         fit = stepwise(fit)
-        revised = with_revised_faults(fit) if has_time() else fit
-        if revised is fit:
+        if (revised := with_revised_faults(fit)) is fit:
             break
         revised = stepwise(revised)
         has_same_offset = revised.form.faults.offset == fit.form.faults.offset
@@ -33,19 +31,30 @@ def search(fit: Fit) -> Fit:
     return fit
 
 
+def from_nothing(form: StandardForm, best: Fit | None = None) -> Fit:
+    """The `best` of a plain search, or of one that first takes out the faults that b itself shows.
+
+    Those can lead a search astray before it has found them.
+    """
+    empty = Fit(form, NO_COLUMNS)
+    best = best or search(empty)
+    faulty = empty if best.is_determined else with_revised_faults(empty)
+    return best if faulty is empty else max(best, search(faulty), key=lambda fit: fit.evidence)
+
+
 def stepwise(fit: Fit) -> Fit:
     """Add and drop columns, many at a time, until no step raises the evidence."""
     fit = _pruned(fit)
     for _ in range(_MOST_STEPS):
         # The price is only an estimate of the change in evidence, and a rough one early on.
-        least = max(fit.price + (_slack(fit) if fit.is_well_above_noise else -SLACK), 0)
+        least = max(fit.price + (_slack(fit) if fit.is_well_above_noise else -_SLACK), 0)
         if len(fit.members) < 3:  # one huge term says nothing of the others' size
-            least = min(least, noise_ceiling(fit.places, fit.form.weight))
-        order, size = _worth_adding(fit, least), fit.form.n / fit.places
+            least = min(least, fit.ceiling)
+        order, size = _worth_adding(fit, least), fit.form.n / fit.form.supports.places
         if (most := min(len(order), math.ceil((fit.spare - 1) / (8 * size)))) < 1:
             break
         steps = (_pruned(fit.on(np.append(fit.support, order[:k]))) for k in _batches(fit, most))
-        if (better := next((step for step in steps if _is_better(step, fit)), None)) is None:
+        if not (better := _first_better(steps, fit)):
             break
         fit = better
     return fit
@@ -55,24 +64,19 @@ def _worth_adding(fit: Fit, least: float) -> Array:
     """The members that gain more than `least`, best first, but for echoes of a better one."""
     worthy = np.flatnonzero(fit.promise > least)
     order = worthy[np.argsort(-fit.promise[worthy], kind="stable")]
-    if (
-        len(order) < 2
-        or not fit.form.supports.has_single_columns
-        or fit.is_well_above_noise
-        and fit.form.A.is_quantised
-        or not fit.form.has_alike_columns
-    ):
+    is_easy = len(order) < 2 or (fit.is_well_above_noise and fit.form.A.is_quantised)
+    if is_easy or not (fit.form.supports.has_single_columns and fit.form.has_alike_columns):
         return order
     return order[fit.form.short[0].shadows(order, fit.gain[order]) < _ECHO * fit.gain[order]]
 
 
 def _pruned(fit: Fit) -> Fit:
     # Once most columns are in, even those that fit only noise are worth their low price.
-    bar = noise_ceiling(fit.places, fit.form.weight) * (3 * fit.count > fit.form.n)
+    bar = fit.ceiling * (3 * fit.count > fit.form.n)
     while weak := int(np.count_nonzero(fit.merit < max(fit.price - _slack(fit), bar))):
         order = fit.members[np.argsort(fit.merit, kind="stable")]
         steps = (fit.on(order[k:]) for k in _batches(fit, weak))
-        if (better := next((step for step in steps if _is_better(step, fit)), None)) is None:
+        if not (better := _first_better(steps, fit)):
             break
         fit = better
     return fit
@@ -80,7 +84,7 @@ def _pruned(fit: Fit) -> Fit:
 
 def _slack(fit: Fit) -> float:
     """Where the search takes a few products, a refit for a marginal column costs too much."""
-    return SLACK * fit.form.A.is_quantised
+    return _SLACK * fit.form.A.is_quantised
 
 
 def _batches(fit: Fit, count: int) -> Iterator[int]:
@@ -90,11 +94,10 @@ def _batches(fit: Fit, count: int) -> Iterator[int]:
         count = count // 3 + (count == 2) if count > len(fit.members) // 50 else 0
 
 
-def _is_better(step: Fit, fit: Fit) -> bool:
-    """On thousands of terms that fade into the noise, a search would otherwise creep for ever."""
-    return step.evidence > fit.evidence + 1e-6 + (
-        0 if step.is_well_above_noise else 0.005 * fit.count
-    )
+def _first_better(steps: Iterator[Fit], fit: Fit) -> Fit | None:
+    """On thousands of terms that fade into the noise, a search would creep without the margin."""
+    margins = ((step, 1e-6 + 0.005 * fit.count * (not step.is_well_above_noise)) for step in steps)
+    return next((step for step, margin in margins if step.evidence > fit.evidence + margin), None)
 
 
 def crossed(one: Fit, other: Fit) -> Fit | None:
@@ -103,9 +106,8 @@ def crossed(one: Fit, other: Fit) -> Fit | None:
     On a long trace, each search goes wrong in a few places, and seldom in the same ones.
     """
     form, columns = one.form, np.union1d(one.support, other.support)
-    if not (found := form.A.clusters(columns)) or np.bincount(
-        found[0], minlength=1
-    ).max() > 0.5 * len(columns):
+    found = form.A.clusters(columns)
+    if not found or 2 * np.bincount(found[0], minlength=1).max() > len(columns):
         return None
     (labels, rows), count, costs = found, len(columns) + len(form.b), []
     members = [np.isin(columns, fit.support) for fit in (one, other)]
@@ -115,17 +117,11 @@ def crossed(one: Fit, other: Fit) -> Fit | None:
     return one.on(columns[np.where((costs[1] < costs[0])[labels], members[1], members[0])])
 
 
-def interpolate(fit: Fit) -> Fit:
-    """Add the best column until b is fitted, whatever the evidence says."""
-    for _ in range(fit.spare):
-        if fit.gain.any():
-            fit = fit.on(np.append(fit.support, fit.gain.argmax()))
-    return fit
-
-
 def with_revised_faults(fit: Fit) -> Fit:
     """The same support, with the outliers and the offset that its residual shows."""
     form, (has_offset, outliers) = fit.form, fit.form.faults
+    if not has_time():
+        return fit
     if (shown := _outliers(fit)) != outliers:
         fit = fit.on(fit.support, Faults(has_offset, shown))
         form = fit.form

@@ -5,18 +5,15 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
-from itertools import count
 from types import ModuleType
 from typing import Any
 
-import numpy as np
-
 from l12bench.algorithms.auto.check import checked
-from l12bench.algorithms.auto.noise_models import readings
-from l12bench.algorithms.auto.observed import Observed, is_plain, require_compatible
+from l12bench.algorithms.auto.measurements import Options
+from l12bench.algorithms.auto.noise_models import under_the_best_model
+from l12bench.algorithms.auto.observed import Observed, sides_differ
 from l12bench.algorithms.auto.sampler import compiled_sweep
 from l12bench.algorithms.auto.sides import each_side
-from l12bench.algorithms.auto.standard_form import Options
 from l12bench.algorithms.auto.strategy import Start
 from l12bench.algorithms.base import Iterative
 from l12bench.common.checks import InputError, require_choice, require_flag, require_integer
@@ -31,9 +28,11 @@ from l12bench.operators.storage import suitably_stored
 from l12bench.operators.told import Told, told_of
 from l12bench.operators.unit_columns import can_quantise, standardised
 
+_OWN_ROWS = "joint=True and intervals, a likelihood, clipping=True or weights of b's shape"
+
 
 @dataclass(frozen=True)
-class Auto(Iterative):
+class Auto(Options, Iterative):
     """Recovery that learns the noise and the sparsity, and says how far it can be trusted.
 
     Parameters
@@ -78,16 +77,6 @@ class Auto(Iterative):
     This benchmark's own method: see docs/auto.md.
     """
 
-    intercept: bool | None = None
-    outliers: bool | None = None
-    positive: bool = False
-    joint: bool = False
-    clipping: bool | None = None
-    correlated: bool | None = None
-    runs: bool | None = None
-    likelihood: str | None = None
-    include: Any = None
-
     tuning = None
     uses_layout = True
     uses_told = Told._fields
@@ -95,32 +84,22 @@ class Auto(Iterative):
     always_runs = True
     takes_all_sides = True
 
-    @property
-    def _options(self) -> Options:
-        options = Options(*(getattr(self, name) for name in Options._fields))
-        is_empty = self.include is None or not np.size(self.include)
-        return options._replace(
-            include=None if is_empty else tuple(np.ravel(self.include).tolist())
-        )
-
     def check(self, A: Any) -> None:
         for name in ("intercept", "outliers", "clipping", "correlated", "runs"):
             require_choice(name, getattr(self, name), (None, True, False))
         require_choice("likelihood", self.likelihood, (None, *LIKELIHOODS))
         require_flag("positive", self.positive)
         require_flag("joint", self.joint)
-        if (include := self._options.include) is not None:
-            for column in include:
-                require_integer("each column in include, counted from 0,", column, minimum=0)
-            if max(include) >= A.shape[1] or len(set(include)) >= min(A.shape):
-                raise InputError(
-                    f"include must hold columns from 0 to {A.shape[1] - 1}, and fewer than "
-                    f"{min(A.shape)} of them, so that something is left to choose"
-                )
-        require_compatible(self._options, told_of(A), is_complex(A), self.joint)
-        wishes = self._options._replace(intercept=None, outliers=None)._asdict()
-        if layout_of(A) is not None and (forced := [name for name in wishes if wishes[name]]):
-            raise InputError(f"{' and '.join(forced)} cannot be forced on for a picture")
+        for column in self.included:
+            require_integer("each column in include, counted from 0,", column, minimum=0)
+        if max(self.included, default=0) >= A.shape[1] or len({*self.included}) >= min(A.shape):
+            raise InputError(
+                f"include must hold columns from 0 to {A.shape[1] - 1}, and fewer than "
+                f"{min(A.shape)} of them, so that something is left to choose"
+            )
+        _require_compatible(self, told_of(A), is_complex(A))
+        if layout_of(A) is not None and self.forced:
+            raise InputError(f"{' and '.join(self.forced)} cannot be forced on for a picture")
         if layout_of(A) is not None and (names := told_of(A)._replace(noise=None).names):
             raise InputError(f"{' and '.join(names)} cannot be given for a picture")
 
@@ -147,38 +126,58 @@ class Auto(Iterative):
     def iterate(self, problem: Problem) -> Iterator[Iterate]:
         A, b, lmbd, _ = problem
         if b.ndim > 1 and not self.joint:
-            return each_side(problem, self._options, self._iterate_on_one_support)
+            return each_side(problem, self, self._iterate_on_one_support)
         if A.layout is not None:
             recover_picture = _module("image").recover_picture
-            return iter(()) if is_trivial(b, lmbd) else recover_picture(problem, self._options)
+            return iter(()) if is_trivial(b, lmbd) else recover_picture(problem, self)
         return self._iterate_on_one_support(problem, Start())
 
     def _iterate_on_one_support(self, problem: Problem, start: Start) -> Iterator[Iterate]:
-        A, b = suitably_stored(problem.A), problem.b
-        options, told = self._options, problem.told
-        is_single = (
-            b.ndim == 1 and problem.lmbd and not (self.intercept or options.include or start.passed)
-        )
-        if is_single and not told.names and isinstance(A, DenseSensing) and can_quantise(A.matrix):
+        A, b, told = suitably_stored(problem.A), problem.b, problem.told
+        is_plain = not (self.intercept or self.included or told.names or start.passed)
+        is_coded = isinstance(A, DenseSensing) and can_quantise(A.matrix) and b.ndim == 1
+        if is_plain and is_coded and problem.lmbd and standardised(A)[0].is_quantised:
             unit, norms = standardised(A)
-            if unit.is_quantised:
-                x, support, looks_quiet = _module("quantised_search").search(unit, b)
-                if support.size:
-                    yield Iterate(x / norms, at_target=False)
-                if looks_quiet and is_plain(problem, options) and not self.outliers:
-                    support, answer = _module("quantised_refit").refit(unit, b, support)
-                    if answer:
-                        yield answer
-                        return
-                start = Start(support, looks_quiet)
-        steps = readings(Observed.of(problem, options), start)
-        for k in count():
-            gains = A.gains_from_threads and (k or not start.looks_quiet)
+            x, start = _module("quantised_search").search(unit, b)
+            if start.support.size:
+                yield Iterate(x / norms, at_target=False)
+        steps, answer = under_the_best_model(Observed.of(problem, told, self), start), None
+        while not (answer and answer.final):
+            gains = A.gains_from_threads and (answer or not start.looks_quiet)
             with nullcontext() if gains else single_thread():
-                answer = checked(*next(steps))
+                try:
+                    answer = checked(next(steps), final=False)
+                except StopIteration as last:
+                    answer = checked(last.value, final=True)
             yield answer
-            if answer.final:
-                return
+
+
+def _require_compatible(options: Options, told: Told, has_complex_data: bool) -> None:
+    """Refuse, by name, what cannot hold together."""
+    law, negative = f'likelihood="{options.likelihood}"', "bounds whose high end is under 0"
+    flags = "outliers=True", "clipping=True", "correlated=True", "positive=True", "runs=True"
+    said = {*told.names, *(flag for flag in flags if getattr(options, flag.split("=")[0]))}
+    others = {
+        law: options.likelihood,
+        "include": options.included,
+        "complex data": has_complex_data,
+    }
+    others[negative] = bool(told.bounds and (told.bounds[1] < 0).any())
+    others[_OWN_ROWS] = options.joint and sides_differ(options, told)
+    said.update(filter(others.get, others))
+    of_noise = "weights", "intervals", "noise", *flags[:3], "complex data"
+    for one, rivals, reason in (
+        (law, of_noise, "it says all that there is to know of the noise in a real b"),
+        ("include", ("positive=True", "bounds"), "its columns are free"),
+        ("positive=True", (negative,), "no x would meet both"),
+        ("clipping=True", ("intervals",), "mark those rows in them"),
+        ("correlated=True", ("intervals", "clipping=True"), "a filter needs each row's value"),
+        ("runs=True", ("groups", _OWN_ROWS), "Auto takes one pattern of the support at a time"),
+    ):
+        if one in said and (rival := next(filter(said.__contains__, rivals), None)):
+            raise InputError(f"{one} cannot be combined with {rival}: {reason}")
+    if has_complex_data and not told.real and (real := said & {"positive=True", "clipping=True"}):
+        raise InputError(f"{min(real)} needs real data or real=True, and A or b is complex")
 
 
 @cache

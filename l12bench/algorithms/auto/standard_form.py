@@ -1,38 +1,25 @@
 """The one form in which Auto's parts see a problem: unit columns, and rows that each count."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from l12bench.algorithms.auto.measurements import Measurements
 from l12bench.algorithms.auto.supports import support_prior
 from l12bench.linalg import NO_COLUMNS, Array, is_complex, norm, squared
-from l12bench.model.bounds import Bounds
-from l12bench.model.patterns import Groups
 from l12bench.model.priors import Prior
 from l12bench.operators import DenseSensing, Sensing
 from l12bench.operators.adjusted import centred, orthonormal
 from l12bench.operators.ridge import Compressed, compress, whitened
-from l12bench.operators.storage import distinct_rows, with_rows
+from l12bench.operators.storage import with_rows
 from l12bench.operators.unit_columns import standardised
 
 _NEARLY_CONSTANT = 0.85  # a squared cosine with a constant: positive random columns have up to 0.75
 _LEAST_SHORT_NOISE = 1e-5  # of b: below it, the rounding in a Gram matrix would show
-
-
-class Options(NamedTuple):
-    """What the user has said of the problem. None leaves it to the evidence."""
-
-    intercept: bool | None = None
-    outliers: bool | None = None
-    positive: bool = False
-    clipping: bool | None = None
-    correlated: bool | None = None
-    runs: bool | None = None
-    likelihood: str | None = None
-    include: Any = None
 
 
 class Faults(NamedTuple):
@@ -42,36 +29,6 @@ class Faults(NamedTuple):
     outliers: tuple[int, ...] = ()
 
 
-class Measurements(NamedTuple):
-    """b ≈ Ax with white noise, and what is known of x."""
-
-    A: Sensing
-    b: Array  # a column for each right-hand side
-    options: Options
-    has_ties: bool = False  # whether two entries of b are equal
-    place: Array | None = None  # of each of the user's rows here, or −1; None if all are kept
-    dependent: int = 0  # how many more rows are combinations of the others
-    constant: Any = None  # what each offset or included column adds to b, if not ones
-    bounds: Bounds | None = None
-    groups: Groups | None = None
-    noise: float | None = None  # its variance, if known
-    is_linearised: bool = False  # whether b stands in for intervals, and so shows too little noise
-    evenness: float = 1.0  # how many equally long rows they are worth, as a share of their number
-
-    def without_repeats(self) -> "Measurements":
-        """Without rows of zeros, and with one of each repeated row."""
-        A, b, values = self.A, self.b, np.sort(self.b[:, 0])
-        if not np.count_nonzero(values[1:] == values[:-1]):
-            return self
-        if (distinct := distinct_rows(A, b, bool(self.options.intercept))) is None:
-            return self._replace(has_ties=True)
-        kept, place = distinct
-        constant = None if self.constant is None else self.constant[kept]
-        return self._replace(
-            A=with_rows(A, kept), b=b[kept], has_ties=True, place=place, constant=constant
-        )
-
-
 class StandardForm:
     """b ≈ Ax without the faults, where A has unit columns and x is the user's times `norms`.
 
@@ -79,9 +36,10 @@ class StandardForm:
     """
 
     barred = NO_COLUMNS  # that a search may not take
+    passed: Any = None  # what AMP has made of it, once its columns have been found unrelated
 
-    def __init__(self, given: Measurements, faults: Faults) -> None:
-        self.given, self.faults = given, faults
+    def __init__(self, given: Measurements, faults: Faults | None = None) -> None:
+        self.given, self.faults = given, (faults := faults or Faults())
         self.supports = support_prior(given.A.shape[1], given.groups, given.options.runs)
         A, b, self.kept = given.A, given.b, np.arange(len(given.b))
         if faults.outliers:
@@ -92,11 +50,12 @@ class StandardForm:
         self.b, self.length = centred(b, level) if faults.offset else b, norm(b)
         offsets = faults.offset * (1 if level is None else int(level.any(axis=0).sum()))
         self.rows, self.n = max(len(b) - offsets - given.dependent, 1), A.shape[1]
+        self.even_rows = self.rows * given.evenness  # by which chance makes two columns alike
+        self.energy = norm(self.b) ** 2 / b.shape[1]  # ‖b‖² for one right-hand side
         self.bounds = given.bounds and given.bounds.times(self.norms)
         self.least_noise = given.noise or 0.0
         # Half the real numbers in a row of x: the log-likelihood of a squared z-score of 1.
         self.weight = b.shape[1] * (1.0 if is_complex(b) else 0.5)
-        self.passed: Any = "not yet"  # what AMP has made of it
 
     @cached_property
     def constant(self) -> Array:
@@ -119,32 +78,19 @@ class StandardForm:
         rows[:, self.kept] = np.linalg.pinv(self.constant / sizes.T, 1e-12) / sizes
         return rows * self.faults.offset
 
-    @property
-    def suits_amp(self) -> bool:
-        """Whether its columns have been found to be as unrelated as random ones."""
-        return isinstance(self.passed, tuple)
-
-    @property
-    def even_rows(self) -> float:
-        """The number of rows by which chance decides how alike two columns are."""
-        return self.rows * self.given.evenness
+    def following(self) -> Array:
+        """How far each offset falls, in a column, as each entry of the user's x rises."""
+        return self.given.A.adjoint_each(self.averaging.T.conj().astype(self.b.dtype))
 
     @property
     def is_nonnegative(self) -> bool:
         return self.bounds is not None and not np.any(self.bounds.low)
 
-    @property
-    def energy(self) -> float:
-        """‖b‖² for one right-hand side."""
-        return norm(self.b) ** 2 / self.b.shape[1]
-
-    def prior(self, plain: Prior) -> Prior:
-        """With the bounds, the groups or the runs that are known of x."""
+    def prior(self, kind: Any = Prior.sparse, energy: float | None = None) -> Prior:
+        """For message passing, with the bounds, the groups or the runs that are known of x."""
+        plain = kind(self.rows, self.n, energy or self.energy)
         pattern = self.supports.pattern(plain.weights.sum())
         return plain.within(self.bounds)._replace(pattern=pattern)
-
-    def sparse_prior(self) -> Prior:
-        return self.prior(Prior.sparse(self.rows, self.n, self.energy))
 
     @cached_property
     def compressed(self) -> Compressed:
@@ -177,16 +123,13 @@ class StandardForm:
 
     def whitened(self, x: Array) -> "StandardForm":
         """With only independent rows, evened out by the residual of x, if that needs doing."""
-        if (
-            self.faults != Faults()
-            or self.least_noise
-            or not (even := whitened(self.compressed, x))
-        ):
+        is_plain = self.faults == Faults() and not self.least_noise
+        if not (is_plain and (even := whitened(self.compressed, x))):
             return self
-        A = DenseSensing(even[0].matrix * self.norms)
-        options, given = self.given.options._replace(intercept=False, outliers=False), self.given
-        given = Measurements(A, even[1], options, bounds=given.bounds, groups=given.groups)
-        return StandardForm(given, Faults())
+        options = replace(self.given.options, intercept=False, outliers=False)
+        given = self.given._replace(A=DenseSensing(even[0].matrix * self.norms), b=even[1])
+        mixed: dict[str, Any] = {"constant": None, "evenness": 1, "has_ties": False, "dependent": 0}
+        return StandardForm(given._replace(options=options, **mixed))
 
     @cached_property
     def has_alike_columns(self) -> bool:
@@ -207,9 +150,7 @@ class StandardForm:
     def constancy(self) -> Array:
         """Each column's squared cosine with what the offsets add to b."""
         level = self.level.astype(self.b.dtype)
-        return squared(self.A.shared("along a constant", lambda: self.A.adjoint_each(level))).sum(
-            axis=1
-        )
+        return self.A.shared("constancy", lambda: squared(self.A.adjoint_each(level)).sum(axis=1))
 
     @property
     def has_nearly_constant_columns(self) -> bool:

@@ -30,8 +30,10 @@ class Autoregression(NamedTuple):
             costs.append(costs[-1] + series.size * math.log1p(-k * k) + 2 * math.log(series.size))
         return cls(tuple(partial[: int(np.argmin(costs[1:])) + 1]))
 
-    def whitener(self, m: int) -> Any:
-        """The banded lower triangle W for which W·noise is white, with unit variance."""
+    def whitener(self, m: int, *more: int) -> Any:
+        """The banded W for which W·noise is white, on one or `more` series that lie end to end."""
+        if more:
+            return sparse.block_diag([self.whitener(each) for each in (m, *more) if each], "csr")
         order, taps, variance = len(self.partial), np.ones(1), 1.0
         bands = np.zeros((order + 1, m))  # bands[lag, i] is W[i, i − lag]
         bands[0] = 1

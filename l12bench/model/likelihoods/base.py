@@ -1,8 +1,8 @@
 """What expectation propagation needs of a likelihood, and all of it from a log-density."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
-from typing import Any, ClassVar, NamedTuple, Protocol, Self
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -35,29 +35,6 @@ class EPUpdate(NamedTuple):
     slopes: Array
 
 
-class Likelihood(Protocol):
-    """Of rows that are independent, given Ax."""
-
-    @property
-    def negligible(self) -> float:
-        """The share of the largest precision under which a row tells nothing."""
-
-    def typical(self) -> Array:
-        """For each row, a value of Ax that suits it."""
-
-    def plausible(self) -> Array:
-        """The same, but of the size that Ax is likely to have."""
-
-    def shifted(self, shift: Any) -> Self:
-        """The likelihood of Ax − shift."""
-
-    def is_vague(self, rows: Array) -> bool:
-        """Whether the stand-ins of these rows leave a residual that says little of their noise."""
-
-    def update(self, mean: Array, variance: Any, noise: float) -> tuple[EPUpdate, Self]:
-        """Expectation propagation's step from Ax ~ N(mean, variance), and what it has learned."""
-
-
 @dataclass(frozen=True)
 class Pointwise(ABC):
     """A law of each measurement given z = (Ax)ᵢ, with a log-density that is concave in z.
@@ -70,7 +47,7 @@ class Pointwise(ABC):
     shift: Any = 0.0
 
     holds: ClassVar[str] = "data of another law"  # what b is, in a warning's words
-    negligible: ClassVar[float] = 0.0
+    negligible: ClassVar[float] = 0.0  # of the largest precision: a row with less tells nothing
 
     def __post_init__(self) -> None:
         self.check()
@@ -110,13 +87,10 @@ class Pointwise(ABC):
         return ""
 
     def typical(self) -> Array:
+        """For each row, a value of Ax that suits it."""
         return self.guess() / self.unit - self.shift
 
-    def plausible(self) -> Array:
-        return self.typical()
-
-    def shifted(self, shift: Any) -> Self:
-        return replace(self, shift=self.shift + shift)
+    plausible = typical
 
     def is_vague(self, rows: Array) -> bool:
         return True
@@ -139,24 +113,17 @@ class Pointwise(ABC):
         Gauss and Legendre's rule, on a range that closes in on each row's peak.
         """
         reach, guess = _REACH * np.sqrt(variance), self.guess()
-        low, high, rows = (
-            np.minimum(mean, guess) - reach,
-            np.maximum(mean, guess) + reach,
-            np.arange(len(mean)),
-        )
+        low, high = np.minimum(mean, guess) - reach, np.maximum(mean, guess) + reach
         for _ in range(_MOST_ZOOMS):
             half = (high - low) / 2
             z = low + half * (1 + _NODES[:, None])
             logs = self.log_density(z) - (z - mean) ** 2 / (2 * variance)
             counts, edges = logs > logs.max(axis=0) - _DEPTH, np.vstack([low, z, high])
-            low, high = (
-                edges[counts.argmax(axis=0), rows],
-                edges[-1 - counts[::-1].argmax(axis=0), rows],
-            )
+            ends = np.array([counts.argmax(axis=0), -1 - counts[::-1].argmax(axis=0)])
+            low, high = np.take_along_axis(edges, ends, axis=0)
             if (high - low > 1.7 * half).all():  # the rule was about as narrow as it can be
                 break
         masses = _WEIGHTS[:, None] * np.exp(logs - (peak := logs.max(axis=0)))
         total = masses.sum(axis=0)
-        return (masses * z).sum(axis=0) / total, peak + np.log(
-            total * half / np.sqrt(2 * np.pi * variance)
-        )
+        log_mass = peak + np.log(total * half / np.sqrt(2 * np.pi * variance))
+        return (masses * z).sum(axis=0) / total, log_mass

@@ -17,6 +17,11 @@ def most_peak(m: int) -> float:
     return 5 * math.log(m)
 
 
+def least_gain(places: int) -> float:
+    """The log-likelihood that one row of so many must bring, to be set aside."""
+    return math.log(places) + ODDS_AGAINST + 2
+
+
 def gross_errors(
     squares: Array, spare: int, places: int, weight: float, wish: bool | None
 ) -> Array:

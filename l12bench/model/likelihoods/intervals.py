@@ -24,9 +24,20 @@ def opened(low: Array, high: Array) -> tuple[Array, Array]:
     nearest = np.clip(centre, low, high)
     if not (reach := _FAR_OUT * np.abs(nearest - centre).max()):
         return low, high
-    return np.where(nearest - low > reach, -np.inf, low), np.where(
-        high - nearest > reach, np.inf, high
-    )
+    low = np.where(nearest - low > reach, -np.inf, low)
+    return low, np.where(high - nearest > reach, np.inf, high)
+
+
+def clipped_levels(b: Array, is_known: bool = False) -> tuple[Any, Any]:
+    """The least and the largest value; each NaN unless it repeats far more than those between.
+
+    If b `is_known` to be clipped, any repetition is enough.
+    """
+    values, counts = np.unique(b, return_counts=True)
+    usual = 1 if is_known else max(2, 2 * counts[1:-1].max(initial=0))
+    if len(values) < 2:
+        return (values[0] if len(b) > usual and not is_known else np.nan), np.nan
+    return values[0] if counts[0] > usual else np.nan, values[-1] if counts[-1] > usual else np.nan
 
 
 class Intervals(NamedTuple):
@@ -56,8 +67,11 @@ class Intervals(NamedTuple):
             means[best] + np.sign(means[best] - centre) * variances[best] / spreads[best] ** 0.5 / 2
         )
 
-    def shifted(self, shift: Any) -> "Intervals":
-        return self._replace(low=self.low - shift, high=self.high - shift)
+    def threshold(self) -> float | None:
+        """The one value that every row is only known to lie above or below, if there is one."""
+        is_finite = np.isfinite(ends := np.array([self.low, self.high]))
+        is_common = not (is_finite.all(axis=0).any() or np.ptp(ends[is_finite]))
+        return float(ends[is_finite][0]) if is_common else None
 
     def is_vague(self, rows: Array) -> bool:
         """An interval that x meets well leaves less of a residual than its stand-in's noise."""

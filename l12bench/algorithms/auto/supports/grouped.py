@@ -7,8 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from l12bench.algorithms.auto.supports.scattered import Scattered
-from l12bench.linalg import Array, mean_squares, norm
-from l12bench.model.evidence import log_choose
+from l12bench.linalg import Array, mean_squares
 from l12bench.model.patterns import Groups
 from l12bench.operators import Sensing
 
@@ -27,6 +26,7 @@ class Grouped(Scattered):
 
     def __init__(self, groups: Groups) -> None:
         self.groups, self.n, self.places = groups, len(groups.labels), len(groups.sizes)
+        self.leader_of = groups.leaders[groups.labels]
 
     def whole(self, columns: Array) -> Array:
         return np.flatnonzero(self.groups.touched(columns)[self.groups.labels])
@@ -36,18 +36,6 @@ class Grouped(Scattered):
 
     def pooled(self, values: Array) -> Array:
         return self.groups.means(values)
-
-    def of_members(self, values: Array) -> Array:
-        return values[self.groups.leaders][self.groups.labels]
-
-    def typical_squares(self, support: Array, squares: Array) -> Array:
-        """A zero inside a group says nothing of the size of its slab."""
-        return self.pooled(np.bincount(support, squares, self.n))[support]
-
-    def cost_of_places(self, support: Array, on_bounds: Array) -> float:
-        used = self.groups.touched(np.append(support, on_bounds))
-        inside = log_choose(int(self.groups.sizes @ used), len(on_bounds))
-        return inside + log_choose(self.places, int(used.sum()))
 
     def pattern(self, rate: float) -> Groups:
         return self.groups._replace(rate=rate)
@@ -60,9 +48,8 @@ class Grouped(Scattered):
             # Alike columns share their gain, and their difference may gain more than either.
             whitener = A.shared("groups made orthonormal", lambda: _whitener(A, groups))
             pull = fit.correlations * (gain > 0)[:, None]
-            gains *= groups.sums(mean_squares(whitener @ pull)) / (
-                groups.sums(mean_squares(pull)) + 1e-300
-            )
+            together, apart = (groups.sums(mean_squares(v)) for v in (whitener @ pull, pull))
+            gains *= together / (apart + 1e-300)
         is_open = ~groups.touched(fit.support) & (groups.sizes < fit.spare) & (gains > 0)
         promises = np.zeros(form.n)
         promises[groups.leaders] = is_open * np.maximum(_as_one_column(fit, gains, groups.sizes), 0)
@@ -77,9 +64,7 @@ class Grouped(Scattered):
             for label in used[sizes[used] > 1]:
                 own = np.flatnonzero(labels == label)
                 whitened = np.linalg.lstsq(fit.inverse[own], fit.moves[own])[0]
-                losses[label] = (
-                    norm(whitened) ** 2 / fit.moves.shape[1] * fit.form.weight / fit.noise
-                )
+                losses[label] = mean_squares(whitened).sum() * fit.form.weight / fit.noise
         return _as_one_column(fit, losses[used], sizes[used])
 
 
@@ -94,9 +79,7 @@ def _whitener(A: Sensing, groups: Groups) -> Any:
     order, blocks = np.argsort(groups.labels, kind="stable"), []
     for columns in np.split(order, np.cumsum(groups.sizes)[:-1]):
         values, vectors = np.linalg.eigh(A.gram(columns))
-        blocks.append(
-            (vectors * (values > _SPANNED) / np.sqrt(np.maximum(values, _SPANNED))).T.conj()
-        )
+        blocks.append((vectors / np.sqrt(np.where(values > _SPANNED, values, np.inf))).T.conj())
     back = np.argsort(order)
     blocks[0] = sparse.coo_array(blocks[0])  # SciPy asks for one, to know which class to return
     return sparse.csr_array(sparse.block_diag(blocks))[back][:, back]

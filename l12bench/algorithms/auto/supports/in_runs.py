@@ -31,9 +31,7 @@ class InRuns(Scattered):
         return np.maximum(fit.gain + self._rebate(fit), 0) * (fit.gain > 0)
 
     def merit(self, fit: "Fit") -> Array:
-        return (
-            fit.strength + self._rebate(fit)[fit.support] if fit.gain_of_pattern else fit.strength
-        )
+        return fit.strength + (self._rebate(fit)[fit.support] if fit.gain_of_pattern else 0)
 
     def _rebate(self, fit: "Fit") -> Array:
         """What each column's neighbours take off its price, or add to it."""
