@@ -42,9 +42,7 @@ class Bounds(NamedTuple):
 class SharedBounds(Bounds):
     """For right-hand sides with one support: a row of x is in it unless all its entries are 0."""
 
-    @property
-    def stops(self) -> list[Array]:
-        return []
+    stops: Any = ()
 
     def nearest_rest(self, x: Array) -> Array:
         return np.zeros_like(x)

@@ -25,11 +25,6 @@ def slab_of(squares: Array, noise: float) -> float:
     return max(2 * float(np.sort(squares)[(len(squares) - 1) // 2]), noise)
 
 
-def price_of(count: int, snr: float, n: int, weight: float) -> float:
-    """The log-likelihood that one more of n columns must bring, beside `count` of this `snr`."""
-    return max(math.log((n - count + 1) / (count + 1)), 0) + weight * math.log1p(snr)
-
-
 def noise_ceiling(n: int, weight: float) -> float:
     """The log-likelihood that noise is unlikely to give any of n columns (Laurent and Massart)."""
     extra, log_n = weight - 0.5, math.log(n + 1)

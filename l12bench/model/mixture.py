@@ -42,10 +42,8 @@ class Mixture(NamedTuple):
 
     def _log_odds(self, seen: Array, squares: Array, blur: Array) -> list[Array]:
         half, odds = 1.0 if is_complex(seen) else 0.5, []
-        for weight, mean, total in zip(
-            self.weights, self.means, self.variances + blur, strict=True
-        ):
-            level = np.log(weight / (1 - self.weights.sum(axis=0)))
+        for weight, mean, variance in zip(*self, strict=True):
+            level, total = np.log(weight / (1 - self.weights.sum(axis=0))), variance + blur
             level -= half * (np.log(total / blur) + squared(mean) / total)
             odds.append(squares * (half / blur - half / total).astype(squares.dtype))
             odds[-1] += level.astype(squares.dtype)

@@ -6,7 +6,7 @@ nonzero and zero, into its posterior log-odds, and learns its own parameters by 
 
 import math
 from functools import cache
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -16,11 +16,6 @@ from l12bench.linalg import Array
 from l12bench.model.evidence import ODDS_AGAINST, log_choose
 
 _FIRST_RUN = 4.0  # the mean length from which EM starts; it finds longer and shorter ones
-
-
-class Pattern(Protocol):
-    def posterior_odds(self, ratios: Array) -> tuple[Array, "Pattern"]:
-        """Each entry's log-odds of being nonzero, and the pattern after a step of EM."""
 
 
 class Groups(NamedTuple):
@@ -71,6 +66,9 @@ class Runs(NamedTuple):
         return odds, Runs(steps[0, 1] / steps[0].sum(), steps[1, 0] / steps[1].sum())
 
 
+Pattern = Groups | Runs
+
+
 @cache
 def compiled_chain() -> Any:
     """`forward_backward`, compiled or loaded on first use, and off the clock."""
@@ -86,7 +84,7 @@ def gain_of_runs(support: Array, n: int) -> float:
 
     Less the odds against runs, which scattered indices overcome about once in 2,000 times.
     """
-    k, runs = len(support), _count_runs(support)
+    k, runs = len(support), len(support) - int(np.count_nonzero(np.diff(support) == 1))
     if runs == k or runs >= k * (n - k + 1) / n:
         return -math.inf
     arranged = log_choose(k - 1, runs - 1) + log_choose(n - k + 1, runs)
@@ -95,20 +93,3 @@ def gain_of_runs(support: Array, n: int) -> float:
 
 def shows_runs(support: Array, n: int) -> bool:
     return gain_of_runs(support, n) > 0
-
-
-def odds_from_neighbours(support: Array, n: int) -> Array:
-    """Each entry's log-odds of being nonzero, under the chain that suits the other entries."""
-    k, runs, is_on = len(support), _count_runs(support), np.zeros(n + 2, np.intp)
-    start, stop = runs / (n - k + 2), runs / (k + 1)
-    is_on[support + 1] = 1
-    odds = (
-        start * stop / (1 - start) ** 2,
-        (1 - stop) / (1 - start),
-        (1 - stop) ** 2 / (start * stop),
-    )
-    return np.log(odds)[is_on[:-2] + is_on[2:]]
-
-
-def _count_runs(support: Array) -> int:
-    return len(support) - int(np.count_nonzero(support[1:] - support[:-1] == 1))

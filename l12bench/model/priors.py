@@ -141,7 +141,6 @@ def _cut(
     mean, spread, log_mass = truncated_normal(centre, variance[..., None], *bounds)
     log_mass = log_mass - truncated_normal(0.0, slabs[..., None], *bounds)[2]
     if np.ndim(bounds.low):  # an entry that they hold at zero has nothing to gain
-        log_mass = np.where(
-            bounds.low < bounds.high, log_mass, -(centre**2) / (2 * variance[..., None])
-        )
+        held = -(centre**2) / (2 * variance[..., None])
+        log_mass = np.where(bounds.low < bounds.high, log_mass, held)
     return mean, spread.mean(axis=-1), log_mass.sum(axis=-1)

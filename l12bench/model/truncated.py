@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy.special import erfcx
 
 from l12bench.linalg import Array
 
@@ -23,8 +24,6 @@ def truncated_normal(centre: Any, variance: Any, low: Any, high: Any) -> tuple[A
     >>> np.round(truncated_normal(0.0, 1.0, 0.0, np.inf), 4).tolist()
     [0.7979, 0.3634, -0.6931]
     """
-    from scipy.special import erfcx
-
     deviation = np.sqrt(variance)
     with np.errstate(all="ignore"):
         # Mirrored, so that the interval runs from its likelier end `near` up to `near + width`.

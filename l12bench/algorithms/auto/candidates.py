@@ -143,13 +143,8 @@ class Candidates:
         ends, means = zip(*chains, strict=True)
         in_doubt = means[0].probability @ (1 - means[0].probability)
         weights = np.exp((np.array(ends) - max(ends)) / (2 + in_doubt / 2))
-        pooled = scorer.averaged(means, weights)
         # A chain that strays into a rare mode stays there for far more than its share of a run.
         strays = [one.variance.sum() + mean_squares(one.x - self.best.x).sum() for one in means]
         x = scorer.averaged(means, weights / np.add(strays, 1e-300)).x
-        apart = [mean_squares(self.form.A.dot_each(one.x - x)).sum() for one in means]
-        return pooled._replace(
-            x=x,
-            freedom=pooled.freedom + np.average(apart, weights=weights) / pooled.noise,
-            probability=np.average([one.probability for one in means], 0, weights),
-        )
+        probability = np.average([one.probability for one in means], 0, weights)
+        return scorer.averaged(means, weights)._replace(x=x, probability=probability)

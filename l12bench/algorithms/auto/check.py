@@ -12,7 +12,7 @@ from l12bench.algorithms.auto.observed import Observed
 from l12bench.algorithms.auto.rowwise import common_threshold
 from l12bench.algorithms.auto.scorer import Outcome
 from l12bench.iteration import Iterate
-from l12bench.linalg import EPS, NO_COLUMNS, Array, norm, squared
+from l12bench.linalg import EPS, Array, norm, squared
 
 
 def checked(outcome: Outcome, final: bool) -> Iterate:
@@ -35,11 +35,11 @@ def checked(outcome: Outcome, final: bool) -> Iterate:
     is_open = final and fit.count and observed.sides == 1 and not diagnostics.is_accepted(fit)
     shared = shared_sets(fit, probability) if is_open and diagnostics.is_coherent(fit) else []
     found = found._replace(
-        noise=given.noise_unit * (found.noise if given.learned is None else given.learned),
+        noise=given.noise_unit * (given.learned if given.is_linearised else found.noise),
         estimated_error=float(found.estimated_error if length else not fit.is_exact),
         probability=probability,
-        outliers=_users_rows(observed, outcome.aside),
-        clipped=_users_rows(observed, given.clipped),
+        outliers=np.unique(outcome.aside % len(observed.problem.b)),
+        clipped=np.unique(given.clipped % len(observed.problem.b)),
         correlation=given.filter.partial[0] if given.filter else 0.0,
         runs=form.supports.are_in_runs(posterior.probability > 0.5),
         likelihood=observed.options.likelihood,
@@ -51,10 +51,6 @@ def checked(outcome: Outcome, final: bool) -> Iterate:
         found = found._replace(doubts=tuple(doubts_of(outcome, found.estimated_error, excess)))
     x, found = _in_users_shape(observed, x, offsets[: observed.parts], found)
     return Iterate(x, at_target=False, final=final, findings=found)
-
-
-def _users_rows(observed: Observed, rows: Array) -> Array:
-    return np.unique(rows % len(observed.problem.b)) if len(rows) else NO_COLUMNS
 
 
 def _in_users_shape(

@@ -42,7 +42,7 @@ def is_coherent(fit: Fit) -> bool:
     """Whether its columns are more like each other, or like others, than by chance."""
     form = fit.form
     # Only an array shows the overlap with several columns together, which may ring like one.
-    if not (form.short[0].is_stored_densely or form.passed) and form.has_alike_columns:
+    if not (form.short[0].is_stored_densely or form.suits_amp) and form.has_alike_columns:
         return True
     chance = min((fit.count + 2 * math.log(form.n)) / form.even_rows, 0.5)
     is_crowded = fit.inflation.sum() * fit.free * _APART > fit.count
@@ -81,7 +81,7 @@ def is_plainly_sparse(fit: Fit) -> bool:
     by under min(m/n, 1) for each row.
     """
     form = fit.form
-    if not (form.passed or form.is_slow_to_factorise) or 4 * fit.count >= form.rows:
+    if not (form.suits_amp or form.is_slow_to_factorise) or 4 * fit.count >= form.rows:
         return False
     dense = form.weight * form.rows**2 / form.n * (form.rows <= form.n) + ODDS_AGAINST
     return fit.overlap <= 0.99 and fit.evidence > Fit(form, NO_COLUMNS).evidence + dense

@@ -10,7 +10,7 @@ from l12bench.linalg import ROUNDING, Array, mean_squares, norm, squared
 from l12bench.model import evidence
 from l12bench.operators.fitting import Solution, bounded, least_squares, spans_range
 
-MOST_MARGINAL = 0.15  # compressible and very noisy signals have a third of their terms marginal
+_MOST_MARGINAL = 0.15  # compressible and very noisy signals have a third of their terms marginal
 
 
 class Fit:
@@ -36,6 +36,8 @@ class Fit:
         self.is_exact = length <= rounding
         self.is_determined = self.is_exact and self.spare > self.count  # no other fit is as sparse
         self.scatter = max(length, rounding, 1e-140) ** 2 / (max(self.spare, 1) * form.b.shape[1])
+        # No more than numbers that are stored with six digits would leave.
+        self.leaves_only_rounding = self.scatter * form.b.size < (3e-6 * form.length) ** 2
         self.noise = max(self.scatter, form.least_noise)  # both are variances
         self.free = max(self.spare, 1) / form.rows  # of an unrelated column, off the support's span
         # Each value's variance over the noise's.
@@ -46,8 +48,10 @@ class Fit:
             self.moves = self.values - form.bounds.of(self.support).nearest_rest(self.values)
         self.strength = mean_squares(self.moves) / self.inflation * (form.weight / self.noise)
         self.slab = evidence.slab_of(self.squares, self.noise)
-        self.members, snr = supports.members(self.support), self.slab / self.noise
-        self.price = evidence.price_of(len(self.members), snr, supports.places, form.weight)
+        self.members = supports.members(self.support)
+        # The log-likelihood that one more member must bring, for its place and for its digits.
+        odds = max((supports.places + 2) / (len(self.members) + 1) - 1, 1)
+        self.price = math.log(odds) + form.weight * math.log1p(self.slab / self.noise)
         self.ceiling = evidence.noise_ceiling(supports.places, form.weight)
 
     def on(self, support: Array, faults: Faults | None = None) -> "Fit":
@@ -86,8 +90,7 @@ class Fit:
         # Columns with much in common, such as zeros and ones, lie nearer the span than that.
         expected = form.weight * (form.n - self.count)
         is_low = 0 < (total := gain.sum()) < expected - 3 * math.sqrt(expected)
-        if is_low and self.scatter == self.noise:
-            gain *= expected / total
+        gain *= expected / total if is_low and self.scatter == self.noise else 1
         if form.bounds:
             allowed = self.correlations * form.bounds.can_move(self.x, self.correlations)
             gain *= mean_squares(allowed) / (mean_squares(self.correlations) + 1e-300)
@@ -102,23 +105,19 @@ class Fit:
         return self.form.supports.merit(self)
 
     @cached_property
-    def gain_of_pattern(self) -> float:
-        return self.form.supports.gain_of_pattern(self)
-
-    @cached_property
     def is_well_above_noise(self) -> bool:
         """Whether few enough columns are far enough above the noise to be the whole signal."""
         if self.is_exact or not self.count:
             return self.is_exact and self.spare > 0
         marginal = np.count_nonzero(self.merit < 4 * self.ceiling)  # twice the noise, in amplitude
         # A wrong fit of many columns has few near the noise too, so it is allowed fewer still.
-        return bool(marginal <= MOST_MARGINAL * min(5 * self.free - 1.75, 1) * len(self.members))
+        return bool(marginal <= _MOST_MARGINAL * min(5 * self.free - 1.75, 1) * len(self.members))
 
     @cached_property
     def evidence(self) -> float:
         """log p(b, support, faults), up to a constant. The faults count as values too."""
         form, options, (has_offset, outliers) = self.form, self.form.given.options, self.form.faults
-        groups, cost = [self.squares], self.cost_of_places() - self.gain_of_pattern
+        groups, cost = [self.squares], self.cost_of_places() - form.supports.gain_of_pattern(self)
         if has_offset or outliers:
             misfit, offset = form.misfit(self.x)
             groups += [mean_squares(misfit[list(outliers)])]
@@ -145,11 +144,6 @@ class Fit:
         if self.is_exact and not self.is_factorised and spans_range(self.form.A, self.support):
             return 1.0
         return self.form.short[0].largest_overlap(self.support, self.inverse) if self.count else 0.0
-
-    @property
-    def leaves_only_rounding(self) -> bool:
-        """Whether the residual is no more than numbers stored with six digits would leave."""
-        return self.scatter * self.form.b.size < (3e-6 * self.form.length) ** 2
 
 
 def _within_bounds(

@@ -12,8 +12,10 @@ import numpy as np
 
 from l12bench.common.compiled import kernel
 from l12bench.linalg import Array
+from l12bench.model.evidence import log_choose
 
 _HOPELESS = 14.0  # a move that loses this much log-likelihood is not worth its exponential
+_log_choose: Any = kernel()(log_choose)
 
 
 @kernel()
@@ -22,11 +24,6 @@ def _square(row: Array) -> float:
     for value in row:
         total += value.real * value.real + value.imag * value.imag
     return total
-
-
-@kernel()
-def _power(base: float, exponent: float) -> float:
-    return math.sqrt(base) if exponent == 0.5 else min(base**exponent, 1e200)
 
 
 @kernel()
@@ -88,11 +85,6 @@ def _drop(tableau: Any, k: int, p: int) -> float:
 
 
 @kernel()
-def _log_choose(n: float, k: float) -> float:
-    return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
-
-
-@kernel()
 def log_prior(n: float, k: int, runs: int, chance: float) -> float:
     """Of one support of k columns in so many runs of neighbours.
 
@@ -111,11 +103,8 @@ def _prior_odds(n: float, k: int, runs: int, chance: float) -> tuple[float, floa
     """Of one more column, with no, one or two neighbours in the support."""
     base, k = log_prior(n, k, runs, chance), min(k + 1, int(n))
     alone, beside = log_prior(n, k, runs + 1, chance), log_prior(n, k, runs, chance)
-    return (
-        math.exp(alone - base),
-        math.exp(beside - base),
-        math.exp(log_prior(n, k, runs - 1, chance) - base),
-    )
+    between = log_prior(n, k, runs - 1, chance)
+    return math.exp(alone - base), math.exp(beside - base), math.exp(between - base)
 
 
 @kernel()
@@ -142,9 +131,8 @@ def _relocation(tableau: Any, marks: Any, p: int, ridge: float, model: Any, draw
         released = own * means[p, side]
         for j in range(len(row)):
             value = pull[side, j] + np.conj(row[j]) * released
-            is_allowed = (
-                (slot_of[j] < 0) & (pivots[j] > ridge) & ((value.real > 0) | (not positive))
-            )
+            has_sign = (value.real > 0) | (not positive)
+            is_allowed = (slot_of[j] < 0) & (pivots[j] > ridge) & has_sign
             gains[j] += unit * (value * np.conj(value)).real / pivots[j] if is_allowed else -np.inf
     gains[slots[p]], pivots[slots[p]] = unit * own * _square(means[p]), own
     peak, total = 0.0, 0.0
@@ -152,7 +140,8 @@ def _relocation(tableau: Any, marks: Any, p: int, ridge: float, model: Any, draw
         peak = max(peak, gain)
     for j in range(len(row)):
         if gains[j] > peak - _HOPELESS:
-            total += math.exp(gains[j] - peak) * _power(own / pivots[j], weight) * priors[beside[j]]
+            occam = min(weight * math.log(own / pivots[j]), 460.0)
+            total += math.exp(gains[j] - peak + occam) * priors[beside[j]]
         gains[j] = total
     for j in range(len(row)):
         if gains[j] > draw * total:
@@ -200,11 +189,8 @@ def sweep_block(
     noises = residuals = freedom = 0.0
     for _ in range(int(sweeps)):
         noise = energy / width * weight / rng.standard_gamma(weight * max(rows - others, 1))
-        noise, draws, priors = (
-            max(noise, least_noise),
-            rng.random(size),
-            _prior_odds(n, k + others, runs, in_runs),
-        )
+        noise, draws = max(noise, least_noise), rng.random(size)
+        priors = _prior_odds(n, k + others, runs, in_runs)
         for j in range(size):  # each column in turn is drawn to be in or out
             p = slot_of[j]
             if p >= 0:

@@ -33,20 +33,6 @@ _STRONG_NOISE = 0.05
 _DOUBTFUL_ERROR = 1 / 3  # of the picture's contrast
 _DOUBTFUL_MISFIT = 0.5  # of what a flat picture leaves unexplained
 _FEWEST_MEASUREMENTS = 100
-_BORDER = (
-    "A wraps around from each edge of the picture to the opposite one, and b does not. The rows at "
-    "the border were left out, as outliers, so the outermost pixels are a guess: give A the "
-    "borders that b has"
-)
-_SWINGS = (
-    "the picture swings far beyond the range that b shows, and may be much further off than "
-    "estimated. Check b for bad pixels, and A for the right blur and borders"
-)
-_MANY_OUTLIERS = 0.05  # of the rows: a wrong model gives as many
-_MANY = (
-    "over a twentieth of the rows were left out as gross errors. If b has no such errors, A does "
-    "not fit it, or the image is complex and was declared real"
-)
 _NOTHING = 1e-9
 _IMPOSSIBLE_NOISE = 100  # times ‖b‖, which holds the noise of every measurement
 _UNEQUAL_CHANNELS = 30  # in length: channels share their errors, which would drown the weakest
@@ -76,50 +62,29 @@ def recover_picture(problem: Problem, options: Options) -> Iterator[Iterate]:
         wishes = options.intercept, options.outliers
         for later in attempts(attempt, lambda rest: deque(rounds(rest), 1)[0], *wishes):
             yield _iterate((attempt := later).pixels, later.estimate.image)
-    pixels, faults = attempt.pixels, attempt.faults
+    pixels = attempt.pixels
     for state in _refined(pixels, attempt.estimate):
         yield (best := _iterate(pixels, state.last.image))
-    if known is None and _may_be_detail(pixels, state.last.noise):
+    to_explain = mean_square(pixels.misfit(pixels.flat_fit).view(float))
+    if known is None and state.last.noise > _STRONG_NOISE * to_explain:  # it may be detail
         state = yield from _cross_validated(pixels, state, best)
         if pixels.channels > 1 and pixels.spectrum.is_flat and not measures_channels_alike(pixels):
             image = with_grain(pixels, state.last.image)
             state = state._replace(last=state.last._replace(image=image))
-    findings = _findings(pixels, *state)
-    seen = {
-        _BORDER: faults.border.size,
-        _SWINGS: attempt.swings(state.last.image),
-        _MANY: len(faults.outliers) > _MANY_OUTLIERS * len(pixels.b),
-    }
-    findings = findings._replace(
-        intercept=faults.offset if pixels.sides else faults.offset.item(),
-        outliers=np.unique(faults.rows // len(faults.offset)),
-        doubts=(*findings.doubts, *filter(seen.get, seen)),
-    )
+    findings = _findings(attempt, *state)
     yield _iterate(pixels, state.last.image)._replace(final=True, findings=findings)
 
 
 class _State(NamedTuple):
     first: Estimate  # of the fast rounds
     last: Estimate
-    error: float = math.inf  # the mean squared error of `first`
-
-
-def _passes(pixels: PixelProblem, known: float | None) -> Iterator[_State]:
-    """The fast rounds and then the patch groups, with this σ² or with an estimate of it."""
-    for first in fast_rounds(pixels, later=PATCH_ROUNDS + 1, noise=known):
-        yield _State(first, first)
-    yield from _refined(pixels, first)
+    error: float  # the mean squared error of `first`
 
 
 def _refined(pixels: PixelProblem, first: Estimate) -> Iterator[_State]:
     error = _rehearsed_error(pixels, first) if first.error is None else first.error
     for last in patch_rounds(pixels, first, error):
         yield _State(first, last, error)
-
-
-def _may_be_detail(pixels: PixelProblem, noise: float) -> bool:
-    to_explain = mean_square(pixels.misfit(pixels.flat_fit).view(float))
-    return noise > _STRONG_NOISE * to_explain
 
 
 def _cross_validated(
@@ -132,10 +97,11 @@ def _cross_validated(
     """
 
     def solved(problem: PixelProblem, noise: float) -> Generator[Iterate, None, _State]:
-        for state in _passes(problem, noise):
-            latest = state
+        for first in fast_rounds(problem, later=PATCH_ROUNDS + 1, noise=noise):  # noqa: B007
             yield best  # a time limit may end the run here
-        return latest
+        for state in _refined(problem, first):  # noqa: B007
+            yield best
+        return state
 
     holdout = Holdout(pixels)
     if not holdout.is_large_enough:
@@ -160,8 +126,9 @@ def _noise_unit(pixels: PixelProblem) -> float:
     return math.sqrt(2 if is_complex(pixels.b) else 1) / float(np.median(pixels.row_weights))
 
 
-def _findings(pixels: PixelProblem, first: Estimate, last: Estimate, rehearsed: float) -> Findings:
-    image, coverage = last.image, pixels.coverage
+def _findings(attempt: Attempt, first: Estimate, last: Estimate, rehearsed: float) -> Findings:
+    pixels, faults, image = attempt.pixels, attempt.faults, last.image
+    coverage = pixels.coverage
     judged, revision = coverage.judged, (image - first.image) * ~coverage.empty
     # Two passes that differ by more than the estimate show it to be too low.
     error = max(_LEFT_BY_PATCHES * rehearsed, mean_square(revision[:, judged]))
@@ -179,7 +146,10 @@ def _findings(pixels: PixelProblem, first: Estimate, last: Estimate, rehearsed: 
         noise=np.full(pixels.sides, noise) if pixels.sides else noise,
         estimated_error=np.array(errors) if pixels.sides else errors[0],
         uncertainty=math.sqrt(total + guessed) * shares,
-        doubts=_doubts(pixels, image, error > _DOUBTFUL_ERROR**2 * contrast),
+        intercept=faults.offset if pixels.sides else faults.offset.item(),
+        outliers=np.unique(faults.rows // len(faults.offset)),
+        doubts=_doubts(pixels, image, error > _DOUBTFUL_ERROR**2 * contrast)
+        + attempt.doubts(image),
     )
 
 
@@ -213,16 +183,14 @@ def _error_shares(pixels: PixelProblem, revision: Array) -> Array:
 def _doubts(pixels: PixelProblem, image: Array, is_poor: bool) -> tuple[str, ...]:
     to_explain = norm(pixels.misfit(pixels.flat_fit))
     varies = to_explain > _NOTHING * norm(pixels.b)  # or else a flat picture is exact
+    is_missed = varies and norm(pixels.misfit(image)) > _DOUBTFUL_MISFIT * to_explain
     holes, background = pixels.coverage.holes.mean(), pixels.coverage.background.mean()
     lengths = np.linalg.norm(pixels.b.reshape(-1, *pixels.sides), axis=0)
+    is_unequal, is_blind = lengths.max() > _UNEQUAL_CHANNELS * lengths.min(), not pixels.sees_mean
     reasons = {
         f"the columns of b differ in size by over {_UNEQUAL_CHANNELS} times, and joint=True gives "
-        "them errors of one size: scale them alike, or recover them one by one": (
-            np.max(lengths) > _UNEQUAL_CHANNELS * np.min(lengths)
-        ),
-        "A does not measure the picture's mean level, so that level is arbitrary": (
-            not pixels.sees_mean
-        ),
+        "them errors of one size: scale them alike, or recover them one by one": is_unequal,
+        "A does not measure the picture's mean level, so that level is arbitrary": is_blind,
         f"A measures nothing of holes that cover {holes:.2%} of the picture, so what fills them "
         "is a guess, which the estimated error leaves out": holes > 0,
         f"A measures nothing of the {background:.2%} of the picture that lies around the object. "
@@ -233,8 +201,6 @@ def _doubts(pixels: PixelProblem, image: Array, is_poor: bool) -> tuple[str, ...
         "the picture's estimated error is over a third of its contrast: take more measurements "
         "or less noisy ones, and check the shape and the order of the pixels": (varies and is_poor),
         "the picture leaves much of b unexplained: b is very noisy, or is not of an image of "
-        "this shape, or the image is complex and was declared real": (
-            varies and norm(pixels.misfit(image)) > _DOUBTFUL_MISFIT * to_explain
-        ),
+        "this shape, or the image is complex and was declared real": is_missed,
     }
     return tuple(reason for reason, holds in reasons.items() if holds)

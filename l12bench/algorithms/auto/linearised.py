@@ -7,7 +7,8 @@ generalised VAMP (Schniter, Rangan and Fletcher, 2016) with a variance for each 
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from copy import copy
+from typing import Any
 
 import numpy as np
 
@@ -19,8 +20,6 @@ from l12bench.common.checks import InputError
 from l12bench.common.progress import has_time
 from l12bench.iteration import small_step
 from l12bench.linalg import EPS, NO_COLUMNS, Array, inner, norm
-from l12bench.model.likelihoods import Likelihood
-from l12bench.model.likelihoods.base import EPUpdate
 from l12bench.model.priors import Belief
 from l12bench.operators import DenseSensing, Sensing
 from l12bench.operators.adjusted import CentredSensing, centred, orthonormal
@@ -36,17 +35,32 @@ _DIRECT_WORK = 2**30  # m·k²: up to this, k columns are worth writing out and 
 _SETTLED = 1e-4  # the relative step, on a fixed support
 
 
-class Linearised(NamedTuple):
-    """Where the rounds ended."""
+class Linearised:
+    """The stand-ins, and the belief about x at which they were formed.
+
+    VAMP calls it as its ridge solver, and each call renews them. The `likelihood` is `Intervals`
+    or a `Pointwise` law.
+    """
 
     belief: Belief
-    update: EPUpdate
-    likelihood: Any
-    image: Array  # Ax, with the offset
-    support: Array = NO_COLUMNS
-    is_settled: bool = False
-    is_refit: bool = False  # whether only the support was free, and VAMP's prior had no part
-    evidence: float = -math.inf  # of a refit: how well it predicts, less the cost of its support
+    support = NO_COLUMNS
+    is_settled = False
+    is_refit = False  # whether only the support was free, and VAMP's prior had no part
+    evidence = -math.inf  # of a refit: how well it predicts, less the cost of its support
+
+    def __init__(self, form: StandardForm, likelihood: Any, is_scale_free: bool) -> None:
+        self.form, self.likelihood, self.is_scale_free = form, likelihood, is_scale_free
+        self.constant = form.constant if form.faults.offset else None
+        self._free(form.A, 0.0, None)
+
+    def _free(self, A: Sensing, fixed: Any, sites: Any) -> None:
+        """Go on with these columns. The others add `fixed` to Ax."""
+        self.A = DenseSensing(A.entries()) if A.can_factorise_often else A
+        self.fixed, self.sites, self.sizes = fixed, sites, row_squares(self.A)
+        self._left_out: Any = None  # each row's mean and variance, given the others
+
+    def _least_noise(self, power: float) -> float:
+        return max(self.form.least_noise * (not self.is_scale_free), _LEAST_NOISE * power)
 
     @property
     def faintest(self) -> float:
@@ -55,37 +69,67 @@ class Linearised(NamedTuple):
 
     def proposal(self) -> Proposal:
         mean, variance, inclusion, _, _, freedom = self.belief
-        noise = 1 / (self.update.sites.precision.max() + self.faintest)
+        noise = 1 / (self.update.sites[0].max() + self.faintest)
         return Proposal("VAMP", mean, freedom, noise, variance, inclusion)
 
+    def by_vamp(self) -> "Linearised":
+        """Under the form's sparse prior. Its b only sets the scale of the first round."""
+        form, states = self.form, dict[float, Linearised]()  # the best, and the latest
+        is_flat = form.energy <= (EPS * form.length) ** 2  # as where the rows are all alike
+        b = form.b + is_flat * (form.length or 1.0) * EPS**0.5
+        prior, least = form.prior(energy=norm(b) ** 2), self._least_noise(norm(b) ** 2 / form.rows)
 
-class _Rows:
-    """A ridge solver for VAMP that renews the rows' stand-ins each time it is called."""
+        def beliefs() -> Iterator[Belief]:
+            for belief in vamp(form.A, b, prior, ridge=self, least_noise=least):
+                if len(states) > 1:
+                    del states[max(states)]
+                # Rounds are compared by how well they predict each row from the others.
+                self.belief, rating = belief, -self.update.log_likelihood
+                states[rating], length = copy(self), norm(belief.mean) * self.is_scale_free
+                yield belief._replace(mean=belief.mean / (length or 1.0), held_out=rating)
 
-    def __init__(self, form: StandardForm, A: Sensing, likelihood: Likelihood) -> None:
-        self.A = DenseSensing(A.entries()) if A.can_factorise_often else A
-        self.constant = form.constant if form.faults.offset else None
-        self.likelihood, self.sizes = likelihood, row_squares(self.A)
-        self.fixed: Any = 0.0  # what the entries that are not free add to Ax
-        self.sites: Any = None
-        self.update: Any = None
-        self._left_out: tuple[Array, Array] | None = (
-            None  # the mean and the variance of each row, given the others
-        )
+        if (last := settled_belief(beliefs(), _ROUNDS, math.inf)) is None:
+            raise InputError("b or the intervals are beyond double precision, and cannot be fitted")
+        end = states.get(last.held_out, states[min(states)])
+        end.support, end.is_settled = end.proposal().strongest(form), end.belief is self.belief
+        return end
+
+    def on(self, support: Array, x: Array | None = None, likelihood: Any = None) -> "Linearised":
+        """If only these entries of x are free, each about as large as it is now."""
+        form, refit, x = self.form, copy(self), self.belief.mean if x is None else x
+        refit.is_refit, refit.is_settled, refit.evidence = True, False, -math.inf
+        if not (values := x[support]).any():
+            return refit
+        block, fixed, noise = form.A.columns(support), x.copy(), self.belief.noise
+        if block.factorisation_work <= _DIRECT_WORK and math.prod(block.shape) <= SMALL_ENTRIES:
+            block = DenseSensing(form.A.gather(support))
+        refit.support, refit.likelihood, fixed[support] = support, likelihood or self.likelihood, 0
+        refit._free(block, form.A.dot(fixed[:, 0]), self.update.sites)
+        slab, least = np.mean(values**2), self._least_noise(np.mean(self.image**2))
+        for done in range(_ROUNDS):
+            solved = refit(np.zeros_like(values), slab, noise)
+            values, previous, before = slab * solved.pull, values, noise
+            noise = max(noise * solved.misfit / solved.trace, least)
+            is_still = done > 3 and small_step(values, previous, _SETTLED) and noise > 0.95 * before
+            if is_still or not has_time():
+                break
+        fixed[support], refit.belief = values, self.belief._replace(mean=fixed, noise=noise)
+        refit.evidence = refit.update.log_likelihood - Fit(form, support, x).cost_of_places()
+        return refit
 
     def __call__(self, centre: Array, variance: float, noise: float) -> Ridge:
         if self.sites is None:
             typical, ones = self.likelihood.typical(), self.constant
             level = 0 * typical if ones is None else typical - centred(typical, orthonormal(ones))
             self.sites = self.likelihood.update(level, variance * self.sizes, noise)[0].sites
-        elif self._left_out is not None:
+        elif self._left_out:
             latest, self.likelihood = self.likelihood.update(*self._left_out, noise)
-            self.sites = self.sites.towards(latest.sites, _DAMPING)
+            self.sites = self.sites + _DAMPING * (latest.sites - self.sites)
         solved, freedom = self._solve(centre, variance)
         precision, pull = self.sites
         spread = self.sizes * _leverage_unit(precision * self.sizes, freedom)
         self._left_out = self.image - spread * (pull - precision * self.image), spread
-        self.update = self.likelihood.update(*self._left_out, noise)[0]
+        self.update: Any = self.likelihood.update(*self._left_out, noise)[0]
         trace = max(self.update.trace, 1e-100)
         # The noise moves by their ratio, which is wild while the belief is still far off.
         misfit = min(max(self.update.misfit, trace / 4), trace * 4)
@@ -106,13 +150,12 @@ class _Rows:
             A = lazily_mixed_rows(self.A, picking(rows, scales[:, 0], len(pull)))
             A = A if level is None else CentredSensing(A, level)
         solved = ridge_once(A, b if level is None else centred(b, level), centre, variance)
-        self.image = self.A.dot((centre + variance * solved.pull)[:, 0])
+        self.image: Array = self.A.dot((centre + variance * solved.pull)[:, 0]) + self.fixed
         freedom = variance * solved.stiffness * len(centre)
         if self.constant is not None:
-            misfit = b[:, 0] - scales[:, 0] * self.image[rows]
+            misfit = (pull - precision * self.image)[rows] / scales[:, 0]
             offset = np.linalg.lstsq(scales * self.constant[rows], misfit)[0]
             self.image, freedom = self.image + self.constant @ offset, freedom + len(offset)
-        self.image = self.image + self.fixed
         return solved, freedom
 
 
@@ -127,59 +170,3 @@ def _leverage_unit(strengths: Array, freedom: float) -> float:
             break
         unit += short / inner(strengths, slack * slack)
     return unit
-
-
-def linearised(form: StandardForm, likelihood: Likelihood, is_scale_free: bool) -> Linearised:
-    """The stand-ins under the form's sparse prior. Its b only sets the scale of the first round."""
-    is_flat = form.energy <= (EPS * form.length) ** 2  # as where the rows are all alike
-    b, rows = form.b + is_flat * (form.length or 1.0) * EPS**0.5, _Rows(form, form.A, likelihood)
-    least = max(form.least_noise * (not is_scale_free), _LEAST_NOISE * norm(b) ** 2 / form.rows)
-    states: dict[float, Linearised] = {}  # the best, and then the latest
-
-    def beliefs() -> Iterator[Belief]:
-        for belief in vamp(
-            form.A, b, form.prior(energy=norm(b) ** 2), ridge=rows, least_noise=least
-        ):
-            if len(states) > 1:
-                del states[max(states)]
-            # Rounds are compared by how well they predict each row from the others.
-            states.pop(rating := -rows.update.log_likelihood, None)
-            states[rating] = Linearised(belief, rows.update, rows.likelihood, rows.image)
-            length = (norm(belief.mean) or 1.0) if is_scale_free else 1.0
-            yield belief._replace(mean=belief.mean / length, held_out=rating)
-
-    if (last := settled_belief(beliefs(), _ROUNDS, math.inf)) is None:
-        raise InputError("b or the intervals cannot be fitted: they are beyond double precision")
-    found, is_settled = (
-        states.get(last.held_out, states[min(states)]),
-        last.held_out == [*states][-1],
-    )
-    return found._replace(support=found.proposal().strongest(form), is_settled=is_settled)
-
-
-def linearised_on(
-    form: StandardForm, x: Array, support: Array, start: Linearised, is_scale_free: bool
-) -> Linearised:
-    """The stand-ins if only these entries of x are free, each about as large as it is now."""
-    block, values, fixed = form.A.columns(support), x[support], x.copy()
-    if block.factorisation_work <= _DIRECT_WORK and math.prod(block.shape) <= SMALL_ENTRIES:
-        block = DenseSensing(form.A.gather(support))
-    rows, fixed[support] = _Rows(form, block, start.likelihood), 0
-    rows.sites, rows.fixed = start.update.sites, form.A.dot(fixed[:, 0])
-    noise, slab = start.belief.noise, np.mean(values**2)
-    least = max(form.least_noise * (not is_scale_free), _LEAST_NOISE * np.mean(start.image**2))
-    for done in range(_ROUNDS):
-        solved = rows(np.zeros_like(values), slab, noise)
-        values, previous, before = slab * solved.pull, values, noise
-        noise = max(noise * solved.misfit / solved.trace, least)
-        is_settled = done > 3 and small_step(values, previous, _SETTLED) and noise > 0.95 * before
-        if is_settled or not has_time():
-            break
-    fixed[support], cost = values, Fit(form, support, x).cost_of_places()
-    belief, evidence = (
-        start.belief._replace(mean=fixed, noise=noise),
-        rows.update.log_likelihood - cost,
-    )
-    return Linearised(
-        belief, rows.update, rows.likelihood, rows.image, support, False, True, evidence
-    )

@@ -51,18 +51,14 @@ class Measurements(NamedTuple):
     evenness: float = 1.0  # how many equally long rows they are worth, as a share of their number
     has_ties: bool = False  # whether two entries of b are equal
     dependent: int = 0  # how many more rows are combinations of the others
+    is_linearised: bool = False  # whether b stands in for intervals, and so shows too little noise
     observed: Any = None  # the `Observed` that they were read from
     place: Array | None = None  # of each observed row here, or −1; None if it is its own
     noise_unit: float = 1.0  # the deviation of the user's noise over theirs
-    learned: float | None = None  # the deviation of the noise in the rows that b stands in for
+    learned: float = 0.0  # the deviation of the noise in the rows that b stands in for
     outliers: Array = NO_COLUMNS  # observed rows that were set aside on the way
     clipped: Array = NO_COLUMNS
     filter: Autoregression | None = None  # that has whitened the noise
-
-    @property
-    def is_linearised(self) -> bool:
-        """Whether b stands in for intervals, counts or labels, and so shows too little noise."""
-        return self.learned is not None
 
     def without_repeats(self) -> "Measurements":
         """Without rows of zeros, and with one of each repeated row."""

@@ -34,22 +34,19 @@ class Unrelated(NamedTuple):
 
 def unrelated_columns(form: StandardForm, sides: int = 1) -> Unrelated | None:
     """From a few products. Columns that only share a mean, as zeros and ones do, are centred."""
-    A, is_whole = form.short[0], form.short[0] is form.A
-    if min(form.rows, form.n) < _FEWEST_LINES or A.faint_columns.size:
-        return None
-    key = "unrelated", form.rows, sides > 1
-    return A.shared(key, lambda: _unrelated(A, form.rows, sides, is_whole))
+    A, key = form.short[0], ("unrelated", form.rows, sides > 1)
+    is_large = min(form.rows, form.n) >= _FEWEST_LINES and not A.faint_columns.size
+    return A.shared(key, lambda: _unrelated(A, form.rows, sides, A is form.A)) if is_large else None
 
 
 def _unrelated(exact: Sensing, rows: int, sides: int, has_own_rows: bool) -> Unrelated | None:
     A, (m, n), lengths, along = rough(exact, sides), exact.shape, None, None
-    if has_own_rows:
-        sums = A.adjoint(np.full((m, 1), m**-0.5, A.dtype))
-        # AMP diverges along a singular vector that stands out of the others.
-        if squared(sums).sum() > 2 * (1 + math.sqrt(n / m)) ** 2:
-            if (centred := A.centred(sums)) is None:
-                return None
-            (A, lengths), along = centred, sums
+    sums = A.adjoint(np.full((m, 1), m**-0.5, A.dtype))
+    # AMP diverges along a singular vector that stands out of the others.
+    if has_own_rows and squared(sums).sum() > 2 * (1 + math.sqrt(n / m)) ** 2:
+        if (centred := A.centred(sums)) is None:
+            return None
+        (A, lengths), along = centred, sums
     overlap, is_orthogonal = A.mean_overlap(rows)
     if not overlap < _MOST_OVERLAP:
         return None
@@ -85,8 +82,7 @@ def is_conclusive(found: Estimates, rows: int, sides: int = 1, runs: bool = True
 
     `runs` says whether nonzeros may come in runs.
     """
-    chances = found.probability
-    error = found.variance.sum(axis=0)
+    chances, error = found.probability, found.variance.sum(axis=0)
     is_sure = error < _SURE_ERROR**2 * (error + column_dots(found.x, found.x).real)
     # The sampler gains from nonzeros that come in runs. Scattered ones meet by Poisson's law.
     pairs, expected = column_dots(chances[1:], chances[:-1]), chances.sum(0) ** 2 / len(chances)
@@ -100,24 +96,22 @@ def is_conclusive(found: Estimates, rows: int, sides: int = 1, runs: bool = True
 
 
 class Passed(NamedTuple):
-    """AMP's estimate for one right-hand side of unit length, and the verdict on it."""
+    """AMP's proposal for one right-hand side, unless it has diverged, and the verdict on it."""
 
-    estimates: Estimates
+    proposal: Proposal | None
+    is_settled: bool
     is_conclusive: bool
 
-    @property
-    def is_settled(self) -> bool:
-        return bool(self.estimates.is_settled[0])
-
-    def proposal(self, form: StandardForm) -> Proposal | None:
-        """None if it has diverged."""
-        x, variance, chances, _, _, freedom, noise, _ = self.estimates
-        if not (np.isfinite(variance.sum() + x.sum()) and noise[0] > 0):
-            return None
-        square = norm(form.b) ** 2
-        x, variance = x.astype(form.b.dtype) * norm(form.b), variance[:, 0].astype(float) * square
-        chances = chances[:, 0].astype(float)
-        return Proposal(METHOD, x, freedom[0], noise[0] * square, variance, chances)
+    @classmethod
+    def of(cls, found: Any, is_conclusive: Array, side: int, length: float) -> "Passed":
+        """`length` is that of its b."""
+        x, variance, chances, _, _, freedom, noise, is_settled = (
+            field[..., side] for field in found
+        )
+        x, square = x[:, None] * np.float64(length), np.square(length)
+        own = Proposal(METHOD, x, freedom, noise * square, variance * square, chances.astype(float))
+        is_sound = np.isfinite(variance.sum() + x.sum()) and noise > 0
+        return cls(own if is_sound else None, bool(is_settled), bool(is_conclusive[side]))
 
 
 def passed(form: StandardForm) -> Passed | None:
@@ -127,5 +121,6 @@ def passed(form: StandardForm) -> Passed | None:
     is_due = not (form.passed or is_told) and b.shape[1] == 1 and b.any()
     if is_due and (columns := unrelated_columns(form)):
         found, runs = estimates(columns, b / norm(b), form.rows), form.given.options.runs is None
-        form.passed = Passed(found, bool(is_conclusive(found, form.rows, runs=runs)[0]))
+        form.suits_amp = True
+        form.passed = Passed.of(found, is_conclusive(found, form.rows, runs=runs), 0, norm(b))
     return form.passed

@@ -27,12 +27,12 @@ _LEAST_SPARE = 0.1  # of the rows: a proposal that fits more of them cannot be s
 
 def zero(form: StandardForm) -> Proposal:
     x = np.zeros((form.n, form.b.shape[1]), form.b.dtype)
-    return Proposal("x = 0", x, 0.0, norm(form.b) ** 2 / (form.rows * x.shape[1]), np.zeros(form.n))
+    return Proposal("x = 0", x, 0.0, form.energy / form.rows, np.zeros(form.n))
 
 
 def amp(form: StandardForm) -> Proposal | None:
     found = passed(form)
-    return found.proposal(form) if found and found.is_settled else None
+    return found.proposal if found and found.is_settled and form.suits_amp else None
 
 
 def sparse_vamp(form: StandardForm) -> Proposal | None:
@@ -135,7 +135,7 @@ def lasso(form: StandardForm) -> Proposal:
     """The best point of the Lasso's path, by FISTA. It is convex, so it never diverges."""
     A, b = form.reduced
     least = score(form, best := zero(form))
-    for x in lasso_path(A, b, form.bounds, form.supports.groups):
+    for x in lasso_path(A, b, form.bounds, form.given.groups):
         # The count estimates the degrees of freedom. Without a margin on it, the best point of a
         # short path would often be one that nearly interpolates, by luck.
         count = np.count_nonzero(x - form.bounds.nearest_rest(x) if form.bounds else x) / x.shape[1]

@@ -25,9 +25,7 @@ def warm_up(A: Array) -> None:
     """Compile, or load, the loops for this order and precision."""
     kind = A.dtype, A.flags.f_contiguous, A.flags.writeable
     if kind not in _warmed:
-        copy = warmed_toy(A)
-        search(copy, np.ones(8))
-        _strong_terms(np.ones(8), np.ones(8, np.float32))
+        search(warmed_toy(A), np.ones(8))
         _warmed.add(kind)
 
 
@@ -42,8 +40,24 @@ def search(A: Any, b: Array) -> tuple[Array, Start]:
         state, square = _round(codes, steps, pull, x, residual, square)
     if state == _FULL:
         return x, Start()
-    support, snr = _strong_terms(x, residual)
-    return x * length, Start(support, snr > QUIET)
+    size, noise = int(np.count_nonzero(x)) or 1, _dot(residual, residual) / m
+    # The search has fitted some of the noise, and more than its count of columns shows.
+    support = np.flatnonzero(np.abs(x) > _KEEP * math.sqrt(noise) / (1 - size / m))
+    return x * length, Start(support, looks_quiet=norm(x) ** 2 > QUIET * size * noise)
+
+
+@kernel()
+def _dot(left: Array, right: Array) -> float:
+    total = np.float32(1e-30)
+    for i in range(len(left)):
+        total += np.float32(left[i]) * right[i]
+    return float(total)
+
+
+@kernel()
+def _add(vector: Array, weight: float, other: Array) -> None:
+    for i in range(len(vector)):
+        vector[i] += np.float32(weight) * np.float32(other[i])
 
 
 @kernel()
@@ -51,40 +65,19 @@ def _refit(
     codes: Array, steps: Array, support: Array, pull: Array, x: Array, residual: Array
 ) -> None:
     """A few conjugate-gradient steps on the support, from x. `pull` is its correlation."""
-    m, size = codes.shape[1], len(support)
-    direction, image = np.empty(size, np.float32), np.empty(m, np.float32)
-    square = 0.0
-    for p in range(size):
-        direction[p] = pull[support[p]]
-        square += direction[p] * direction[p]
+    direction, previous = np.zeros(len(support)), 1.0
     for step in range(_CG_STEPS):
-        for i in range(m):
-            image[i] = 0
-        for p in range(size):
-            code, weight = codes[support[p]], np.float32(direction[p] * steps[support[p]])
-            for i in range(m):
-                image[i] += weight * np.float32(code[i])
-        curvature = np.float32(0)
-        for i in range(m):
-            curvature += image[i] * image[i]
-        if not curvature > 0:
-            return
-        length = np.float32(square / curvature)
-        for i in range(m):
-            residual[i] -= length * image[i]
-        for p in range(size):
-            x[support[p]] += length * direction[p]
-        if step + 1 == _CG_STEPS:
-            return
-        previous, square = square, 0.0
-        for p in range(size):
-            code, dot = codes[support[p]], np.float32(0)
-            for i in range(m):
-                dot += np.float32(code[i]) * residual[i]
-            pull[support[p]] = dot * steps[support[p]]
-            square += pull[support[p]] ** 2
-        for p in range(size):
-            direction[p] = pull[support[p]] + square / previous * direction[p]
+        image, square = np.zeros(len(residual), np.float32), 1e-30
+        for j in support:
+            pull[j] = steps[j] * _dot(codes[j], residual) if step else pull[j]
+            square += pull[j] ** 2
+        for p, j in enumerate(support):
+            direction[p] = pull[j] + square / previous * direction[p]
+            _add(image, direction[p] * steps[j], codes[j])
+        length, previous = square / _dot(image, image), square
+        _add(residual, -length, image)
+        for p, j in enumerate(support):
+            x[j] += length * direction[p]
 
 
 @kernel()
@@ -100,14 +93,6 @@ def _cut(pull: Array, x: Array, threshold: float, fewest: int, most: int) -> flo
         low, high = (cut, max(high, 2 * cut)) if over > most else (low, cut)
         cut = (low + high) / 2
     return cut
-
-
-@kernel()
-def _square(vector: Array) -> float:
-    total = 1e-30
-    for i in range(len(vector)):
-        total += vector[i] * vector[i]
-    return total
 
 
 @kernel()
@@ -131,27 +116,13 @@ def _round(
     support, size = np.empty(n, np.intp), 0
     for j in range(n):
         if x[j] != 0 and abs(x[j]) * room < _PRUNE * noise:
-            weight, code, x[j] = np.float32(x[j] * steps[j]), codes[j], 0
-            for i in range(m):
-                residual[i] += weight * np.float32(code[i])
+            _add(residual, x[j] * steps[j], codes[j])
+            x[j] = 0
         elif x[j] != 0 or abs(pull[j]) > cut:
             support[size], size = j, size + 1
     if 2 * size > m:  # from here on, message passing is the quicker way
         return _FULL, before
     _refit(codes, steps, support[:size], pull, x, residual)
-    square = _square(residual)
+    square = _dot(residual, residual)
     goes_on = _FLOOR * _FLOOR < square < (0.98 if is_clear else _STALLED) * before
     return _GOING if goes_on else _DONE, square
-
-
-@kernel()
-def _strong_terms(x: Array, residual: Array) -> tuple[Array, float]:
-    """x's likely nonzeros, and the mean square of all of them over the noise's variance."""
-    m, size, count = len(residual), max(int(np.count_nonzero(x)), 1), 0
-    noise, support = _square(residual) / m, np.empty(len(x), np.intp)
-    # The search has fitted some of the noise, and more than its count of columns shows.
-    least = _KEEP**2 * noise / (1 - size / m) ** 2
-    for j in range(len(x)):
-        support[count] = j
-        count += x[j] * x[j] > least
-    return support[:count], _square(x) / size / noise

@@ -1,16 +1,17 @@
 """Auto on intervals, counts or labels: solve weighted stand-ins for them, until both agree."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from l12bench.algorithms.auto.diagnostics import QUIET
 from l12bench.algorithms.auto.fit import Fit
-from l12bench.algorithms.auto.linearised import Linearised, linearised, linearised_on
+from l12bench.algorithms.auto.linearised import Linearised
 from l12bench.algorithms.auto.measurements import Measurements
 from l12bench.algorithms.auto.observed import Observed
+from l12bench.algorithms.auto.passing import Passed
 from l12bench.algorithms.auto.scorer import Outcome, Proposal, Steps, best_answer
 from l12bench.algorithms.auto.standard_form import Faults, StandardForm
 from l12bench.algorithms.auto.strategy import Start, solve
@@ -38,21 +39,24 @@ def common_threshold(observed: Observed) -> float | None:
 def row_by_row(observed: Observed, ends: tuple[Array, Array] | None) -> Steps:
     """Under these intervals, or else under the options' likelihood."""
     rowwise = _Rowwise(observed, ends)
-    form, found = rowwise.first()
-    found = rowwise.without_false_outliers(form, found)
+    form = (found := _without_false_outliers(rowwise.first())).form
     is_joint = observed.sides > 1 and observed.options.likelihood and not observed.included.size
     if is_joint and has_time():
         guess = (yield from _under_normal_noise(observed)) * form.norms[:, None]
-        ours = rowwise.on(form, found.belief.mean, found.support, found)
-        theirs = rowwise.on(form, guess, guess.nonzero()[0], found)
+        ours, theirs = found.on(found.support), found.on(guess.nonzero()[0], guess)
         found = theirs if theirs.evidence > ours.evidence else found
     for rounds_left in range(_MOST_ROUNDS)[::-1]:
-        given, held = rowwise.stand_ins(form, found)
-        own = found.proposal()._replace(x=found.belief.mean - held).times(1 / form.norms)
-        start = Start(lead=own, is_sure=found.is_settled)
-        outcome = yield from solve(given, Start(found.support) if found.is_refit else start)
-        own, units = own.times(outcome.form.norms), (outcome.form.norms / form.norms)[:, None]
-        kept = Fit(outcome.form, np.setdiff1d(found.support, np.flatnonzero(held)), own.x)
+        given, held = rowwise.stand_ins(found)
+        weighted = StandardForm(given, form.faults)
+        units = (weighted.norms / form.norms)[:, None]
+        own = found.proposal()
+        own = own._replace(x=(own.x - held) * units, variance=own.variance * units[:, 0] ** 2)
+        # A search does better than VAMP where the rows are few or the noise is faint.
+        is_sure = found.is_settled and 2 * own.freedom < weighted.rows
+        is_sure &= QUIET * own.noise * own.freedom > weighted.energy
+        passed = None if found.is_refit else Passed(own, True, is_sure)
+        outcome = yield from solve(given, Start(found.support, passed=passed))
+        kept = Fit(weighted, np.setdiff1d(found.support, np.flatnonzero(held)), own.x)
         best = Outcome.of(kept)
         own = best.answer._replace(x=own.x) if found.is_refit else own
         if _agree(outcome.form, own, outcome.answer):
@@ -64,8 +68,7 @@ def row_by_row(observed: Observed, ends: tuple[Array, Array] | None) -> Steps:
         # The stand-ins hold only near their own x. The likelihood must say which support is better.
         yield best
         other = np.union1d(outcome.fit.support, np.flatnonzero(held))
-        ours = rowwise.on(form, found.belief.mean, found.support, found)
-        theirs = rowwise.on(form, outcome.fit.x / units + held, other, found)
+        ours, theirs = found.on(found.support), found.on(other, outcome.fit.x / units + held)
         if theirs.evidence > ours.evidence + ODDS_AGAINST * found.is_settled:
             found = theirs
             continue
@@ -73,6 +76,20 @@ def row_by_row(observed: Observed, ends: tuple[Array, Array] | None) -> Steps:
             break
         found = ours
     return best
+
+
+def _without_false_outliers(found: Linearised) -> Linearised:
+    """The stand-ins after a fit to all rows, if that turns out better.
+
+    VAMP is slow to grow an entry whose rows are nearly all clipped, and may give up on those.
+    """
+    if found.update.trust.min() > 0.5 or not has_time():
+        return found
+    support, law = found.support, Intervals(*found.likelihood[:3])
+    again = found.on(support, likelihood=law._replace(most_outliers=0)).on(support, likelihood=law)
+    has_fewer = again.update.trust.sum() > found.update.trust.sum() + 1
+    is_better = has_fewer and again.evidence > found.on(support).evidence - ODDS_AGAINST
+    return again if is_better else found
 
 
 def _under_normal_noise(observed: Observed) -> Any:
@@ -120,44 +137,24 @@ class _Rowwise:
                 "which say nothing of the length of x"
             )
 
-    def first(self) -> tuple[StandardForm, Linearised]:
+    def first(self) -> Linearised:
         """With an offset if that is asked for, or predicts the rows much better."""
-        values, wish = self.likelihood.plausible(), self.observed.options.intercept
+        values, wish = self.likelihood.typical(), self.observed.options.intercept
         given = self._holding(self.observed, values).read(self.rows, keep_repeats=True)
         form = StandardForm(given, Faults(bool(wish)))
-        found = linearised(form, self.likelihood, self.is_scale_free)
+        found = Linearised(form, self.likelihood, self.is_scale_free).by_vamp()
         # A dense x can take a large offset in, so b's own mean is a hint too.
         hints = (found.update.slopes, found.update.trace), (form.b, form.energy)
         hint = max(norm(form.level.T @ each) ** 2 / (power or 1.0) for each, power in hints)
         is_hinted = wish is None and not self.hides_offset and hint * len(values) > _HINT**2
         if not (is_hinted and has_time()) or form.constant_columns().size:
-            return form, found
+            return found
         centred = StandardForm(given, Faults(True))
-        other = linearised(centred, self.likelihood, self.is_scale_free)
+        other = Linearised(centred, self.likelihood, self.is_scale_free).by_vamp()
         # Any one of nearly constant columns could stand in for it.
         odds = ODDS_AGAINST if form.has_nearly_constant_columns else -2 * ODDS_AGAINST
         gain = other.update.log_likelihood - found.update.log_likelihood
-        return (centred, other) if gain + odds > 0 else (form, found)
-
-    def on(self, form: StandardForm, x: Array, support: Array, start: Linearised) -> Linearised:
-        if not (support.size and x[support].any()):
-            return start._replace(evidence=-math.inf, is_refit=True)
-        return linearised_on(form, x, support, start, self.is_scale_free)
-
-    def without_false_outliers(self, form: StandardForm, found: Linearised) -> Linearised:
-        """The stand-ins after a fit to all rows, if that turns out better.
-
-        VAMP is slow to grow an entry whose rows are nearly all clipped, and may give up on those.
-        """
-        if found.update.trust.min() > 0.5 or not has_time():
-            return found
-        x, support, law = found.belief.mean, found.support, found.likelihood
-        whole = self.on(form, x, support, found._replace(likelihood=law._replace(most_outliers=0)))
-        whole = whole._replace(likelihood=self.likelihood)
-        again = self.on(form, whole.belief.mean, support, whole)
-        has_fewer = again.update.trust.sum() > found.update.trust.sum() + 1
-        needed = self.on(form, x, support, found).evidence - ODDS_AGAINST
-        return again if has_fewer and again.evidence > needed else found
+        return other if gain + odds > 0 else found
 
     def _holding(self, observed: Observed, values: Array) -> Observed:
         """With these in place of b. They are in the terms of the likelihood."""
@@ -165,9 +162,9 @@ class _Rowwise:
         b[self.rows, 0] = values / observed.scales[self.rows] + self.shift
         return observed._replace(b=b)
 
-    def stand_ins(self, form: StandardForm, found: Linearised) -> tuple[Measurements, Array]:
+    def stand_ins(self, found: Linearised) -> tuple[Measurements, Array]:
         """Of which the most exact keeps its own noise; and what they hold fixed of x."""
-        observed, held = self.observed, np.zeros_like(found.belief.mean)
+        observed, form, held = self.observed, found.form, np.zeros_like(found.belief.mean)
         if self.is_scale_free:  # x = 0 would fit them, so the largest entry is kept as it is
             x = found.belief.mean.reshape(observed.sides, -1)
             largest = np.abs(x).argmax(axis=1) + x.shape[1] * np.arange(len(x))
@@ -185,6 +182,6 @@ class _Rowwise:
         given = observed.read(self.rows[kept], scales, keep_repeats=True)
         given = given._replace(outliers=self.rows[~is_trusted], clipped=self.clipped)
         if self.likelihood.is_vague(kept):
-            learned = math.sqrt(found.belief.noise) * self.has_noise
-            given = given._replace(noise=1 / precision[kept].max(), learned=learned)
+            noise, learned = 1 / precision[kept].max(), found.belief.noise**0.5 * self.has_noise
+            given = given._replace(noise=noise, learned=learned, is_linearised=True)
         return given, held

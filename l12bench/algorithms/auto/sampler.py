@@ -110,9 +110,7 @@ class Chain:
 
         x, (*_, variance, probability) = np.zeros_like(self.x), of_fit(near)
         for columns, *_, sums in blocks:
-            x[columns], probability[columns], firsts, seconds = (
-                s / (sweeps * passes) for s in sums
-            )
+            x[columns], probability[columns], firsts, seconds = (s / sweeps / passes for s in sums)
             variance[columns] = np.maximum(seconds - mean_squares(firsts), 0)
         noise, squares, freedom = totals / (sweeps * passes) / (len(blocks), len(blocks), 1)
         # Tweedie's formula: the spread of Ax between supports counts as degrees of freedom too.
@@ -128,9 +126,8 @@ class Chain:
             self.slab = len(sizes) / ((_TAIL + reals) / (_TAIL * self.slab + sizes)).sum()
         self.slab = max(self.slab * bool(len(support)), _LEAST_SLAB)
         ridges = self.rng.chisquare(_TAIL, len(self.x)) / (_TAIL * self.slab)
-        ridges[support] = self.rng.chisquare(_TAIL + reals, len(sizes)) / (
-            _TAIL * self.slab + sizes
-        )
+        draws = self.rng.chisquare(_TAIL + reals, len(sizes))
+        ridges[support] = draws / (_TAIL * self.slab + sizes)
         return np.maximum(ridges, _LEAST_RIDGE)
 
     def _blocks(self, residual: Array) -> Iterator[tuple[Array, Sensing, Array]]:
@@ -149,7 +146,10 @@ class Chain:
         # In squared z-scores: a squared cosine of 0.3 is as interesting as a z-score of 3.
         interest = np.maximum(30 * cosines, mean_squares(A.adjoint_each(residual)) / self.noise)
         interest[support] = np.inf
-        order, size = np.argsort(-interest, kind="stable"), min(_BLOCK_COLUMNS, _room(A) // count)
+        order, size = (
+            np.argsort(-interest, kind="stable"),
+            min(_BLOCK_COLUMNS, _room(A) // count),
+        )
         for block in range(count):
             columns = np.sort(order[owner[order] == block][:size])
             part = A.columns(columns)

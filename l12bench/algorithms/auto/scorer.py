@@ -36,10 +36,6 @@ class Proposal(NamedTuple):
         count = min(int(np.count_nonzero(is_likely)), int(0.9 * form.rows))
         return np.argpartition(-sizes, max(count - 1, 0))[:count]
 
-    def times(self, factors: Array) -> "Proposal":
-        """For columns that are divided by these."""
-        return self._replace(x=self.x * factors[:, None], variance=self.variance * factors**2)
-
 
 class Outcome(NamedTuple):
     """The support with the most evidence, the answer, and the posterior over supports."""

@@ -10,10 +10,12 @@ from l12bench.algorithms.auto.fit import Fit
 from l12bench.algorithms.auto.standard_form import Faults, StandardForm
 from l12bench.common.progress import has_time
 from l12bench.linalg import NO_COLUMNS, Array, mean_squares, norm
-from l12bench.model.likelihoods.gross_errors import gross_errors, most_peak
+from l12bench.model.likelihoods.gross_errors import gross_errors
 
 _MOST_STEPS = 30  # a search that needs more is on columns that only sampling tells apart
-_SLACK = 1.5  # in log evidence: a column this near its price is about as good in as out
+# In log evidence: a column this near its price is about as good in as out. On an 8-bit copy, where
+# a search takes a few products, it is not worth a refit.
+_SLACK = 1.5
 _ECHO = 0.5  # a column that owes this share of its gain to another waits for the next step
 
 
@@ -47,7 +49,8 @@ def stepwise(fit: Fit) -> Fit:
     fit = _pruned(fit)
     for _ in range(_MOST_STEPS):
         # The price is only an estimate of the change in evidence, and a rough one early on.
-        least = max(fit.price + (_slack(fit) if fit.is_well_above_noise else -_SLACK), 0)
+        slack = _SLACK * (fit.form.A.is_quantised if fit.is_well_above_noise else -1)
+        least = max(fit.price + slack, 0)
         if len(fit.members) < 3:  # one huge term says nothing of the others' size
             least = min(least, fit.ceiling)
         order, size = _worth_adding(fit, least), fit.form.n / fit.form.supports.places
@@ -72,19 +75,14 @@ def _worth_adding(fit: Fit, least: float) -> Array:
 
 def _pruned(fit: Fit) -> Fit:
     # Once most columns are in, even those that fit only noise are worth their low price.
-    bar = fit.ceiling * (3 * fit.count > fit.form.n)
-    while weak := int(np.count_nonzero(fit.merit < max(fit.price - _slack(fit), bar))):
+    bar, slack = fit.ceiling * (3 * fit.count > fit.form.n), _SLACK * fit.form.A.is_quantised
+    while weak := int(np.count_nonzero(fit.merit < max(fit.price - slack, bar))):
         order = fit.members[np.argsort(fit.merit, kind="stable")]
         steps = (fit.on(order[k:]) for k in _batches(fit, weak))
         if not (better := _first_better(steps, fit)):
             break
         fit = better
     return fit
-
-
-def _slack(fit: Fit) -> float:
-    """Where the search takes a few products, a refit for a marginal column costs too much."""
-    return _SLACK * fit.form.A.is_quantised
 
 
 def _batches(fit: Fit, count: int) -> Iterator[int]:
@@ -146,7 +144,7 @@ def _outliers(fit: Fit) -> tuple[int, ...]:
     if wish is False or ((fit.is_exact or fit.leaves_only_rounding) and not known):
         return ()
     squares = mean_squares(form.misfit(fit.x)[0] if known else fit.residual)
-    if not known and squares.max() < most_peak(m) * np.partition(squares, m // 2)[m // 2]:
+    if not known and squares.max() < 5 * math.log(m) * np.partition(squares, m // 2)[m // 2]:
         return ()  # no row is beyond what normal noise gives, by the median's measure of it
     squares[known] *= fit.free**2  # a row that is left out errs by more than one that is fitted
     squares += fit.noise * fit.is_exact

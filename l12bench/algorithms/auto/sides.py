@@ -145,7 +145,7 @@ class _Batch:
         for side in sides[is_done].tolist():
             del self.left[side]
         for j in np.flatnonzero(~is_done & self.is_plain):
-            passed = passing.Passed(found.of(slice(j, j + 1)), bool(is_conclusive[j]))
+            passed = passing.Passed.of(found, is_conclusive, int(j), lengths[j])
             self.left[sides[j]] = Start(faults=form.faults, passed=passed)
         for j in np.flatnonzero(is_done & is_doubted):
             doubt = doubts.large_error(form, ends.estimated_error[j], (found.noise[j] * m) ** 0.5)
@@ -155,11 +155,9 @@ class _Batch:
 
 def _has_plain_columns(form: StandardForm) -> bool:
     """Whether the final check would find no fault with A, on any support that is not in runs."""
-    A, n = form.short[0], form.n
+    A, n, given = form.short[0], form.n, form.given
     if not A.is_stored_densely or n > 512 + 4 * form.b.shape[1]:
         return False  # checking each right-hand side costs less than all pairs of columns do
-    if form.norms.min() < _LEAST_NORM * np.median(form.norms) or not A.column_norms().all():
-        return False
-    if A.nearest(np.arange(n))[0].max() > 0.5 or doubts.holds_tones(form.given.A):
-        return False
-    return not doubts.dummy_columns(form.given).size
+    is_even = form.norms.min() > _LEAST_NORM * np.median(form.norms) and A.column_norms().all()
+    is_apart = is_even and A.nearest(np.arange(n))[0].max() <= 0.5
+    return bool(is_apart and not (doubts.holds_tones(given.A) or doubts.dummy_columns(given).size))

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
-from functools import cache
 from importlib import import_module
-from types import ModuleType
 from typing import Any
 
 from l12bench.algorithms.auto.check import checked
@@ -180,7 +178,6 @@ def _require_compatible(options: Options, told: Told, has_complex_data: bool) ->
         raise InputError(f"{min(real)} needs real data or real=True, and A or b is complex")
 
 
-@cache
-def _module(name: str) -> ModuleType:
+def _module(name: str) -> Any:
     """One that needs numba, which a small and clear problem is solved without."""
     return import_module(f"l12bench.algorithms.auto.{name}")

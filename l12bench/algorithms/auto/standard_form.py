@@ -9,7 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from l12bench.algorithms.auto.measurements import Measurements
-from l12bench.algorithms.auto.supports import support_prior
+from l12bench.algorithms.auto.supports.grouped import Grouped
+from l12bench.algorithms.auto.supports.single import Single
 from l12bench.linalg import NO_COLUMNS, Array, is_complex, norm, squared
 from l12bench.model.priors import Prior
 from l12bench.operators import DenseSensing, Sensing
@@ -36,11 +37,12 @@ class StandardForm:
     """
 
     barred = NO_COLUMNS  # that a search may not take
-    passed: Any = None  # what AMP has made of it, once its columns have been found unrelated
+    passed: Any = None  # what message passing has made of it
+    suits_amp = False  # whether its columns have been found to be as unrelated as random ones
 
     def __init__(self, given: Measurements, faults: Faults | None = None) -> None:
         self.given, self.faults = given, (faults := faults or Faults())
-        self.supports = support_prior(given.A.shape[1], given.groups, given.options.runs)
+        self.supports = Grouped(given) if given.groups else Single(given)
         A, b, self.kept = given.A, given.b, np.arange(len(given.b))
         if faults.outliers:
             self.kept = np.delete(self.kept, faults.outliers)
@@ -53,6 +55,9 @@ class StandardForm:
         self.even_rows = self.rows * given.evenness  # by which chance makes two columns alike
         self.energy = norm(self.b) ** 2 / b.shape[1]  # ‖b‖² for one right-hand side
         self.bounds = given.bounds and given.bounds.times(self.norms)
+        self.is_nonnegative = self.bounds is not None and not np.any(self.bounds.low)
+        is_large = self.A.is_stored_densely and not self.A.can_factorise_often
+        self.is_slow_to_factorise = is_large and self.n > len(b)  # and that would save no rows
         self.least_noise = given.noise or 0.0
         # Half the real numbers in a row of x: the log-likelihood of a squared z-score of 1.
         self.weight = b.shape[1] * (1.0 if is_complex(b) else 0.5)
@@ -82,10 +87,6 @@ class StandardForm:
         """How far each offset falls, in a column, as each entry of the user's x rises."""
         return self.given.A.adjoint_each(self.averaging.T.conj().astype(self.b.dtype))
 
-    @property
-    def is_nonnegative(self) -> bool:
-        return self.bounds is not None and not np.any(self.bounds.low)
-
     def prior(self, kind: Any = Prior.sparse, energy: float | None = None) -> Prior:
         """For message passing, with the bounds, the groups or the runs that are known of x."""
         plain = kind(self.rows, self.n, energy or self.energy)
@@ -96,12 +97,6 @@ class StandardForm:
     def compressed(self) -> Compressed:
         """The same problem in as few rows as hold it. It may cost a factorisation."""
         return compress(self.A, self.b)
-
-    @property
-    def is_slow_to_factorise(self) -> bool:
-        """Whether that would take seconds, and save no rows."""
-        A = self.A
-        return A.is_stored_densely and not A.can_factorise_often and self.n > len(self.b)
 
     @property
     def reduced(self) -> tuple[Sensing, Array]:
@@ -138,13 +133,6 @@ class StandardForm:
         squares = self.A.shared("sampled cosines", lambda: squared(self.A.gram_rows(sample)))
         squares[np.arange(len(sample)), sample] = 0
         return bool(np.median(squares.max(axis=1)) > 0.1 + 3 * math.log(self.n) / self.even_rows)
-
-    def may_hide_an_offset(self) -> bool:
-        """Whether b has a clear mean that most columns lack. A fit may then have used a few."""
-        if norm(self.level.T @ self.b) * math.sqrt(len(self.b)) < 3 * norm(self.b):
-            return False
-        ones = self.level[:, :1].astype(self.b.dtype) * math.sqrt(len(self.b))
-        return bool(np.median(np.abs(self.A.correlations(ones, np.inf))) < 3)
 
     @cached_property
     def constancy(self) -> Array:

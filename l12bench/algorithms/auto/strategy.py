@@ -7,21 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from l12bench.algorithms.auto import proposers
+from l12bench.algorithms.auto import proposers, scorer
 from l12bench.algorithms.auto.candidates import MOST_TRIES, Candidates
 from l12bench.algorithms.auto.diagnostics import QUIET, is_accepted, is_coherent
-from l12bench.algorithms.auto.fit import MOST_MARGINAL, Fit
+from l12bench.algorithms.auto.fit import Fit
 from l12bench.algorithms.auto.measurements import Measurements
 from l12bench.algorithms.auto.passing import Passed, passed
-from l12bench.algorithms.auto.scorer import (
-    Outcome,
-    Proposal,
-    Steps,
-    best_answer,
-    borne_out,
-    of_fit,
-    score,
-)
+from l12bench.algorithms.auto.scorer import Outcome, Steps, best_answer, of_fit, score
 from l12bench.algorithms.auto.search import from_nothing, search, with_revised_faults
 from l12bench.algorithms.auto.standard_form import Faults, StandardForm
 from l12bench.common.progress import has_time
@@ -46,9 +38,7 @@ class Start(NamedTuple):
     support: Array = NO_COLUMNS
     looks_quiet: bool = False  # whether the search that found it left little noise
     faults: Faults | None = None  # that go with it, or with `passed`
-    passed: Passed | None = None  # from AMP on many right-hand sides at once
-    lead: Proposal | None = None  # from the rounds that linearised intervals, in the user's units
-    is_sure: bool = False  # whether those settled
+    passed: Passed | None = None  # by AMP on many sides at once, or by VAMP under a likelihood
 
 
 class _Search:
@@ -56,47 +46,49 @@ class _Search:
 
     def __init__(self, given: Measurements, start: Start) -> None:
         self.form = form = StandardForm(given, Faults(offset=bool(given.options.intercept)))
-        self.first = (
-            form if start.faults in (None, form.faults) else StandardForm(given, start.faults)
-        )
+        is_plain = start.faults in (None, form.faults)
+        self.first = form if is_plain else StandardForm(given, start.faults)
         self.first.passed, self.start = start.passed, start
-        self.lead: Any = start.lead and start.lead.times(form.norms)
+        self.first.suits_amp = bool(start.passed and start.faults)
         self.best: Any = None
-        A, self.is_led = form.short[0], bool(self.lead or (start.faults and not start.passed))
+        A, self.is_led = form.short[0], bool(start.faults and not start.passed)
         is_small = A.is_stored_densely and math.prod(A.shape) <= _SEARCHED_FIRST
         is_quick = (is_small and not A.is_quantised) or start.looks_quiet
         self.searches_first = is_quick and not start.passed
 
-    def interpolation(self) -> Outcome:
+    def interpolation(self) -> Outcome | None:
         """Add the best column until b is fitted, whatever the evidence says."""
         fit = Fit(self.form, NO_COLUMNS)
         for _ in range(fit.spare):
             fit = fit.on(np.append(fit.support, fit.gain.argmax())) if fit.gain.any() else fit
-        return Outcome.of(fit)
+        return None if self.form.least_noise else Outcome.of(fit)
 
     def is_too_large_to_search(self) -> bool:
         """Whether each fit takes hundreds of products with all of A, as the Lasso's path does."""
         form, A = self.form, self.form.short[0]
         is_direct = A.is_stored_densely or A.holds_gram or isinstance(A, SparseSensing)
-        is_plain = not (form.supports.is_told or self.is_led) and form.weight <= 1
+        is_plain = (
+            not (form.supports.is_told or self.is_led or self.start.passed) and form.weight <= 1
+        )
         return is_plain and not is_direct and math.prod(A.shape) > 4 * SMALL_ENTRIES
 
     def products_alone(self) -> Outcome | None:
         """AMP and the Lasso, if x fades into the noise: there is then no support to search for."""
         form, found = self.form, passed(self.form)
-        amp = found and found.proposal(form)
+        amp = found and found.proposal
         is_exact = amp and QUIET * amp.noise * form.rows < form.energy
         amp = amp if found and (found.is_settled or is_exact) else None
         if found and amp and (found.is_conclusive or amp.freedom < _DENSE * form.rows):
             return None
-        lasso, *kept = borne_out(form, proposers.lasso(form), [amp] if amp else [])
+        lasso, *kept = scorer.borne_out(form, proposers.lasso(form), [amp] if amp else [])
         is_misled = amp and not kept  # as by entries that crowd into a band: a search would be too
-        strengths = _strengths(form, last := [lasso, *kept][-1])
-        fades = np.sum(strengths > 4) < (1 - MOST_MARGINAL) * np.sum(strengths > 1)
-        fades &= last.freedom > _DENSE * form.rows
-        if not (is_misled or fades) or form.count_dependent_rows():
+        is_dense = [lasso, *kept][-1].freedom > _DENSE * form.rows
+        if not (is_misled or is_dense) or form.count_dependent_rows():
             return None
-        fit = Fit(form, np.flatnonzero(_strengths(form, lasso) > 1), lasso.x)
+        # The most that the noise and the other entries' errors can give one entry's square.
+        cavity = lasso.noise * form.rows / max(form.rows - lasso.freedom, 1)
+        level = cavity * noise_ceiling(form.n, form.weight) / form.weight
+        fit = Fit(form, np.flatnonzero(mean_squares(lasso.x) > level), lasso.x)
         if not is_misled and score(form, of_fit(fit)) < score(form, lasso) + _NEARLY_SPARSE:
             return None
         answer = best_answer(fit, [lasso, *kept], [])
@@ -110,7 +102,7 @@ class _Search:
         """Again while its residual shows new faults. The search may start from its support."""
         form, is_first = self.best.form if self.best else self.first, not self.best
         for _ in range(MOST_TRIES):
-            if not ((found := passed(form)) and (proposal := found.proposal(form))):
+            if not ((found := passed(form)) and (proposal := found.proposal)):
                 break
             if not found.is_settled and 2 * proposal.freedom >= form.rows and has_time():
                 break
@@ -126,47 +118,30 @@ class _Search:
         return None
 
     def stepwise_regression(self) -> Outcome | None:
-        if self.lead:
-            self.best = Fit(self.form, self.lead.strongest(self.form), self.lead.x)
         self.best = best = search(self.best or Fit(self.first, self.start.support))
-        is_final = is_accepted(best) and not self.form.may_hide_an_offset()
-        return Outcome.of(best) if is_final else None
-
-    def faults_first(self) -> Outcome | None:
-        self.best = best = from_nothing(self.form, self.best)
-        is_final = is_accepted(best) or not (best.count or best.gain.any())
-        return Outcome.of(best) if is_final else None
-
-    def the_lead(self) -> Outcome | None:
-        best, lead = self.best, self.lead
-        if 2 * lead.freedom >= self.form.rows or is_coherent(best):
-            return None
-        others = [proposers.zero(self.form), of_fit(best)]
-        return Outcome(best, best_answer(best, [lead], others), lead)
+        if not is_accepted(best):
+            self.best = best = from_nothing(self.form, best)
+            if not is_accepted(best) and (best.count or best.gain.any()):
+                return None
+        return Outcome.of(best)
 
     def independent_rows(self) -> None:
         """Others would make the residual lean on the unused columns, which costs less to see."""
         best, form = self.best, self.best.form
         leans = best.gain.sum() > _LEANING * form.weight * (form.n - best.count)
         if (leans or not form.is_slow_to_factorise) and (count := form.count_dependent_rows()):
-            best = from_nothing(
-                StandardForm(form.given._replace(dependent=count), self.form.faults)
-            )
+            given = form.given._replace(dependent=count)
+            best = from_nothing(StandardForm(given, self.form.faults))
             start = None if best.pinned is None else best.x
             self.best = search(Fit(best.form.whitened(best.x), best.support, start))
 
 
 # Each step, and when it applies. They are taken in order, until one gives an outcome.
 _STEPS: list[tuple[Callable[[_Search], Outcome | None], Callable[[_Search], Any]]] = [
-    (
-        _Search.interpolation,
-        lambda s: s.form.rows <= min(_FEWEST_ROWS, s.form.n) and not s.form.least_noise,
-    ),
+    (_Search.interpolation, lambda s: s.form.rows <= min(_FEWEST_ROWS, s.form.n)),
     (_Search.products_alone, _Search.is_too_large_to_search),
     (_Search.amp, lambda s: not (s.searches_first or s.is_led)),
     (_Search.stepwise_regression, lambda s: True),
-    (_Search.faults_first, lambda s: True),
-    (_Search.the_lead, lambda s: s.start.is_sure),
     (_Search.amp, lambda s: s.searches_first),
     (lambda s: Outcome.of(s.best), lambda s: not has_time()),
     (_Search.independent_rows, lambda s: not s.form.given.is_linearised),
@@ -197,9 +172,3 @@ def solve(given: Measurements, start: Start) -> Steps:
             held[faults] = revised.form.faults.offset == faults.offset, candidates
     # The test for an offset comes before the evidence, which favours centred columns.
     return max(held.values(), key=lambda each: (each[0], each[1].best.evidence))[1].outcome()
-
-
-def _strengths(form: StandardForm, proposal: Proposal) -> Array:
-    """Each entry's square over the most that the noise and the other entries' errors can give."""
-    cavity = proposal.noise * form.rows / max(form.rows - proposal.freedom, 1)
-    return mean_squares(proposal.x) * (form.weight / (cavity * noise_ceiling(form.n, form.weight)))

@@ -31,7 +31,7 @@ class Estimates(NamedTuple):
     noise: Array  # its variance
     is_settled: Array
 
-    def of(self, sides: Array | slice) -> "Estimates":
+    def of(self, sides: Array) -> "Estimates":
         """Those of some right-hand sides."""
         return Estimates(*(field[..., sides] for field in self))
 

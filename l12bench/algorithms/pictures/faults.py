@@ -26,6 +26,7 @@ _MISPREDICTED = {False: 16.0, True: 3.0}
 _SIMPLER = 0.8  # of the total variation: magnified errors add more to it than detail does
 _TAME_WEIGHT = 0.05  # of the typical eigenvalue: nothing is then magnified over about twice
 _SWING = 0.4  # of its range: sharpening an edge overshoots by less
+_MANY_OUTLIERS = 0.05  # of the rows: a wrong model gives as many
 _SHADING = 1 / 16  # of a side: what the rows told of coarser shapes may well be true
 _BEYOND_DETAIL = 2.0  # in squares: the rows were chosen for being the worst
 _CLEAR_OFFSET, _SETTLED_OFFSET = 5.0, 1.0  # z-scores; on the tuning pictures, chance gave 2.5
@@ -95,13 +96,23 @@ class Attempt:
         detail = mean_square(image - ndimage.gaussian_filter(image, 1, axes=(1, 2)))
         return squared(_surprise(self.pixels, shrink_haar(image, detail + least_variance(image))))
 
-    def swings(self, image: Array) -> bool:
-        """Whether it goes far below and far above a tame picture, as magnified errors do."""
+    def doubts(self, image: Array) -> tuple[str, ...]:
+        """Where the model does not fit. Magnified errors go far below and above a tame picture."""
         reach = _SWING * np.ptp(self.tame)
-        return bool(
-            self.is_a_blur
-            and image.min() + reach < self.tame.min() < self.tame.max() < image.max() - reach
-        )
+        swings = image.min() + reach < self.tame.min() < self.tame.max() < image.max() - reach
+        is_many = len(self.faults.outliers) > _MANY_OUTLIERS * len(self.pixels.b)
+        seen = {
+            "A wraps around from each edge of the picture to the opposite one, and b does not. The "
+            "rows at the border were left out, as outliers, so the outermost pixels are a guess: "
+            "give A the borders that b has": self.faults.border.size,
+            "the picture swings far beyond the range that b shows, and may be much further off "
+            "than estimated. Check b for bad pixels, and A for the right blur and borders": (
+                self.is_a_blur and swings
+            ),
+            "over a twentieth of the rows were left out as gross errors. If b has no such errors, "
+            "A does not fit it, or the image is complex and was declared real": is_many,
+        }
+        return tuple(filter(seen.get, seen))
 
     def with_offset(self, is_expected: bool) -> PictureFaults | None:
         """With what is left of one, unless chance gives that."""

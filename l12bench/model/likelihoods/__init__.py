@@ -2,11 +2,9 @@
 
 from l12bench.linalg import Array
 from l12bench.model.likelihoods.base import Pointwise
-from l12bench.model.likelihoods.intervals import Intervals
 from l12bench.model.likelihoods.logistic import Logistic
 from l12bench.model.likelihoods.poisson import Poisson
 
-Likelihood = Pointwise | Intervals  # of rows that are independent, given Ax
 # By the names that `likelihood=` takes.
 LIKELIHOODS: dict[str, type[Pointwise]] = {"poisson": Poisson, "logistic": Logistic}
 

@@ -14,20 +14,12 @@ _DEPTH = 20.0  # below its peak, in logs: a density counts as nothing there
 _MOST_ZOOMS = 20  # each narrows a range about tenfold
 
 
-class Sites(NamedTuple):
-    """For each row, the normal measurement of (Ax)ᵢ that would tell as much as the row does."""
-
-    precision: Array
-    pull: Array  # its value times its precision
-
-    def towards(self, other: "Sites", share: float) -> "Sites":
-        return Sites(*(a + share * (b - a) for a, b in zip(self, other, strict=True)))
-
-
 class EPUpdate(NamedTuple):
     """What the rows say to a belief about each (Ax)ᵢ that was formed without that row."""
 
-    sites: Sites
+    # For each row, the normal measurement of (Ax)ᵢ that would tell as much as the row does: its
+    # precision, and under that its value times its precision.
+    sites: Array
     misfit: float  # Σ slope², and
     trace: float  # Σ −curvature of the log-likelihood: they are equal at the likeliest noise
     log_likelihood: float  # of predicting each row from the others
@@ -90,8 +82,6 @@ class Pointwise(ABC):
         """For each row, a value of Ax that suits it."""
         return self.guess() / self.unit - self.shift
 
-    plausible = typical
-
     def is_vague(self, rows: Array) -> bool:
         return True
 
@@ -102,7 +92,7 @@ class Pointwise(ABC):
         centre, log_mass = self._tilted(prior, variance)
         precision = self.information(centre) * self.unit**2
         slopes = (centre - prior) / variance * self.unit
-        sites = Sites(precision, precision * (centre / self.unit - self.shift) + slopes)
+        sites = np.array([precision, precision * (centre / self.unit - self.shift) + slopes])
         trace = float((precision / (1 + precision * variance / self.unit**2)).sum())
         # The misfit equals the trace, since there is no noise to learn.
         return EPUpdate(sites, trace, trace, log_mass.sum(), np.ones(len(mean)), slopes), self

@@ -12,11 +12,6 @@ from l12bench.model.evidence import ODDS_AGAINST
 MOST_OUTLIERS = {None: 1 / 8, True: 1 / 4, False: 0.0}
 
 
-def most_peak(m: int) -> float:
-    """The largest square that normal noise gives, over the median one."""
-    return 5 * math.log(m)
-
-
 def least_gain(places: int) -> float:
     """The log-likelihood that one row of so many must bring, to be set aside."""
     return math.log(places) + ODDS_AGAINST + 2

@@ -7,12 +7,13 @@ import numpy as np
 from scipy.special import expit
 
 from l12bench.linalg import Array
-from l12bench.model.likelihoods.base import EPUpdate, Sites
+from l12bench.model.likelihoods.base import EPUpdate
 from l12bench.model.truncated import truncated_normal
 
 _LEAST_OUTLIERS = 1e-4  # their share: a row then counts as one from about 4 standard deviations
-_WIDENINGS = np.geomspace(1, 30, 8)  # of the values over the ends: 30 clips 97% of the rows
-_FAR_OUT = 30.0  # times the spread of the values, as the largest of `_WIDENINGS`
+_FAR_OUT = (
+    30.0  # times the spread of the values, which is as much as when 97% of the rows are clipped
+)
 _FEW_VAGUE = 0.25  # of the rows: with fewer intervals, the residual still shows the noise's size
 _LEAST_SLACK = 1e-8  # of the belief's variance: no row is taken to be more exact than this
 
@@ -55,18 +56,6 @@ class Intervals(NamedTuple):
         is_finite = np.isfinite(ends)
         return np.where(is_finite, ends, 0).sum(axis=0) / np.maximum(is_finite.sum(axis=0), 1)
 
-    def plausible(self) -> Array:
-        """Values within the intervals, as far out as the normal law that suits them all implies."""
-        typical = self.typical()
-        centre, size = np.median(typical), typical.std() or np.abs(typical).max() or 1.0
-        spreads = (size * _WIDENINGS[:, None]) ** 2
-        means, variances, log_masses = truncated_normal(centre, spreads, self.low, self.high)
-        # Signs alone suit every law, and get the narrowest.
-        best = np.argmax(log_masses.sum(axis=1) - np.log(_WIDENINGS))
-        return (
-            means[best] + np.sign(means[best] - centre) * variances[best] / spreads[best] ** 0.5 / 2
-        )
-
     def threshold(self) -> float | None:
         """The one value that every row is only known to lie above or below, if there is one."""
         is_finite = np.isfinite(ends := np.array([self.low, self.high]))
@@ -95,6 +84,6 @@ class Intervals(NamedTuple):
             following = self._replace(outliers=share)
         slopes, told = (centre - mean) / total, trust * (1 - spread / total)
         slack = np.maximum(noise + variance * (1 - told), _LEAST_SLACK * total)
-        sites = Sites(told / slack, (told * mean + trust * (centre - mean)) / slack)
+        sites = np.array([told, told * mean + trust * (centre - mean)]) / slack
         misfit, trace = float(trust @ slopes**2), float((told / total).sum())
         return EPUpdate(sites, misfit, trace, log_mass.sum(), trust, trust * slopes), following

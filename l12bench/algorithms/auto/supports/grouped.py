@@ -1,12 +1,13 @@
 """What a whole group of columns brings to a fit, on the scale on which one column is priced."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from scipy import sparse
 
-from l12bench.algorithms.auto.supports.scattered import Scattered
+from l12bench.algorithms.auto.measurements import Measurements
+from l12bench.algorithms.auto.supports.single import Single
 from l12bench.linalg import Array, mean_squares
 from l12bench.model.patterns import Groups
 from l12bench.operators import Sensing
@@ -18,15 +19,14 @@ _MOST_WHITENED = 2**13  # columns: with more, those of a group are taken to be o
 _SPANNED = 1e-9  # an eigenvalue of a group's Gram matrix that is only rounding
 
 
-class Grouped(Scattered):
+class Grouped(Single):
     """Each group is zero or not as a whole, and its leader stands for it."""
 
-    has_single_columns, is_told = False, True
-    groups: Groups
+    has_single_columns, is_told, runs = False, True, False
 
-    def __init__(self, groups: Groups) -> None:
-        self.groups, self.n, self.places = groups, len(groups.labels), len(groups.sizes)
-        self.leader_of = groups.leaders[groups.labels]
+    def __init__(self, given: Measurements) -> None:
+        self.groups = groups = cast(Groups, given.groups)
+        self.places, self.leader_of = len(groups.sizes), groups.leaders[groups.labels]
 
     def whole(self, columns: Array) -> Array:
         return np.flatnonzero(self.groups.touched(columns)[self.groups.labels])
