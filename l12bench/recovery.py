@@ -355,9 +355,10 @@ def _assemble(
     shared = learned.pop("shared_sets", ())
     vars(result).update(learned)
     if result.probability is not None:
-        result.selected = discoveries(of_any_side(result.probability), groups=A.told.groups)
-        sure = np.flatnonzero(of_any_side(result.probability) == 1)  # as an included column is
-        result.selected = np.union1d(result.selected, sure)
+        chances = of_any_side(result.probability)
+        is_selected = chances == 1  # as an included column is, whatever its group
+        is_selected[discoveries(chances, groups=A.told.groups)] = True
+        result.selected = np.flatnonzero(is_selected)
         result.credible_sets = credible_sets(result.probability, shared, np.ndim(result.noise) > 0)
     return result
 

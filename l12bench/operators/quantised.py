@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from l12bench.linalg import Array, blas_threads, inverse_cholesky, norm, single_thread, upper_gram
+from l12bench.linalg import Array, blas_threads, norm
 from l12bench.operators import as_sensing
 from l12bench.operators.adjusted import ScaledSensing
 from l12bench.operators.base import Sensing
@@ -88,42 +88,22 @@ class QuantisedSensing(ScaledSensing):
     def correlations(self, y: Array, level: float) -> Array:
         if y.shape[1] > 1:
             return self.adjoint_each(y)
-        return self.bounded_adjoint(np.array(y[:, 0]), level)[:, None]
-
-    def bounded_adjoint(self, y: Array, level: float) -> Array:
-        """`correlations`, for one vector."""
+        y = np.array(y[:, 0])
         single, pull = np.zeros(self.codes.shape[1], np.float32), np.empty(len(self.codes), "f")
         single[: len(y)] = y / (length := norm(y) or 1.0)
         self.screen(single, pull)
         found, unsure = bounded(pull, self.steps, length, len(y), level)
         if 12 * len(unsure) > len(found):
-            return self.adjoint(y)
+            return self.adjoint(y)[:, None]
         if unsure.size:
             found[unsure] = row_dots(y[None], self.gather(unsure).T)[0]
-        return found
-
-    @staticmethod
-    def lower_gram(columns: Array) -> Array:
-        """The lower triangle of the inner products between the rows of `columns`."""
-        if len(columns) <= _SMALL_GRAM:
-            return small_gram(columns)
-        with single_thread():
-            return upper_gram(columns.T).T
-
-    @staticmethod
-    def inverse_of_factor(lower: Array) -> tuple[Array, float]:
-        """L⁻¹ for the Gram matrix LLᵀ, which it may overwrite; and the least pivot."""
-        if len(lower) <= _SMALL_GRAM:
-            return lower, invert_cholesky(lower)
-        with single_thread():
-            inverse, least = inverse_cholesky(lower.T)
-        return inverse.T, least
+        return found[:, None]
 
     def inverse_factor(self, indices: Array, block: Sensing) -> tuple[Array, float]:
         if len(indices) > _SMALL_GRAM:
             return super().inverse_factor(indices, block)
-        lower, least = self.inverse_of_factor(self.lower_gram(block.matrix.T))
-        return lower.T, least
+        lower = small_gram(block.matrix.T)
+        return lower.T, invert_cholesky(lower)
 
     def largest_overlap(self, indices: Array, inverse: Array | None) -> float:
         signs = self.shared("signs", lambda: sign_words(self.codes.view(np.int32)))

@@ -147,4 +147,7 @@ class Candidates:
         strays = [one.variance.sum() + mean_squares(one.x - self.best.x).sum() for one in means]
         x = scorer.averaged(means, weights / np.add(strays, 1e-300)).x
         probability = np.average([one.probability for one in means], 0, weights)
-        return scorer.averaged(means, weights)._replace(x=x, probability=probability)
+        pooled = scorer.averaged(means, weights)._replace(x=x, probability=probability)
+        apart = [mean_squares(self.form.A.dot_each(one.x - x)).sum() for one in means]
+        spent = np.average(apart, 0, weights) / pooled.noise  # on choosing between the chains
+        return pooled._replace(freedom=pooled.freedom + spent)

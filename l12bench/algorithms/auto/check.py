@@ -34,12 +34,14 @@ def checked(outcome: Outcome, final: bool) -> Iterate:
         probability[blank] = np.mean(probability)
     is_open = final and fit.count and observed.sides == 1 and not diagnostics.is_accepted(fit)
     shared = shared_sets(fit, probability) if is_open and diagnostics.is_coherent(fit) else []
+    m, own = len(observed.problem.b), (outcome.aside, given.clipped)
+    outliers, clipped = (np.unique(rows % m) if rows.size else rows for rows in own)
     found = found._replace(
         noise=given.noise_unit * (given.learned if given.is_linearised else found.noise),
         estimated_error=float(found.estimated_error if length else not fit.is_exact),
         probability=probability,
-        outliers=np.unique(outcome.aside % len(observed.problem.b)),
-        clipped=np.unique(given.clipped % len(observed.problem.b)),
+        outliers=outliers,
+        clipped=clipped,
         correlation=given.filter.partial[0] if given.filter else 0.0,
         runs=form.supports.are_in_runs(posterior.probability > 0.5),
         likelihood=observed.options.likelihood,

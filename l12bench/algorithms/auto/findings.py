@@ -74,10 +74,8 @@ class FindingsBySide:
     def merged(self) -> Findings:
         sides = list(enumerate(self.rest))
         rows = {k: (f.outliers, f.clipped) for k, f in sides if len(f.outliers) or len(f.clipped)}
-        outliers, clipped = (
-            np.unique(np.concatenate([NO_COLUMNS, *(own[kind] for own in rows.values())]))
-            for kind in (0, 1)
-        )
+        kinds = zip((NO_COLUMNS, NO_COLUMNS), *rows.values(), strict=True)
+        outliers, clipped = (np.unique(np.concatenate(kind)) for kind in kinds)
         return Findings(
             ", ".join(dict.fromkeys(f.method for f in self.rest if f.method)),
             outliers=outliers,

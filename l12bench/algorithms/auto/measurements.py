@@ -70,6 +70,5 @@ class Measurements(NamedTuple):
         kept, place = distinct
         place = place if self.place is None else np.append(place, -1)[self.place]
         constant = None if self.constant is None else self.constant[kept]
-        return self._replace(
-            A=with_rows(A, kept), b=b[kept], has_ties=True, place=place, constant=constant
-        )
+        A, b = with_rows(A, kept), b[kept]
+        return self._replace(A=A, b=b, has_ties=True, place=place, constant=constant)

@@ -83,11 +83,9 @@ def _error_in_a_heavy_row(observed: Observed, best: Outcome) -> Model | None:
     flat = even.read(observed.rows, keep_repeats=True)
     lead = from_nothing(StandardForm(flat, Faults(fit.form.faults.offset)))
     other = search(Fit(StandardForm(given, lead.form.faults), lead.support))
-    if not (
-        (faults := other.form.faults).outliers and other.evidence > fit.evidence + ODDS_AGAINST
-    ):
-        return None
-    return _plainly(observed, Start(other.support, faults=faults)), math.inf
+    is_better = other.form.faults.outliers and other.evidence > fit.evidence + ODDS_AGAINST
+    start = Start(other.support, faults=other.form.faults)
+    return (_plainly(observed, start), math.inf) if is_better else None
 
 
 def _clipping(observed: Observed, best: Outcome) -> Model | None:

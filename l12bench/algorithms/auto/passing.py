@@ -105,9 +105,7 @@ class Passed(NamedTuple):
     @classmethod
     def of(cls, found: Any, is_conclusive: Array, side: int, length: float) -> "Passed":
         """`length` is that of its b."""
-        x, variance, chances, _, _, freedom, noise, is_settled = (
-            field[..., side] for field in found
-        )
+        x, variance, chances, _, _, freedom, noise, is_settled = (f[..., side] for f in found)
         x, square = x[:, None] * np.float64(length), np.square(length)
         own = Proposal(METHOD, x, freedom, noise * square, variance * square, chances.astype(float))
         is_sound = np.isfinite(variance.sum() + x.sum()) and noise > 0

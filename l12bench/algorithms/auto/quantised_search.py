@@ -43,7 +43,7 @@ def search(A: Any, b: Array) -> tuple[Array, Start]:
     size, noise = int(np.count_nonzero(x)) or 1, _dot(residual, residual) / m
     # The search has fitted some of the noise, and more than its count of columns shows.
     support = np.flatnonzero(np.abs(x) > _KEEP * math.sqrt(noise) / (1 - size / m))
-    return x * length, Start(support, looks_quiet=norm(x) ** 2 > QUIET * size * noise)
+    return x * length, Start(support, searches_first=norm(x) ** 2 > QUIET * size * noise)
 
 
 @kernel()

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from l12bench.algorithms.auto.diagnostics import QUIET
 from l12bench.algorithms.auto.fit import Fit
 from l12bench.algorithms.auto.linearised import Linearised
 from l12bench.algorithms.auto.measurements import Measurements
@@ -51,11 +50,9 @@ def row_by_row(observed: Observed, ends: tuple[Array, Array] | None) -> Steps:
         units = (weighted.norms / form.norms)[:, None]
         own = found.proposal()
         own = own._replace(x=(own.x - held) * units, variance=own.variance * units[:, 0] ** 2)
-        # A search does better than VAMP where the rows are few or the noise is faint.
-        is_sure = found.is_settled and 2 * own.freedom < weighted.rows
-        is_sure &= QUIET * own.noise * own.freedom > weighted.energy
-        passed = None if found.is_refit else Passed(own, True, is_sure)
-        outcome = yield from solve(given, Start(found.support, passed=passed))
+        passed = Passed(own, True, found.is_settled and 2 * own.freedom < weighted.rows)
+        start = Start(own.strongest(weighted), searches_first=True, passed=passed)
+        outcome = yield from solve(given, Start(found.support) if found.is_refit else start)
         kept = Fit(weighted, np.setdiff1d(found.support, np.flatnonzero(held)), own.x)
         best = Outcome.of(kept)
         own = best.answer._replace(x=own.x) if found.is_refit else own

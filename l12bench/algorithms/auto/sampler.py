@@ -146,10 +146,7 @@ class Chain:
         # In squared z-scores: a squared cosine of 0.3 is as interesting as a z-score of 3.
         interest = np.maximum(30 * cosines, mean_squares(A.adjoint_each(residual)) / self.noise)
         interest[support] = np.inf
-        order, size = (
-            np.argsort(-interest, kind="stable"),
-            min(_BLOCK_COLUMNS, _room(A) // count),
-        )
+        order, size = np.argsort(-interest, kind="stable"), min(_BLOCK_COLUMNS, _room(A) // count)
         for block in range(count):
             columns = np.sort(order[owner[order] == block][:size])
             part = A.columns(columns)

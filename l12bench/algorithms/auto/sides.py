@@ -19,7 +19,7 @@ from l12bench.algorithms.bayesian.mixture_amp import Estimates
 from l12bench.common.progress import has_time, seconds_left
 from l12bench.iteration import Iterate, Problem, Run
 from l12bench.linalg import Array, column_dots, norm, single_thread, squared
-from l12bench.model.likelihoods.gross_errors import least_gain
+from l12bench.model.evidence import ODDS_AGAINST
 from l12bench.operators.storage import suitably_stored
 
 _FEWEST_SIDES = 8  # fewer gain little from matrix products
@@ -125,11 +125,11 @@ class _Batch:
         offset = weight * m * squared(offsets / lengths) / (found.noise * free)
         offset /= diagnostics.offset_threshold(weight)
         lagged = abs(column_dots(residual[1:], residual[:-1]).real) / power
-        peak = weight * m * squares.max(axis=0) / power
+        peak = weight * m * squares.max(axis=0) / power * (options.outliers is not False)
         shares = (
             lagged / diagnostics.least_correlation(m),
             diagnostics.unevenness(squares, form.rows - count),
-            peak / least_gain(max(m, form.n)) * (options.outliers is not False),
+            peak / (math.log(max(m, form.n)) + ODDS_AGAINST + 2),  # its cost in `gross_errors`
             (1 / offset if form.faults.offset else offset) * (options.intercept is None),
         )
         ends = findings_of(passing.METHOD, found, found, np.sqrt(column_dots(x, x).real), norms)

@@ -141,7 +141,7 @@ class Auto(Options, Iterative):
                 yield Iterate(x / norms, at_target=False)
         steps, answer = under_the_best_model(Observed.of(problem, told, self), start), None
         while not (answer and answer.final):
-            gains = A.gains_from_threads and (answer or not start.looks_quiet)
+            gains = A.gains_from_threads and (answer or not start.searches_first)
             with nullcontext() if gains else single_thread():
                 try:
                     answer = checked(next(steps), final=False)

@@ -134,6 +134,11 @@ class StandardForm:
         squares[np.arange(len(sample)), sample] = 0
         return bool(np.median(squares.max(axis=1)) > 0.1 + 3 * math.log(self.n) / self.even_rows)
 
+    def may_hide_an_offset(self) -> bool:
+        """Whether b has a clear mean that most columns lack. A fit may then have used a few."""
+        has_mean = norm(self.level.T @ self.b) ** 2 * len(self.b) > 9 * norm(self.b) ** 2
+        return has_mean and bool(np.median(self.constancy) * len(self.b) < 9)
+
     @cached_property
     def constancy(self) -> Array:
         """Each column's squared cosine with what the offsets add to b."""

@@ -36,7 +36,7 @@ class Start(NamedTuple):
     """What is known of a problem before Auto's first step."""
 
     support: Array = NO_COLUMNS
-    looks_quiet: bool = False  # whether the search that found it left little noise
+    searches_first: bool = False  # as where the search that found it left little noise
     faults: Faults | None = None  # that go with it, or with `passed`
     passed: Passed | None = None  # by AMP on many sides at once, or by VAMP under a likelihood
 
@@ -49,12 +49,12 @@ class _Search:
         is_plain = start.faults in (None, form.faults)
         self.first = form if is_plain else StandardForm(given, start.faults)
         self.first.passed, self.start = start.passed, start
-        self.first.suits_amp = bool(start.passed and start.faults)
+        self.first.suits_amp = bool(start.passed and start.faults)  # as the batch has found
         self.best: Any = None
-        A, self.is_led = form.short[0], bool(start.faults and not start.passed)
+        A, self.is_led = form.short[0], bool(start.faults) != bool(start.passed)  # but by a batch
         is_small = A.is_stored_densely and math.prod(A.shape) <= _SEARCHED_FIRST
-        is_quick = (is_small and not A.is_quantised) or start.looks_quiet
-        self.searches_first = is_quick and not start.passed
+        is_quick = is_small and not (A.is_quantised or start.passed)
+        self.searches_first = is_quick or start.searches_first
 
     def interpolation(self) -> Outcome | None:
         """Add the best column until b is fitted, whatever the evidence says."""
@@ -67,9 +67,7 @@ class _Search:
         """Whether each fit takes hundreds of products with all of A, as the Lasso's path does."""
         form, A = self.form, self.form.short[0]
         is_direct = A.is_stored_densely or A.holds_gram or isinstance(A, SparseSensing)
-        is_plain = (
-            not (form.supports.is_told or self.is_led or self.start.passed) and form.weight <= 1
-        )
+        is_plain = not (form.supports.is_told or self.is_led) and form.weight <= 1
         return is_plain and not is_direct and math.prod(A.shape) > 4 * SMALL_ENTRIES
 
     def products_alone(self) -> Outcome | None:
@@ -118,8 +116,9 @@ class _Search:
         return None
 
     def stepwise_regression(self) -> Outcome | None:
-        self.best = best = search(self.best or Fit(self.first, self.start.support))
-        if not is_accepted(best):
+        lead = self.start.passed and self.start.passed.proposal
+        self.best = best = search(self.best or Fit(self.first, self.start.support, lead and lead.x))
+        if not is_accepted(best) or self.form.may_hide_an_offset():
             self.best = best = from_nothing(self.form, best)
             if not is_accepted(best) and (best.count or best.gain.any()):
                 return None

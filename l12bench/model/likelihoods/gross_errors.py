@@ -1,7 +1,5 @@
 """Heavy-tailed noise: normal in most rows, and of any size in a few, which are set aside."""
 
-import math
-
 import numpy as np
 from scipy.special import gammaln
 
@@ -10,11 +8,6 @@ from l12bench.model.evidence import ODDS_AGAINST
 
 # As a share of the rows, by what the user has said of outliers.
 MOST_OUTLIERS = {None: 1 / 8, True: 1 / 4, False: 0.0}
-
-
-def least_gain(places: int) -> float:
-    """The log-likelihood that one row of so many must bring, to be set aside."""
-    return math.log(places) + ODDS_AGAINST + 2
 
 
 def gross_errors(

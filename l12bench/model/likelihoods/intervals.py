@@ -51,10 +51,11 @@ class Intervals(NamedTuple):
     negligible: float = 1e-4
 
     def typical(self) -> Array:
-        """A value in each interval: its middle, or its one finite end."""
+        """A value in each interval: its middle, or a usual distance beyond its one finite end."""
         ends = np.array([self.low, self.high])
         is_finite = np.isfinite(ends)
-        return np.where(is_finite, ends, 0).sum(axis=0) / np.maximum(is_finite.sum(axis=0), 1)
+        inner = np.where(is_finite, ends, 0).sum(axis=0) / np.maximum(is_finite.sum(axis=0), 1)
+        return inner + (1.0 * is_finite[0] - is_finite[1]) * (inner.std() or abs(inner[0]) or 1.0)
 
     def threshold(self) -> float | None:
         """The one value that every row is only known to lie above or below, if there is one."""

@@ -15,7 +15,7 @@ class Logistic(Pointwise):
     holds = "two labels"
 
     def check(self) -> None:
-        if (count := len(np.unique(self.b))) != 2:
+        if (count := np.count_nonzero(np.diff(np.sort(self.b, axis=None))) + 1) != 2:
             raise InputError(f'likelihood="logistic" needs two different values in b, not {count}')
 
     def log_density(self, z: Array) -> Array:

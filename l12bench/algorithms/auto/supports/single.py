@@ -53,6 +53,5 @@ class Single:
         return Runs.at(rate) if self.runs else None
 
     def are_in_runs(self, is_nonzero: Array) -> bool:
-        return (
-            shows_runs(np.flatnonzero(is_nonzero), self.places) if self.runs is None else self.runs
-        )
+        is_seen = self.runs is None and shows_runs(np.flatnonzero(is_nonzero), self.places)
+        return bool(self.runs or is_seen)
