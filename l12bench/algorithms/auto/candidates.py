@@ -149,5 +149,5 @@ class Candidates:
         probability = np.average([one.probability for one in means], 0, weights)
         pooled = scorer.averaged(means, weights)._replace(x=x, probability=probability)
         apart = [mean_squares(self.form.A.dot_each(one.x - x)).sum() for one in means]
-        spent = np.average(apart, 0, weights) / pooled.noise  # on choosing between the chains
+        spent = weights @ apart / weights.sum() / pooled.noise  # on choosing between the chains
         return pooled._replace(freedom=pooled.freedom + spent)

@@ -84,7 +84,7 @@ def _error_in_a_heavy_row(observed: Observed, best: Outcome) -> Model | None:
     lead = from_nothing(StandardForm(flat, Faults(fit.form.faults.offset)))
     other = search(Fit(StandardForm(given, lead.form.faults), lead.support))
     is_better = other.form.faults.outliers and other.evidence > fit.evidence + ODDS_AGAINST
-    start = Start(other.support, faults=other.form.faults)
+    start = Start(other.support, searches_first=True, faults=other.form.faults)
     return (_plainly(observed, start), math.inf) if is_better else None
 
 

@@ -51,7 +51,7 @@ class _Search:
         self.first.passed, self.start = start.passed, start
         self.first.suits_amp = bool(start.passed and start.faults)  # as the batch has found
         self.best: Any = None
-        A, self.is_led = form.short[0], bool(start.faults) != bool(start.passed)  # but by a batch
+        A = form.short[0]
         is_small = A.is_stored_densely and math.prod(A.shape) <= _SEARCHED_FIRST
         is_quick = is_small and not (A.is_quantised or start.passed)
         self.searches_first = is_quick or start.searches_first
@@ -67,7 +67,7 @@ class _Search:
         """Whether each fit takes hundreds of products with all of A, as the Lasso's path does."""
         form, A = self.form, self.form.short[0]
         is_direct = A.is_stored_densely or A.holds_gram or isinstance(A, SparseSensing)
-        is_plain = not (form.supports.is_told or self.is_led) and form.weight <= 1
+        is_plain = not (form.supports.is_told or self.searches_first) and form.weight <= 1
         return is_plain and not is_direct and math.prod(A.shape) > 4 * SMALL_ENTRIES
 
     def products_alone(self) -> Outcome | None:
@@ -139,7 +139,7 @@ class _Search:
 _STEPS: list[tuple[Callable[[_Search], Outcome | None], Callable[[_Search], Any]]] = [
     (_Search.interpolation, lambda s: s.form.rows <= min(_FEWEST_ROWS, s.form.n)),
     (_Search.products_alone, _Search.is_too_large_to_search),
-    (_Search.amp, lambda s: not (s.searches_first or s.is_led)),
+    (_Search.amp, lambda s: not s.searches_first),
     (_Search.stepwise_regression, lambda s: True),
     (_Search.amp, lambda s: s.searches_first),
     (lambda s: Outcome.of(s.best), lambda s: not has_time()),
