@@ -113,8 +113,9 @@ def test_stars_under_a_blur_are_not_hot_pixels():
     assert not image_recovery(sensing.gaussian_blur((48, 48), 1.2), b, (48, 48)).outliers.size
 
 
-def test_the_grain_of_a_star_field_survives_a_mosaic():
-    truth = hubble_deep_field()[:96, :96] / 255
+@pytest.mark.parametrize(("top", "left"), [(0, 0), (100, 100)])
+def test_the_grain_of_a_star_field_survives_a_mosaic(top, left):
+    truth = hubble_deep_field()[top:, left:][:96, :96] / 255
     b = (A := sensing.bayer_mosaic(truth.shape)) @ truth.ravel()
     found = image_recovery(A, b, truth.shape).signal
     assert psnr(found, truth) > psnr(linear_demosaic(b.reshape(96, 96)), truth) - 0.2

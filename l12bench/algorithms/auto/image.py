@@ -18,7 +18,7 @@ from l12bench.algorithms.pictures.patch_rounds import PATCH_ROUNDS, patch_rounds
 from l12bench.algorithms.pictures.patches import PatchDenoiser
 from l12bench.algorithms.pictures.pixels import PixelProblem, mean_square
 from l12bench.algorithms.pictures.rounds import Estimate, fast_rounds
-from l12bench.algorithms.pictures.texture import with_grain
+from l12bench.algorithms.pictures.texture import towards_the_linear_estimate
 from l12bench.common.checks import InputError
 from l12bench.common.progress import count_iteration
 from l12bench.iteration import Iterate, Problem
@@ -68,9 +68,9 @@ def recover_picture(problem: Problem, options: Options) -> Iterator[Iterate]:
     to_explain = mean_square(pixels.misfit(pixels.flat_fit).view(float))
     if known is None and state.last.noise > _STRONG_NOISE * to_explain:  # it may be detail
         state = yield from _cross_validated(pixels, state, best)
-        if pixels.channels > 1 and pixels.spectrum.is_flat and not measures_channels_alike(pixels):
-            image = with_grain(pixels, state.last.image)
-            state = state._replace(last=state.last._replace(image=image))
+    if known is None and pixels.channels > 1 and not measures_channels_alike(pixels):
+        image = towards_the_linear_estimate(pixels, state.last.image, state.last.noise)
+        state = state._replace(last=state.last._replace(image=image))
     findings = _findings(attempt, *state)
     yield _iterate(pixels, state.last.image)._replace(final=True, findings=findings)
 

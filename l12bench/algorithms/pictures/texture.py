@@ -22,9 +22,13 @@ _KNEE = 0.06  # cycles a pixel: about where that blur ends, and the model's powe
 _SURROUNDINGS = 1.0  # pixels: the blur of the squared gradient
 _LEAST_ACTIVITY = 0.003  # of the mean: no area is known to be perfectly flat
 _STEPS, _MOST_LOOKS, _SETTLED = 20, 8, 0.85  # Lanczos steps between looks; σ² over the last look's
-_COLOUR, _COLOUR_SLOPE = 0.3, 3.5  # differences of colour are weaker and smoother than luminance
+_COLOUR, _COLOUR_SLOPE = 0.6, 3.5  # differences of colour are weaker and smoother than luminance
 _FINEST = 0.2  # of the model's mean power: about what it has at the frequencies left in a misfit
 _GRAIN_TOLERANCE = 1e-2
+# Of what a flat picture leaves unexplained. Clean photographs seem to have under 1% of noise, and
+# star fields 2% or more. Under the second share, the model often takes real noise for grain.
+_GRAINY, _SURELY_GRAINY = 0.017, 0.05
+_EXACT = 1e-5  # of the model's largest power: a noise that stands in for none
 _RATIOS = np.geomspace(1e-9, 10, 400)  # of the noise's variance to the largest signal's
 
 Product = Callable[[Array], Array]
@@ -80,29 +84,34 @@ def texture_covariance(pilot: Array) -> Product:
     return _power_law(pilot.shape, _SLOPE, spread)
 
 
-def with_grain(pixels: PixelProblem, image: Array) -> Array:
-    """Put back the fine grain that a denoiser has taken for noise.
+def towards_the_linear_estimate(pixels: PixelProblem, image: Array, noise: float) -> Array:
+    """Half way to a Wiener filter's picture, where a mosaic seems to hold much `noise`.
 
-    Grain, like a field of faint stars, is alike everywhere and lies in the luminance. Where Φ
-    measures one colour at a pixel, a plain data step would make coloured specks of it. This step is
-    a Wiener filter under that model. Only use it on strong noise: the model takes edges for grain
-    too, and so cannot see noise that is faint beside them.
+    A field of faint stars looks like noise. A denoiser takes its grain away, and makes up the
+    colours that were not measured from neighbours that say nothing of them. The data cannot tell
+    that case from a smooth picture under real noise, and the mean of the two pictures suits both.
     """
+    share = noise / (mean_square(pixels.misfit(pixels.flat_fit).view(float)) or math.inf)
+    if not (share > _GRAINY and pixels.spectrum.is_flat):
+        return image
     is_luminance = (np.arange(len(image)) < pixels.parts)[:, None, None]
-    slopes, spread = (
-        np.where(is_luminance, _SLOPE, _COLOUR_SLOPE),
-        np.where(is_luminance, 1, _COLOUR),
-    )
-    model, misfit = _power_law(image.shape, slopes, spread), pixels.misfit(image).view(float)
+    slopes = np.where(is_luminance, _SLOPE, _COLOUR_SLOPE)
+    model = _power_law(image.shape, slopes, np.where(is_luminance, 1, _COLOUR))
+    covariance, probe = partial(_measured, pixels, model), pixels.white_noise(9).view(float)
+
+    def filtered(y: Array, shift: float) -> Array:
+        system = LinearOperator((len(y),) * 2, lambda v: covariance(v) + shift * v, dtype=float)
+        solved = cg(system, y, rtol=_GRAIN_TOLERANCE, maxiter=_MOST_LOOKS * _STEPS)[0]
+        return model(pixels.adjoint(solved.view(pixels.b.dtype)))
+
+    linear = pixels.flat_fit + filtered(pixels.forward(image - pixels.flat_fit).view(float), _EXACT)
+    mean, misfit = (image + linear) / 2, pixels.misfit(image).view(float)
     noise = noise_beyond_texture(pixels, image, model=model)
     if (grain := mean_square(misfit) - noise) <= 0:
-        return image
-    covariance, probe = partial(_measured, pixels, model), pixels.white_noise(9).view(float)
+        return mean
     power = _FINEST * inner(probe, covariance(probe)) / (norm(probe) ** 2 or 1.0)
-    shift = max(noise / grain, _RATIOS[0]) * power
-    system = LinearOperator((len(probe),) * 2, lambda y: covariance(y) + shift * y, dtype=float)
-    solved = cg(system, misfit, rtol=_GRAIN_TOLERANCE, maxiter=_MOST_LOOKS * _STEPS)[0]
-    return image + model(pixels.adjoint(solved.view(pixels.b.dtype)))
+    trust = 1.0 if share > _SURELY_GRAINY else 0.5
+    return mean + trust * filtered(misfit, max(noise / grain, _RATIOS[0]) * power)
 
 
 def _power_law(shape: tuple[int, ...], slope: Any, spread: Array) -> Product:
