@@ -72,8 +72,7 @@ def _summary(values: Array) -> tuple[int, str] | None:
 @np.errstate(all="ignore")
 def _rows_with(statistic: Callable[[Array], Any], columns: Array, start: int) -> Array:
     """Those from `start` on that have this statistic of the rows above, and not by chance."""
-    rows, chance = np.arange(start, columns.shape[1]), np.ones(columns.shape[1] - start)
-    twins, previous = np.True_, None
+    rows, met = np.arange(start, columns.shape[1]), []
     for column in columns:
         above, cells = column[:start], column[rows]
         if len(known := above if math.isfinite(above.sum()) else above[np.isfinite(above)]) < 3:
@@ -82,14 +81,14 @@ def _rows_with(statistic: Callable[[Array], Any], columns: Array, start: int) ->
         value, growth = statistic(known), 1 + (statistic is np.sum) * len(known) ** 0.5
         slack = 2 * growth * np.array(list(map(_rounding, cells)))
         fits = np.isnan(cells) | (np.abs(cells - value) <= slack)
-        rows, chance, slack = rows[fits], chance[fits], slack[fits]
-        if not rows.size:
+        if not (rows := rows[fits]).size:
             return rows
-        twins = twins & (above == value)
-        chance *= np.nan_to_num(
-            _chance(above, np.arange(start) if previous is None else previous, value, slack), nan=1
-        ).clip(max=1)
-        previous = above
+        met.append((column, value, 2 * growth))
+    chance, twins, previous = np.ones(len(rows)), np.True_, np.arange(start)
+    for column, value, units in met:
+        above, slack = column[:start], units * np.array(list(map(_rounding, column[rows])))
+        chance *= np.nan_to_num(_chance(above, previous, value, slack), nan=1).clip(max=1)
+        twins, previous = twins & (above == value), above
     return rows[(chance < _CHANCE) & ~twins.any()]
 
 
