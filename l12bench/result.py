@@ -28,7 +28,8 @@ class Recovery(_SevenFields):
 
     With several right-hand sides, `x`, `uncertainty`, `probability` and `signal` have a column
     for each, and `lmbd`, `noise`, `intercept`, `estimated_error`, `correlation`, `runs` and
-    `unit_length` an entry; `outliers` and `clipped` hold those of all.
+    `unit_length` an entry; `outliers` and `clipped` hold those of all. With `joint`, they share
+    one value of each of these but `lmbd` and `intercept`. A b with one column counts as a vector.
 
     Attributes
     ----------

@@ -178,6 +178,25 @@ def test_no_uncentred_column_stands_in_for_the_intercept(likelihood, seed):
     assert result.intercept and not result.credible_sets
 
 
+def test_an_intercept_that_is_switched_off_is_zero_beside_included_columns():
+    rng = np.random.default_rng(0)
+    A = rng.standard_normal((40, 80)) + 1j * rng.standard_normal((40, 80))
+    b = A[:, 3] - 2 * A[:, 9] + 0.01 * rng.standard_normal(40)
+    assert recover(A, b, real=True, intercept=False, include=[0, 3]).intercept == 0
+
+
+@pytest.mark.parametrize(
+    ("apart", "count", "said"),
+    [(0, 2, "are dependent"), (1e-3, 2, "too alike"), (1, 29, "all the rows"), (1, 2, "")],
+)
+def test_included_columns_that_b_cannot_determine_draw_a_warning(apart, count, said):
+    rng = np.random.default_rng(0)
+    A = rng.standard_normal((30, 60))
+    A[:, 1] = A[:, 0] + apart * A[:, 1]
+    doubts = recover(A, A[:, 0] + 0.05 * rng.standard_normal(30), include=range(count)).doubts
+    assert len(doubts) == bool(said) and said in "".join(doubts)
+
+
 def test_an_included_column_is_selected_without_its_group():
     A = np.random.default_rng(0).standard_normal((100, 20))
     b = A[:, 8] + A[:, 9] + 0.1 * np.random.default_rng(1).standard_normal(100)

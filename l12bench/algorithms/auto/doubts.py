@@ -23,6 +23,7 @@ from l12bench.operators.ridge import dense_gain
 _CHANCE = 10.0  # times the noise's variance: the most of b that a few columns explain by chance
 _TIED_AT_ZERO = "If those zeros only bound the true values, give them as intervals"
 _FILL_THE_GAP = "If there is a long gap in the samples, measure inside it"
+_NEARLY_DEPENDENT = 0.1  # a singular value of unit columns: it magnifies the noise tenfold
 _TWINS = 0.9  # the share of an unused column in the support's span, as under a blur of 2 samples
 
 
@@ -31,7 +32,12 @@ def doubts_of(outcome: Outcome, error: float, excess: float) -> Iterator[str]:
     fit, answer, form, objection = outcome.fit, outcome.answer, outcome.form, outcome.objection
     if objection:
         yield objection
-    if not (fit.count or fit.x.any()) and error > DOUBTFUL_ERROR:
+    included = form.given.options.included
+    if (apart := _independence_of_included(form) if included else 1.0) < 1e-12:
+        cause = "the included columns, with any intercept, are dependent or use up all the rows"
+        yield f"{cause}, so x may be off by more than estimated. Include fewer."
+        return
+    if not (fit.count or fit.x.any() or included) and error > DOUBTFUL_ERROR:
         explained = mean_squares(form.A.dot_each(answer.x)).sum()
         if explained <= answer.noise * (2 * answer.freedom + _CHANCE):
             yield (
@@ -40,7 +46,7 @@ def doubts_of(outcome: Outcome, error: float, excess: float) -> Iterator[str]:
             )
             return
     if not fit.spare and answer.x is fit.x:
-        cause = f"the fit uses as many columns as b has entries ({form.rows}), so any b would fit"
+        cause = "the fit uses as many columns as b has independent entries, so any b would fit"
         yield f"{cause} and the noise cannot be judged. Take more measurements."
         return
     # An objection accounts for all that is odd in the residual.
@@ -52,7 +58,8 @@ def doubts_of(outcome: Outcome, error: float, excess: float) -> Iterator[str]:
         noise = "the noise " + ("drifts" if _is_a_series(fit) else "is correlated from row to row")
     if error > DOUBTFUL_ERROR:
         share = math.sqrt(answer.noise * form.b.size) / (norm(form.b) or math.inf)
-        yield large_error(form, error, share, diagnostics.is_coherent(fit), noise)
+        is_coherent = diagnostics.is_coherent(fit) or apart < _NEARLY_DEPENDENT
+        yield large_error(form, error, share, is_coherent, noise)
     elif noise and error and form.has_alike_columns:
         yield (
             f"{noise}. That is allowed for, but among columns so alike it can move an entry to a "
@@ -63,6 +70,14 @@ def doubts_of(outcome: Outcome, error: float, excess: float) -> Iterator[str]:
             "some columns of A are nearly alike, and the estimated error does not allow for an "
             "entry that belongs to another of them, so x may be off by more than estimated."
         )
+
+
+def _independence_of_included(form: StandardForm) -> float:
+    """Their least singular value, at unit length and with the offsets. 0 if they fill the rows."""
+    sizes = np.linalg.norm(form.constant, axis=0)
+    is_used = (sizes > 0) | (np.arange(len(sizes)) >= form.given.observed.parts)
+    block = (form.constant / (sizes + 1e-300))[:, is_used]
+    return float(np.linalg.svdvals(block)[-1]) * (block.shape[1] < len(block))
 
 
 def smoothness(fit: Fit, steps: int = 0) -> float:
@@ -188,7 +203,8 @@ def _faults_of_columns(outcome: Outcome, error: float) -> Iterator[tuple[str, st
         yield cause, "Drop such columns, or take more independent measurements"
     elif form.compressed.rank < form.n:  # uneven singular values favour a dense x over none, too
         gain = form.weight * dense_gain(form.compressed, form.rows)
-        if fit.evidence < Fit(form, NO_COLUMNS).evidence + gain + ODDS_AGAINST:
+        odds = ODDS_AGAINST if fit.count else -ODDS_AGAINST  # included columns may explain all
+        if fit.evidence < Fit(form, NO_COLUMNS).evidence + gain + odds:
             cause = "a dense x explains b as well as these columns, which may fit it by chance"
             yield cause, "Take more measurements"
 
@@ -267,8 +283,8 @@ def dummy_columns(given: Measurements) -> Array:
     form.barred = form.constant_columns()
     if given.options.intercept is False and not form.barred.size:
         return NO_COLUMNS
-    found = given.A.shared("sum to a constant", list[Array])
-    if not found:
-        fit = stepwise(Fit(form, NO_COLUMNS))
-        found.append(fit.support if fit.is_determined else NO_COLUMNS)
-    return found[0]
+    return given.A.shared("sum to a constant", lambda: _exact_support(form))
+
+
+def _exact_support(form: StandardForm) -> Array:
+    return fit.support if (fit := stepwise(Fit(form, NO_COLUMNS))).is_determined else NO_COLUMNS

@@ -40,8 +40,8 @@ class Findings(NamedTuple):
 def findings_of(method: str, answer: Any, posterior: Any, length: Any, norms: Array) -> Findings:
     """The estimated error of an x of this `length`, and the uncertainty of each coefficient.
 
-    `answer` and `posterior` are on unit columns, where the user's have these `norms`. For several answers,
-    their arrays have a column for each.
+    `answer` and `posterior` are on unit columns, where the user's have these `norms`. For several
+    answers, their arrays have a column for each.
     """
     spread = np.sqrt((answer.variance / norms / norms).sum(axis=0))
     error, probability = spread / (np.hypot(length, spread) + 1e-300), posterior.probability

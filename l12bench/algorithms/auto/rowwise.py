@@ -30,8 +30,8 @@ _HINT = 2.5  # the z-score of the residual's mean at which an offset is tried
 
 def common_threshold(observed: Observed) -> float | None:
     """The one value that all rows are compared with, if that leaves the length of x open."""
-    ends = observed.told.intervals
-    threshold = ends and Intervals(ends[0][observed.rows], ends[1][observed.rows]).threshold()
+    ends, rows = observed.told.intervals, observed.rows
+    threshold = ends and Intervals(ends[0][rows], ends[1][rows]).threshold()
     return threshold if threshold == 0 or observed.options.intercept else None
 
 
@@ -116,12 +116,11 @@ class _Rowwise:
         self.rows = rows = rows[np.isfinite(np.array(ends)[:, rows]).any(axis=0)] if ends else rows
         self.observed, self.is_scale_free = observed.wishing(outliers=False), threshold is not None
         self.shift = observed.A.dot(rest[:, 0])[rows] if rest.any() else 0.0
-        self.likelihood: Any
         self.clipped, self.has_noise, self.hides_offset = NO_COLUMNS, bool(ends), False
         if ends:
             origin = self.shift + (threshold or 0.0)
             low, high = (observed.scales[rows] * (end[rows] - origin) for end in ends)
-            self.likelihood = Intervals(low, high, MOST_OUTLIERS[observed.options.outliers])
+            self.likelihood: Any = Intervals(low, high, MOST_OUTLIERS[observed.options.outliers])
             # Under one threshold other than 0, an offset cannot be told from the length of x.
             self.hides_offset = bool(Intervals(ends[0][rows], ends[1][rows]).threshold())
             self.clipped = NO_COLUMNS if observed.told.intervals else rows[low < high]

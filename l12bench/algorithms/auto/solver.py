@@ -155,17 +155,14 @@ def _require_compatible(options: Options, told: Told, has_complex_data: bool) ->
     law, negative = f'likelihood="{options.likelihood}"', "bounds whose high end is under 0"
     flags = "outliers=True", "clipping=True", "correlated=True", "positive=True", "runs=True"
     said = {*told.names, *(flag for flag in flags if getattr(options, flag.split("=")[0]))}
-    others = {
-        law: options.likelihood,
-        "include": options.included,
-        "complex data": has_complex_data,
-    }
+    others: dict[str, Any] = {law: options.likelihood, "include": options.included}
+    others["complex data"] = has_complex_data
     others[negative] = bool(told.bounds and (told.bounds[1] < 0).any())
     others[_OWN_ROWS] = options.joint and sides_differ(options, told)
     said.update(filter(others.get, others))
     of_noise = "weights", "intervals", "noise", *flags[:3], "complex data"
     for one, rivals, reason in (
-        (law, of_noise, "it says all that there is to know of the noise in a real b"),
+        (law, of_noise, "it is the whole law of the noise, and needs a real A and b"),
         ("include", ("positive=True", "bounds"), "its columns are free"),
         ("positive=True", (negative,), "no x would meet both"),
         ("clipping=True", ("intervals",), "mark those rows in them"),

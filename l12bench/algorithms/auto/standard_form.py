@@ -65,8 +65,7 @@ class StandardForm:
     @cached_property
     def constant(self) -> Array:
         """What each offset adds to the rows that are kept."""
-        whole = self.given.constant
-        if whole is None:
+        if (whole := self.given.constant) is None:
             return np.ones((len(self.kept), 1))
         return whole[self.kept].toarray() if sparse.issparse(whole) else whole[self.kept]
 
@@ -78,7 +77,8 @@ class StandardForm:
     @cached_property
     def averaging(self) -> Array:
         """The matrix that gives the offsets of a residual on all rows; zeros if there are none."""
-        sizes = np.linalg.norm(self.constant, axis=0)[:, None] + 1e-300
+        sizes = np.linalg.norm(self.constant, axis=0)[:, None]
+        sizes[sizes == 0] = np.inf  # an offset that is switched off stays exactly 0
         rows = np.zeros((len(sizes), len(self.given.b)), self.constant.dtype)
         rows[:, self.kept] = np.linalg.pinv(self.constant / sizes.T, 1e-12) / sizes
         return rows * self.faults.offset
@@ -155,8 +155,8 @@ class StandardForm:
 
     def misfit(self, x: Array) -> tuple[Array, Array]:
         """b − Ax − offset on all rows, outliers included; and the offsets, a row for each."""
-        given = self.given
-        misfit, whole = given.b - given.A.dot_each(x / self.norms[:, None]), given.constant
+        whole = self.given.constant
+        misfit = self.given.b - self.given.A.dot_each(x / self.norms[:, None])
         if not self.faults.offset:
             return misfit, np.zeros((1 if whole is None else whole.shape[1], x.shape[1]))
         if whole is None:

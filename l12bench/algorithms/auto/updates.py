@@ -1,4 +1,4 @@
-"""What the search leaves unused, as one normal update of its answer: heavy rows, or a known noise."""
+"""One normal update of an answer by what the search left unused: heavy rows, or a known noise."""
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, lsqr
