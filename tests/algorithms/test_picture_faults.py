@@ -34,6 +34,13 @@ def test_a_border_that_does_not_wrap_is_left_out_and_named():
     assert "border" in " ".join(found.doubts) and "border" not in " ".join(sound.doubts)
 
 
+def test_hot_pixels_that_lie_near_the_edge_are_not_blamed_on_the_border():
+    truth = load_image("coins", 96)
+    A, b = faults.hot_pixels(truth, np.random.default_rng(0))
+    found = image_recovery(A, b, truth.shape)
+    assert "border" not in " ".join(found.doubts) and len(found.outliers) <= 30
+
+
 BLURS = {
     "motion": lambda u, mode="wrap": ndimage.uniform_filter1d(u, 7, axis=1, mode=mode),
     "mild": lambda u, mode="wrap": ndimage.gaussian_filter(u, 0.8, mode=mode),

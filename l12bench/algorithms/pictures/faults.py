@@ -33,6 +33,7 @@ _CLEAR_OFFSET, _SETTLED_OFFSET = 5.0, 1.0  # z-scores; on the tuning pictures, c
 _LEAST_APART = 1e-3  # of a constant: if a flat picture gives all but this, it cannot be told apart
 _WRAPS, _MOST_WRAPPING = 0.01, 0.5  # of a row's weight, on the far side; and of the rows
 _WORSE_AT_BORDER = 2.0  # the mean square of the misfit there, over that elsewhere
+_CLEAR_BORDER = 5.0  # a z-score: hot pixels that happened to lie there gave up to 3
 _PROBE_WEIGHT, _PROBE_STEP = 0.01, 0.01  # of the typical eigenvalue; and as `SMALL_CG_STEP`
 
 
@@ -137,9 +138,9 @@ class Attempt:
         rows = NO_COLUMNS if self.faults.border.size else _wrapping_rows(self.whole)
         if not 0 < len(rows) < _MOST_WRAPPING * len(self.squares):
             return None
-        is_worse = (
-            self.squares[rows].mean() > _WORSE_AT_BORDER * np.delete(self.squares, rows).mean()
-        )
+        border, rest = self.squares[rows].mean(), np.delete(self.squares, rows).mean()
+        by_chance = self.squares.mean() + _CLEAR_BORDER * self.squares.std() / math.sqrt(len(rows))
+        is_worse = border > max(_WORSE_AT_BORDER * rest, by_chance)
         return self.faults._replace(border=rows) if is_worse else None
 
     def with_outliers(self, wish: bool | None) -> PictureFaults | None:
