@@ -31,8 +31,6 @@ def _render_all_results(
 
 def extend_page() -> None:
     """Install the patch, once."""
-    from plotly.offline import get_plotlyjs
-
     patch(f"{_MODULE}:render_all_results", _render_all_results, "a name with a space gives no page")
     folder = files("l12bench.report") / "dashboard"
     script = "\n".join((folder / name).read_text("utf-8") for name in _SCRIPTS)
@@ -48,5 +46,7 @@ def extend_page() -> None:
     except MISFITS as fault:
         loss = "the dashboard lacks its headings and explanations, and needs a network"
         return step_aside(f"{_MODULE}:STATIC", fault, loss)
+    from plotly.offline import get_plotlyjs
+
     static["result.js"] = f"{theirs}\nif (!window.Plotly) {{\n{get_plotlyjs()}\n}}\n{script}"
     static["hover_index.css"] = f"{their_styles}\n{(folder / 'page.css').read_text('utf-8')}"
