@@ -73,7 +73,7 @@ def test_recover_your_data(follow, tmp_path):
 
 def test_reproduce_the_paper(follow, tmp_path):
     follow("reproduce-the-paper")
-    assert "reproduced" in (tmp_path / "report/index.html").read_text("utf-8")
+    assert "Reproduced: 5." in (tmp_path / "report/index.html").read_text("utf-8")
     for family in ("gaussian", "pdct"):
         table = pd.read_csv(tmp_path / f"report/tables/table-1-{family}.csv")
         medians = table.set_index("solver_name")["iterations_to_target"]
