@@ -13,7 +13,7 @@ _SCRIPTS = "offline.js", "page.js", "address.js", "exports.js"
 # The functions that they replace, which benchopt declares as constants.
 _EXTENDED = (
     *("setState", "getScatterData", "getScatterChartLayout", "applyLogDtick", "resizeFig"),
-    *("compareCells", "formatCell", "escapeLatex"),
+    *("compareCells", "formatCell"),
 )
 
 

@@ -2,6 +2,7 @@
 if (document.body.classList.contains("l12")) {
   const stock = setState;
   let isLoaded = false;
+  let ownScale;
   const controls = key => document.querySelectorAll(`[id="${config_mapping[key] ?? `change_${key}`}"]`);
 
   // benchopt's switches shift a plot by its own lowest point. The gap is a metric of ours instead.
@@ -47,6 +48,10 @@ if (document.body.classList.contains("l12")) {
 
   setState = update => {
     stock(withoutSwitches(update));
+    // A reader's scale lasts until a view wants another, as PSNR does.
+    const scale = getPlotData()?.scale ?? ownScale;
+    if (scale !== ownScale && !update.scale) stock({ scale });
+    ownScale = scale;
     matchControls();
     if (isLoaded && location.hash !== address()) history.pushState(null, "", address());
   };

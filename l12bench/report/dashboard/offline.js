@@ -29,8 +29,8 @@ window.gridjs ??= {
       const shown = [...this.columns.entries()].filter(([, column]) => !column.hidden);
       const heads = shown.map(([k, { name }]) => {
         const button = make("button", "gridjs-th-content", name);
-        Object.assign(button, { onclick: () => this.sortBy(k) }).dataset.column = k;
-        const head = make("th", "gridjs-th", button);
+        button.dataset.column = k;
+        const head = Object.assign(make("th", "gridjs-th", button), { onclick: () => this.sortBy(k) });
         if (k === this.sorted) head.ariaSort = this.sign > 0 ? "ascending" : "descending";
         return head;
       });

@@ -88,11 +88,13 @@ def figure(results: Results, problem: str, metric: str, axis: str) -> Figure:
     target = entries["target"] * (entries["lowest_value"] if metric == "suboptimality" else 1)
     if metric == ranked_metric(standing) and span:
         curves.append(guide("target", [min(span), max(span)], [target.median()] * 2))
-    caption = (
-        f"{standing.name.capitalize()}, {over_draws(board['draws'].max())}.{marks_note(entries)}"
-    )
+    failed = listed(list(board.loc[board["failed"] > 0, "label"]))
+    failures = f" Failed on one draw or more: {failed}."
+    failures *= bool(failed)
+    caption = f"{standing.name.capitalize()}, {over_draws(board['draws'].max())}.{failures}"
     scale = "semilog-x" if metric == "PSNR" else "loglog"
-    title, lead = f"{standing.titles[problem]}\n{caption}", _outcome(standing, problem)
+    title = f"{standing.titles[problem]}\n{caption}{marks_note(entries)}"
+    lead = f"{_outcome(standing, problem)}{failures}".strip()
     figure = Figure(title, AXES[axis], label, scale, curves, first, lead)
     return figure if metric == "PSNR" else _without_divergence(figure)
 
@@ -135,6 +137,7 @@ def with_the_paper(figure: Figure) -> Figure:
 def _outcome(standing: Standing, problem: str) -> str:
     """Who ranks first on a problem, and where the paper's method comes."""
     entries, board = standing.on(problem), standing.board(problem)
+    entered = board["rank"].count()
     board = board[board["rank"].notna() & (board["failed"] < board["draws"])]
     if len(board) < 2:
         return ""
@@ -146,7 +149,7 @@ def _outcome(standing: Standing, problem: str) -> str:
         text = "No solver ends within the target on this problem."
     itp_c = board[board["solver_name"].map(base_name) == "ITP-C"]
     if len(itp_c) and itp_c.index[0] not in first.index:
-        text += f" ITP-C, the paper's method, has rank {itp_c['rank'].iloc[0]:.0f} of {len(board)}."
+        text += f" ITP-C, the paper's method, has rank {itp_c['rank'].iloc[0]:.0f} of {entered}."
     return text
 
 
