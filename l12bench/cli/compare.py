@@ -12,7 +12,12 @@ import pandas as pd
 from l12bench.cli.entrants import Entrant, new_log, require_conformance, rivals_in
 from l12bench.cli.options import user_path
 from l12bench.common.checks import InputError
-from l12bench.report.site.folder import Heading, require_report_folder, write_report_of
+from l12bench.report.site.folder import (
+    Heading,
+    manual_address,
+    require_report_folder,
+    write_report_of,
+)
 from l12bench.report.summary import comparison_text
 from l12bench.running.catalog import built_in_name
 from l12bench.running.plugins import solver_name_of
@@ -37,6 +42,7 @@ def compare(options: Namespace) -> None:
     """Check the solvers, run them on each track, print their ranks, and write the report."""
     if options.output:
         require_report_folder(options.output)
+        options.manual = manual_address(options.manual, options.output)
     answers, rivals = _answers(options), rivals_in(options.against)
     entrants = [] if answers else [Entrant.of(selector) for selector in options.solvers]
     tracks = _tracks(options)
@@ -71,7 +77,7 @@ def compare(options: Namespace) -> None:
         marked = rows.assign(development_draws=True) if options.dev else rows
         save_rows(marked, options.output / RESULT_FILE)
         print(f"Saved {RESULT_FILE}. Drawing the report takes a minute or so.", file=sys.stderr)
-        heading = Heading(options.title, list(names), " ".join(notes), others)
+        heading = Heading(options.title, list(names), " ".join(notes), others, options.manual)
         write_report_of(rows, options.output, heading)
         print(f"Wrote {options.output / 'index.html'}, with report.tex and references.bib")
 

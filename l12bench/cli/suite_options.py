@@ -37,6 +37,7 @@ def add_compare_options(parser: ArgumentParser) -> None:
     )
     add("-o", "--output", type=user_path, metavar="DIR", help="write the report there")
     add("--title", default="", help="the report's title")
+    add_manual_option(parser)
     _add_draw_options(parser)
     add_against_option(parser, "all")
     add("--rerun", action="store_true", help="run the rivals here too, for exact times")

@@ -64,7 +64,7 @@ def compare_on(
             )
         else:
             scaled = "the stored times and the time limit"
-            notes.append(f"On {track}, {scaled} are multiplied by {factor:g}.")
+            notes.append(f"For this machine, {scaled} on {track} are multiplied by {factor:g}.")
             stored, job = samples.rescaled(stored, factor), replace(job, slowness=factor)
     new = answers.scored(track, job) if answers else run_job(job, track, log, offer)
     if new.rows.empty:

@@ -59,7 +59,7 @@ def write_report(results: Sequence[Path], output: Path, heading: Heading | None 
 def write_report_of(frame: pd.DataFrame, output: Path, heading: Heading) -> None:
     """The report of these rows of result files."""
     require_report_folder(output)
-    heading = heading._replace(manual=_manual(heading.manual, output))
+    heading = heading._replace(manual=manual_address(heading.manual, output))
     earlier, (frame, focus) = _earlier_files(output), in_focus(frame, heading)
     contents, suite = sections(frame, *focus), column(frame, "p_obj_suite").max()
     suite = int(suite) if contents[0].title.startswith("Suite ") else None
@@ -87,7 +87,7 @@ def write_report_of(frame: pd.DataFrame, output: Path, heading: Heading) -> None
     (output / MANIFEST).write_text("\n".join(files))
 
 
-def _manual(given: str, output: Path) -> str:
+def manual_address(given: str, output: Path) -> str:
     """Unless it is given: the folder above, if that is the manual as `make docs` builds it."""
     if given and not re.fullmatch(r"(https?|file)://\S+|[^:\s]+", given):
         raise InputError(f"--manual must be a web address or a relative path, got {given!r}")
