@@ -26,6 +26,11 @@ class Track(NamedTuple):
     is_quick: bool = True  # a few minutes in all, for a solver that takes milliseconds
     tie: float = ERROR_TIE  # scores within this factor share a rank
 
+    @property
+    def average(self) -> str:
+        """How the scores that a reader sees are averaged."""
+        return "a mean in dB" if self.measure == PIXEL_ERROR else "a geometric mean"
+
 
 _ORACLE = (
     "The oracle is least squares on the true support, or for a signal that is not sparse its m/8 "

@@ -11,7 +11,7 @@ from l12bench.scoring.labels import LAYOUT_MARK
 from l12bench.scoring.ranking import Standing, is_graded
 from l12bench.scoring.scores import HOLDOUT, PROBLEM_DRAW, REL_ERR
 from l12bench.scoring.summaries import count, duration, listed
-from l12bench.scoring.tracks import GAP, NULL_RATIO, RISK
+from l12bench.scoring.tracks import COST, GAP, NULL_RATIO, RISK
 
 FEW_DRAWS = significance.FEWEST
 _WORST = 2.0  # times the worst cost that any answer had: what having none counts as
@@ -48,6 +48,9 @@ def verdict(standing: Standing, problem: str) -> Verdict:
         reasons = [f"Solves {solved} in {duration(first['time'])}"]
     if shortfall := _shortfall(standing, problem):
         reasons.insert(0, f"{NOT_RECOVERED}: {shortfall}")
+    arrived = list(board.loc[board["solved"] > 0, "label"])
+    if standing.measure == COST and arrived and not first["solved"]:
+        reasons.append(f"It never reaches the lowest F_tar known, unlike {listed(arrived, 4)}")
     if len(rest):
         reasons.append(_lead(entries, first, rest.iloc[0], graded))
     unaided = board[~board["label"].str.endswith(LAYOUT_MARK)]

@@ -181,8 +181,11 @@ def test_the_dashboard_draws_every_view_of_a_result_with_spaces_in_its_name(
         expect(header).to_contain_text(text)
     kind.select_option("objective_curve")
     page.locator("#change_objective_curve_objective_column:visible").select_option("objective_psnr")
-    page.locator("#change_objective_curve_dataset:visible").select_option(index=1)
+    problems = page.locator("#change_objective_curve_dataset:visible")
+    problems.select_option(index=1)
     expect(header).to_contain_text("needs a problem that has a picture")
+    problems.select_option(label=STRIP_TITLE)
+    assert page.evaluate("state('scale')") == "semilog-x"
 
 
 @pytest.fixture
@@ -293,7 +296,7 @@ def test_the_gap_is_each_draws_own_and_a_crash_has_none(dashboard):
     assert curves["PGD"]["y"][-1] == 2 and curves["FISTA"]["y"][-1] < 1e-9
     assert not any(curves["OMP"]["y"])
     assert dashboard.evaluate("getPlotDiv()._fullLayout.yaxis.range[1]") < 12
-    expect(dashboard.locator("header")).to_contain_text("diverges")
+    expect(dashboard.locator("header > p")).to_contain_text(re.compile("or more: OMP.*diverges"))
     expect(dashboard.get_by_text("Relative Curve").locator("visible=true")).to_have_count(0)
 
 
@@ -338,17 +341,18 @@ def test_cells_sort_as_numbers_and_export_as_they_are_written(dashboard, tmp_pat
     cells = ["12 [9, 15]", "never", "7.3 [7, 8]", "100"]
     ordered = dashboard.evaluate("cells => cells.sort(compareCells)", cells)
     assert ordered == ["7.3 [7, 8]", "12 [9, 15]", "100", "never"]
+    assert dashboard.evaluate("compareCells('s = 12', 's = 4')") == 1
     dashboard.locator("#view-tabs").get_by_text("Leaderboard").click()
-    dashboard.locator(".gridjs-th-content", has_text="Solver").click()
+    dashboard.locator("th", has_text="Solver").click(position={"x": 3, "y": 3})
     expect(dashboard.locator("td:nth-child(2)")).to_have_text(["ADMM", "FISTA", "OMP", "PGD"])
     dashboard.evaluate("navigator.clipboard.writeText = async text => { window.copied = text }; 0")
     dashboard.locator("#table-export").click()
     latex = dashboard.evaluate("window.copied")
     assert "FISTA & 67" in latex and dashboard.evaluate("formatCell('7*.*3')") == "7.3"
     (tmp_path / "t.tex").write_text(
-        rf"\documentclass{{article}}\begin{{document}}{latex}\end{{document}}"
+        rf"\documentclass{{article}}\usepackage{{graphicx}}\begin{{document}}{latex}\end{{document}}"
     )
-    compiled(tmp_path, "t")
+    assert "Overfull" not in compiled(tmp_path, "t") and "All problems. Standing" in latex
 
 
 @EITHER_WAY
@@ -359,6 +363,7 @@ def test_a_saved_figure_has_its_title_and_legend(dashboard):
     dashboard.locator("[data-title='Save as a picture']").dispatch_event("click")
     svg = unquote(dashboard.wait_for_function("window.svg").json_value())
     assert svg.count('class="legendtext"') == len(drawn(dashboard)) and "512×1024" in svg
+    assert "or more: OMP" in svg
 
 
 @pytest.mark.parametrize("as_copy", [False, True])
@@ -471,6 +476,10 @@ def test_a_search_by_keyboard_finds_the_advice(page, suite_site):
     expect(found).to_have_count(2)
     expect(found.last).to_contain_text("No solver recovers this problem: the lowest error is 57%")
     expect(found.last).to_contain_text("Error / oracle's 0.633 (RelErr 57%)")
+    page.get_by_label("Search").fill("compressed sensing")
+    expect(found.first).to_contain_text("Gaussian")
+    page.get_by_label("Search").fill("no noise")
+    expect(found).to_have_text([re.compile("Deconvolution, no noise")])
     page.get_by_label("Search").fill("")
     page.get_by_label("Kind").select_option("Gaussian")
     page.reload()
@@ -533,7 +542,7 @@ def test_a_saved_figure_is_the_one_on_the_screen(page, suite_site):
     svg = ElementTree.parse(downloaded(page, panel.get_by_role("button", name="SVG")))
     texts = {"".join(each.itertext()): each.get("class") for each in svg.findall(".//{*}text")}
     assert {text for text in texts if texts[text] == "legendtext"} == {"Auto ‡", HOSTILE, "FISTA"}
-    assert {"Accuracy profile", "0.44"} <= set(texts)
+    assert {"Accuracy profile (recovery)", "0.44"} <= set(texts)
     assert downloaded(page, panel.get_by_role("button", name="PNG")).read_bytes()[1:4] == b"PNG"
     numbers = pd.read_csv(downloaded(page, panel.get_by_role("button", name="CSV")))
     assert set(numbers["curve"]) == {"Auto ‡", f"'{HOSTILE}", "FISTA"}
@@ -577,6 +586,8 @@ def test_any_two_solvers_compare_as_in_the_terminal(name, page, request):
         each[compared].set_index("problem").astype({"ratio": float}) for each in (lines, pair.lines)
     )
     pd.testing.assert_frame_equal(own, theirs, check_like=True, check_dtype=False)
+    totals = pd.read_csv(downloaded(page, page.locator("#every-track [download]"))).iloc[0]
+    assert totals["wins"] == (lines["outcome"] == "wins").sum() and totals["solver"] == names[0]
     expect(page.locator("#ratios .point")).to_have_count(len(lines) + 2)  # with the guide's ends
     page.get_by_label("Against").select_option(names[0])
     expect(page.locator("#tally")).to_have_text("Choose two different solvers.")

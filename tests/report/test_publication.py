@@ -12,6 +12,7 @@ from scipy.stats import binomtest
 
 from l12bench import InputError, plot, table
 from l12bench.cli import main
+from l12bench.report.exhibits.base import Table
 from l12bench.report.exhibits.phase import L1_LIMIT
 from l12bench.report.site import latex
 from l12bench.scoring.files import save_rows
@@ -191,3 +192,10 @@ def test_bad_input_is_named_and_nothing_is_lost(options, message, tmp_path, monk
     with pytest.raises(InputError, match=message):
         plot(noisy(), **{"x": "sigma"} | options)
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"paper.tex": "my paper"}
+
+
+def test_a_wide_table_goes_on_only_with_the_lines_that_have_more_to_say():
+    cells = {"Solver": ["quiet", "noted"], **{f"c{k}": "1.23456e-10" for k in range(4)}}
+    shown = pd.DataFrame(cells | {"Notes": ["", "unconvergedrun"]})
+    source = latex.table_source(Table("Wide", shown, shown))
+    assert (source.count("quiet"), source.count("noted")) == (1, 2)

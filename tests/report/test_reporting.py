@@ -6,7 +6,15 @@ from helpers import ROOT
 from made_up_results import curve, frame
 from scipy.stats import binomtest, norm
 
-from l12bench.report.exhibits import convergence, growth, phase, phase_diagram, pictures, signals
+from l12bench.report.exhibits import (
+    convergence,
+    growth,
+    phase,
+    phase_diagram,
+    pictures,
+    signals,
+    tradeoffs,
+)
 from l12bench.report.exhibits.base import solver_styles
 from l12bench.report.paper import ablation
 from l12bench.running.catalog import SOLVERS
@@ -42,6 +50,14 @@ def test_a_run_is_summarised_at_its_first_point_on_target():
 def test_a_restarted_solvers_times_never_run_backwards():
     results = Results(curve("celer", SOLVED, time=[0, 5, 4, 3, 6]))
     assert results.rows["time"].tolist() == [0, 3, 3, 3, 6]
+
+
+def test_a_far_off_answer_is_named_under_the_frontier_and_stretches_no_axis():
+    runs = curve("FISTA", SOLVED), curve("PGD", [1, 30]), curve("ADMM", [1, 1e118])
+    standing = first_standing(Results(frame(*runs)))
+    figure = tradeoffs.problem_frontier(standing, *standing.titles)
+    assert max(y for line in figure.curves for y in line.y) == 30
+    assert figure.title.endswith("Too far off to draw: ADMM.")
 
 
 def test_a_curve_counts_a_failure_as_the_worst_value():

@@ -50,7 +50,7 @@ def test_from_a_function_to_its_ranks_and_its_report(rows, tmp_path, capsys):
     baselines.store(rows.assign(time=30 * rows["time"]))  # as from a much slower machine
     pursuit_file(tmp_path)
     arguments = ["mine.py[k=[2,9]]", "-t", "recovery", "-o", "site", "--title", "<Mine> & yours"]
-    assert main(["compare", *arguments]) == 0
+    assert main(["compare", *arguments, "--manual", "../manual/index.html"]) == 0
     printed = " ".join(capsys.readouterr().out.split())
     assert re.search(r"mine ranks [1-5] of 5 .* as given", printed) and "mine[k=9] ranks" in printed
     assert re.search(r"loses Gaussian, SNR 20 dB, 24×48, s = 9: .* against", printed)
@@ -58,13 +58,14 @@ def test_from_a_function_to_its_ranks_and_its_report(rows, tmp_path, capsys):
     site = tmp_path / "site"
     board = pd.read_csv(site / "tables/recovery-leaderboard.csv").set_index("solver_name")
     assert board["time_is_estimate"].to_dict() == {n: n in RIVALS for n in board.index}
-    factor = float(re.search(r"the time limit are multiplied by (\S+)\.", printed)[1])
+    factor = float(re.search(r"the time limit on \w+ are multiplied by (\S+)\.", printed)[1])
     results = read_result_files([site])
     assert results["p_obj_time_limit"].to_numpy() == pytest.approx(5 * factor)
     scaled = results.loc[results["solver_name"].isin(RIVALS), "time"].sum()
     assert scaled == pytest.approx(30 * factor * rows["time"].sum(), rel=1e-4)
     page = (site / "index.html").read_text("utf-8")
     assert "<h1>&lt;Mine&gt; &amp; yours</h1>" in page and "★ mine[k=9]" in page
+    assert 'href="../manual/index.html"' in page and "such as: Gaussian" in page
     entries = (site / "references.bib").read_text("utf-8")
     assert all(word in entries for word in ("beck2009fast", "% For Gaussian"))
     assert "tipping" not in entries and f"suite {SUITE_VERSION}" not in entries

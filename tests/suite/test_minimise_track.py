@@ -9,7 +9,7 @@ import yaml
 
 from l12bench.cli import compare, main, suite
 from l12bench.report.exhibits import profiles, tables
-from l12bench.scoring import margins, records
+from l12bench.scoring import margins, records, verdicts
 from l12bench.scoring.experiments import experiments
 from l12bench.scoring.ranking import first_standing
 from l12bench.scoring.results import Results
@@ -82,6 +82,14 @@ def test_a_score_is_the_cost_over_the_lowest_and_a_miss_costs_twice_the_limit():
     assert board["share_in_worse_minimum"].tolist() == [0, 0, 1, 0, 0]
     shown = tables.overall_board(standing_of(*RACE)).shown
     assert shown["To 1e-6 (ms)"].tolist() == ["2000", "4000", "never", "never", "never"]
+
+
+def test_the_advice_says_if_the_first_never_reaches_the_lowest_value():
+    sound, warning = curve("sound", [1, 0.0], pace=4), "never reaches the lowest F_tar known"
+    for gap in (1e-4, 0.0):
+        standing = standing_of(curve("hasty", [gap], pace=1e-3), sound)
+        choice, reason = verdicts.verdict(standing, *standing.titles)
+        assert choice == "hasty" and (f"{warning}, unlike sound" in reason) == (gap > 0)
 
 
 def test_a_failure_reaches_nothing():

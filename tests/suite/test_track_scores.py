@@ -217,3 +217,9 @@ def test_goal_minimise_from_the_command_line(lean_benchmark):
     own = frame.loc[frame["solver_name"] == "ITP-C", "objective_value"]
     curve = next(curve for curve in figure.curves if curve.solver == "ITP-C")
     assert curve.y[0] == pytest.approx(own.iloc[1] - frame["objective_value"].min(), rel=1e-3)
+
+
+def test_psnr_is_called_the_mean_that_it_is():
+    standing = standing_of(*(run("images", "TV", k, psnr=dB) for k, dB in enumerate((10, 40))))
+    board = tables.overall_board(standing)
+    assert board.shown["PSNR"][0].startswith("25.0") and "PSNR: a mean in dB" in board.title

@@ -46,8 +46,8 @@ def solver_map(standing: Standing) -> Map:
     if standing.track:
         unit = _UNITS.get(standing.measure, standing.rules.ranked_by)
         caption = (
-            f"{standing.caption} A cell gives {unit}, as a geometric mean over {draws}, and its "
-            f"colour compares it with the best. {margins.tie_rule(standing)}"
+            f"{standing.caption} A cell gives {unit}, as {standing.rules.average} over {draws}, "
+            f"and its colour compares it with the best. {margins.tie_rule(standing)}"
             f"{marks_note(standing.entries)}"
         )
     title, choices = f"Which solver for which problem\n{caption}", tables.choices(standing)

@@ -54,8 +54,9 @@ def overview(tracks: Sequence[Experiment], highlighted: Sequence[str] = ()) -> T
     marked["uses_told"] = (shown["Leader"] + shown[whose]).str.contains(TOLD_MARK).any()
     caption = (
         "".join(f"Standing: {name} ({meaning}). " for name, meaning in called.items())
-        + "Each score is a geometric mean over a track's problems, and less is better but for "
-        f"PSNR. A lead is a close call unless it passes a paired test at 5%.{marks_note(marked)}"
+        + "Each score is a geometric mean over a track's problems, and less is better. PSNR is a "
+        "mean in dB, and more is better. A lead is a close call unless it passes a paired test at "
+        f"5%.{marks_note(marked)}"
     )
     heading = suite_heading(tracks)
     data = shown.assign(suite=tracks[0].suite, draws=heading).join(pd.DataFrame(numbers))

@@ -171,7 +171,7 @@ def _on_a_track(name: str, standing: Standing, entries: pd.DataFrame, board: pd.
     if "RelErr" in figures:
         interval += f" RelErr is the error itself; the oracle's is {margins.error_text(oracle)}."
     caption = (
-        f"{standing.caption} Ranked by {track.ranked_by}: a geometric mean over {each}"
+        f"{standing.caption} Ranked by {track.ranked_by}: {track.average} over {each}"
         f"{fewest}{count(draws.max(), 'draw')}{' of each' * (problems > 1)}. "
         f"{track.definition} A failure or a skip gets the "
         f"worst score.{interval} {margins.tie_rule(standing)}{marks_note(entries)}"

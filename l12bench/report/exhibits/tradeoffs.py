@@ -10,11 +10,12 @@ from l12bench.report.exhibits.profiles import SOLVED_SHARE, over_the_lowest, sha
 from l12bench.scoring.costs import TOLERANCES
 from l12bench.scoring.labels import marks_note
 from l12bench.scoring.ranking import Standing, leaders
-from l12bench.scoring.summaries import over_draws
+from l12bench.scoring.summaries import listed, over_draws
 from l12bench.scoring.tracks import COST, GAP, PIXEL_ERROR
 
 _SHORTEST = 1e-6  # seconds, so that a ratio of times is finite
 _LEAST_ERROR = 1e-16
+_FAR_OFF = 1e4  # times the error of x = 0, or the lowest error if that is more
 _LEVELS = 120  # points of an accuracy profile
 
 
@@ -29,7 +30,8 @@ def profile(standing: Standing) -> Figure:
         f"the right end how much it solves. {standing.caption}{marks_note(entries)}"
     )
     labels = "τ: time over the fastest solver's", SOLVED_SHARE
-    return Figure(caption, *labels, "semilog-x", curves, leaders(board))
+    shares = None if time.notna().any() else (-0.05, 1.0)
+    return Figure(caption, *labels, "semilog-x", curves, leaders(board), limits=(None, shares))
 
 
 def score_profile(standing: Standing) -> Figure:
@@ -92,12 +94,16 @@ def problem_frontier(standing: Standing, problem: str) -> Figure:
         gaps = np.log(entries["gap"].clip(lower=min(TOLERANCES.values())))
         error = np.exp(board["solver_name"].map(gaps.groupby(entries["solver_name"]).mean()))
         measure = GAP
+    is_far_off = np.isfinite(error) & (error > _FAR_OFF * max(1, error.min()))
+    far_off, error = listed(list(board.loc[is_far_off, "label"])), error.mask(is_far_off)
     draws = over_draws(board["draws"].max())
     draws = draws.replace("median", "geometric mean") if standing.track else draws
     caption = (
         f"{standing.titles[problem]}\nWhat each solver returns, and when: {standing.name}, "
         f"{draws}. No solver is both faster and more "
         "accurate than one on the dashed frontier."
+        + f" Too far off to draw: {far_off}."
+        * bool(far_off)
     )
     return Figure(caption, "Time to return x (s)", measure, "loglog", _points(board, error, error))
 

@@ -120,9 +120,13 @@ class _Column(NamedTuple):
         return cls(head, list(cells), least, max([least, *map(_ems, cells)]), is_numeric)
 
 
+def _names(columns: list[_Column]) -> list[_Column]:
+    return columns[: 1 + (columns[0].head == "Rank")]
+
+
 def _fitted(columns: list[_Column]) -> Iterator[list[_Column]]:
     """As many columns as fit side by side, each group led by the table's names."""
-    names = columns[: 1 + (columns[0].head == "Rank")]
+    names = _names(columns)
     group = list(names)
     for column in columns[len(names) :]:
         if group != names and sum(c.least + _GUTTER for c in (*group, column)) > _PAGE_WIDTH:
@@ -153,7 +157,7 @@ def _row(cells: Sequence[str], columns: list[_Column]) -> str:
     return " & ".join(map(typeset, cells, columns)) + r" \tabularnewline"
 
 
-def _tabulars(columns: list[_Column]) -> Iterator[str]:
+def _tabulars(columns: list[_Column], is_continued: bool) -> Iterator[str]:
     widths = _widths(columns)
     # A share of the line less the gutters, so that the table is never wider than its place.
     layout = "".join(
@@ -163,6 +167,8 @@ def _tabulars(columns: list[_Column]) -> Iterator[str]:
     blocks: list[list[str]] = [[]]
     lines = 0
     for cells in zip(*(column.cells for column in columns), strict=True):
+        if is_continued and not any(cells[len(_names(columns)) :]):
+            continue
         height = max(math.ceil(_ems(c) / w) for c, w in zip(cells, widths, strict=True))
         if lines and lines + height > _LINES_A_BLOCK:
             blocks, lines = [*blocks, []], 0
@@ -177,7 +183,8 @@ def _tabulars(columns: list[_Column]) -> Iterator[str]:
 def table_source(table: Table) -> str:
     """A table for the booktabs package, as wide as the line, after its caption as a comment."""
     columns = [_Column.of(str(head), cells) for head, cells in table.shown.items()]
-    tabulars = [tabular for group in _fitted(columns) for tabular in _tabulars(group)]
+    groups = enumerate(_fitted(columns))
+    tabulars = [tabular for k, group in groups for tabular in _tabulars(group, is_continued=k > 0)]
     opening = rf"{{\footnotesize\setlength{{\tabcolsep}}{{{_GUTTER / 2}em}}"
     return "\n".join([f"% {escape(table.title)}", opening, "\n\\medskip\n".join(tabulars), "}\n"])
 

@@ -20,6 +20,9 @@ NOISY, NOISELESS = "noisy", "noiseless"
 # What else a reader may call a problem whose title has these words.
 _ALSO_CALLED = {
     "Deconvolution|blur": "deconvolution deblurring convolution",
+    "^(Gaussian|PDCT|Orthonormal|Equicorr|Matrix-Free|Single-Pixel|Pooled|Expander|ECG)": (
+        "compressed compressive sensing"
+    ),
     "ricker": "seismic",
     "Antenna": "direction of arrival DOA complex",
     "Coherent|Correlated|Equicorrelated|Ill-Cond": "coherent correlated",

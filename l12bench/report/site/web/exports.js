@@ -57,7 +57,8 @@ for (const button of all(".tools button")) {
     if (format === "reset") {
       return choose(Object.fromEntries(["on", "off", "zoom"].map((key) => [`${chart.name}-${key}`, null])), button);
     }
-    const heading = [chart.title, box.closest(".panel").dataset.heading].filter(Boolean).join(": ");
+    const { heading: own, track } = box.closest(".panel").dataset;
+    const heading = [chart.title, own].filter(Boolean).join(": ") + (track ? ` (${track})` : "");
     const href = format === "csv" ? csvAddress(numbersOf(chart)) : await pictureOf(box, heading, format);
     const stem = heading.toLowerCase().match(/[a-z0-9]+/g)?.join("-").slice(0, 100) ?? "figure";
     Object.assign(document.createElement("a"), { href, download: `${stem}.${format}` }).click();

@@ -91,11 +91,12 @@ function followSearch(choices) {
   const [field, menus, entries] = [byId("search").q, all("#search select"), all(".entries li")];
   field.value = choices.get("q") ?? "";
   for (const menu of menus) setMenu(menu, choices.get(menu.name));
+  const query = field.value.replace(/(\d)x(?=\d)/g, "$1 ").replace(/\b(no|without) noise\b/gi, "noiseless");
   for (const entry of entries) {
     const words = wordsOf(entry.dataset.words);
     const isThere = (wanted) => words.some((word) => (/^[\d.]+$/.test(wanted) ? word === wanted : word.startsWith(wanted)));
     const fits = (menu) => ["", entry.dataset[menu.name]].includes(menu.value);
-    entry.hidden = !(wordsOf(field.value.replace(/(\d)x(?=\d)/g, "$1 ")).every(isThere) && menus.every(fits));
+    entry.hidden = !(wordsOf(query).every(isThere) && menus.every(fits));
   }
   const found = entries.filter((entry) => !entry.hidden).length;
   byId("found").textContent = found ? `${found} of ${entries.length} problems.` : "No problem matches. Try fewer words.";

@@ -71,10 +71,13 @@ function showProblems(ranking, { both, lines }, names) {
 function showTracks(shared, standing, a, b) {
   const rows = shared.filter((each) => each.standing === standing).map((ranking) => {
     const { counts, ratio, ahead } = compared(ranking, a, b);
-    return [ranking.track, ...counts, brief(ratio), ahead ? ahead.label : "neither"];
+    return [ranking.track, ...counts, ratio, ahead ? ahead.label : "neither"];
   });
   const columns = [["Track", "words"], ...["Wins", "Level", "Loses", "Ratio"].map((name) => [name, ""]), ["Clearly ahead", "words"]];
-  fillTable("every-track", columns, rows);
+  fillTable("every-track", columns, rows.map((row) => row.with(4, brief(row[4]))));
+  byId("every-track").querySelector("h3").textContent = `On every track that both entered (${standing})`;
+  const heads = "track wins level loses ratio clearly_ahead solver rival standing".split(" ");
+  byId("every-track").querySelector("[download]").href = csvAddress([heads, ...rows.map((row) => [...row, a, b, standing])]);
 }
 
 function followPair(choices) {

@@ -156,7 +156,10 @@ function figureOf(chart, look) {
   const { data, xaxis, yaxis } = (chart.strips ? diagramFigure : curvesFigure)(chart, look);
   const zoom = chosen().get(`${chart.name}-zoom`)?.split(" ").map(Number) ?? [];
   if (zoom.length === 4 && zoom.every(Number.isFinite)) {
-    for (const [k, each] of [xaxis, yaxis].entries()) Object.assign(each, { range: zoom.slice(2 * k, 2 * k + 2), dtick: undefined });
+    for (const [k, each] of [xaxis, yaxis].entries()) {
+      each.range = zoom.slice(2 * k, 2 * k + 2);
+      if (each.type === "log") Object.assign(each, { tickformat: undefined }, logTicks(each.range.map((end) => 10 ** end)));
+    }
   }
   const font = { family: "system-ui, sans-serif", size: 12, color: look.ink };
   const colours = { paper_bgcolor: look.paper, plot_bgcolor: look.paper };
