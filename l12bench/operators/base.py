@@ -214,6 +214,11 @@ class Sensing(ABC):
             cosines = np.maximum(largest, cosines)
         return cosines, places
 
+    @property
+    def hides_overlaps(self) -> bool:
+        """Whether a few columns may together match another, unseen by `largest_overlap`."""
+        return not self.is_stored_densely
+
     def largest_overlap(self, indices: Array, inverse: Array | None) -> float:
         """The largest share of another unit column that lies in the span of these.
 

@@ -16,6 +16,8 @@ _PAIRS_AT_ONCE = 2**21  # of columns that share a row: about 100 MiB of work spa
 _KEPT_ENTRIES, _BLOCK_COLUMNS = 2**23, 2**9  # of A, and of a block that only a sampler asks for
 _COLUMNS_AT_ONCE = 2**12  # so that their squares stay in the cache
 _BAND_SHARE = 1 / 16  # of the rows: a support then falls into many clusters
+_SAMPLED_COLUMNS = 32
+_BY_CHANCE = 0.05  # of the pairs that meet: of a convolution's, half or more meet in several rows
 
 
 class SparseSensing(Sensing):
@@ -38,6 +40,18 @@ class SparseSensing(Sensing):
             return False
         ends = (f.reduceat(matrix.indices, starts) for f in (np.maximum, np.minimum))
         return bool(np.median(next(ends) - next(ends)) < _BAND_SHARE * self.shape[0])
+
+    @property
+    def hides_overlaps(self) -> bool:
+        """Not if columns meet in single rows, as random ones do: their others cannot cancel."""
+        return self.shared("shares rows", self._columns_share_rows)
+
+    def _columns_share_rows(self) -> bool:
+        pattern, n = self.matrix.astype(bool).astype(np.float32), self.shape[1]
+        sample = np.linspace(0, n - 1, min(n, _SAMPLED_COLUMNS), dtype=np.intp)
+        pairs = (pattern.T @ pattern[:, sample]).tocoo()
+        shared_rows = pairs.data[pairs.row != sample[pairs.col]]
+        return bool(np.count_nonzero(shared_rows > 1) > _BY_CHANCE * len(shared_rows))
 
     def column_norms(self) -> Array:
         matrix, squares = self.matrix.tocsc(), np.zeros(self.shape[1])

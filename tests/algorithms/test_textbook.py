@@ -211,6 +211,17 @@ def test_one_spike_is_not_replaced_by_two_that_ring_like_it(seed):
     assert rel_err(recover(A, A @ x + 0.006 * rng.standard_normal(n)).x, x) < 0.01
 
 
+def test_columns_that_meet_in_single_rows_need_no_further_method(monkeypatch):
+    rng, m, n = np.random.default_rng(1), 4000, 20_000
+    entries = rng.standard_normal(12 * n), rng.integers(0, m, 12 * n), 12 * np.arange(n + 1)
+    A, x = sparse.csc_array(entries, (m, n)), np.zeros(n)
+    x[rng.choice(n, 200, replace=False)] = rng.choice([-1, 1], 200)
+    monkeypatch.setattr("l12bench.algorithms.auto.strategy.Candidates", None)
+    assert rel_err(recover(A, A @ x + 1e-3 * rng.standard_normal(m)).x, x) < 1e-3
+    blur = sparse.diags_array([1.0, 2.0, 1.0], offsets=[-1, 0, 1], shape=(m, m)).tocsc()
+    assert as_sensing(blur[rng.permutation(m)]).hides_overlaps
+
+
 def test_a_dense_positive_x_is_fitted_closely_without_an_intercept():
     rng = np.random.default_rng(11)
     A, x = rng.lognormal(1, 0.3, (50, 400)), rng.lognormal(1, 1, 400)

@@ -42,7 +42,7 @@ def is_coherent(fit: Fit) -> bool:
     """Whether its columns are more like each other, or like others, than by chance."""
     form = fit.form
     # Only an array shows the overlap with several columns together, which may ring like one.
-    if not (form.short[0].is_stored_densely or form.suits_amp) and form.has_alike_columns:
+    if form.short[0].hides_overlaps and not form.suits_amp and form.has_alike_columns:
         return True
     chance = min((fit.count + 2 * math.log(form.n)) / form.even_rows, 0.5)
     is_crowded = fit.inflation.sum() * fit.free * _APART > fit.count
