@@ -16,8 +16,8 @@ _PAIRS_AT_ONCE = 2**21  # of columns that share a row: about 100 MiB of work spa
 _KEPT_ENTRIES, _BLOCK_COLUMNS = 2**23, 2**9  # of A, and of a block that only a sampler asks for
 _COLUMNS_AT_ONCE = 2**12  # so that their squares stay in the cache
 _BAND_SHARE = 1 / 16  # of the rows: a support then falls into many clusters
-_SAMPLED_COLUMNS = 32
-_BY_CHANCE = 0.05  # of the pairs that meet: of a convolution's, half or more meet in several rows
+_SAMPLED_COLUMNS = 32  # each meets many others, so a few give a steady share
+_BY_CHANCE = 0.05  # of the pairs that meet: a pulse of three taps or more gives half or more
 
 
 class SparseSensing(Sensing):
@@ -43,7 +43,7 @@ class SparseSensing(Sensing):
 
     @property
     def hides_overlaps(self) -> bool:
-        """Not if columns meet in single rows, as random ones do: their others cannot cancel."""
+        """Whether columns often share several rows, as a pulse's do and random ones do not."""
         return self.shared("shares rows", self._columns_share_rows)
 
     def _columns_share_rows(self) -> bool:

@@ -41,7 +41,7 @@ def is_accepted(fit: Fit, rank_is_known: bool = False) -> bool:
 def is_coherent(fit: Fit) -> bool:
     """Whether its columns are more like each other, or like others, than by chance."""
     form = fit.form
-    # Only an array shows the overlap with several columns together, which may ring like one.
+    # Several columns together may ring like one, which pairs of columns do not show.
     if form.short[0].hides_overlaps and not form.suits_amp and form.has_alike_columns:
         return True
     chance = min((fit.count + 2 * math.log(form.n)) / form.even_rows, 0.5)
