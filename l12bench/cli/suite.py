@@ -45,9 +45,8 @@ def suite(options: Namespace) -> None:
         job = replace(job, untuned=not (options.tuned or options.store))
         if not job.solvers:
             continue
-        if options.store and options.solver:  # all stored results are on the scale of one machine
-            factor = samples.slowness(job, baselines.stored([track]), f"{track}, timing")
-            job = replace(job, slowness=1.0 if math.isnan(factor) else factor)
+        if options.store:
+            job = replace(job, slowness=_slowness(job, track, is_whole=not options.solver))
         (output / f"{track}.log").unlink(missing_ok=True)
         outcome = run_job(job, track, output / f"{track}.log")
         for line in outcome.absences(track):
@@ -80,6 +79,23 @@ def _solvers(job: Job, options: Namespace) -> tuple[str, ...]:
         if name.lower() in listed or not (options.store and built_in_name(name))
     ]
     return tuple(listed.get(name.lower(), name) for name in chosen)
+
+
+def _slowness(job: Job, track: str, is_whole: bool) -> float:
+    """The factor that puts new results on the scale of the stored ones.
+
+    A whole track is never given less than its time limit, since the factor is an estimate and
+    one that is too low would cut the slow solvers short. A faster machine then sets the scale.
+    """
+    try:
+        stored = baselines.stored([track])
+    except InputError:  # the first results of a track or a suite set its scale
+        return 1.0
+    factor = samples.slowness(job, stored, f"{track}, timing")
+    if math.isnan(factor) or (is_whole and factor < 1):
+        return 1.0
+    print(f"{track}: runs take {factor:g} times as long here as the stored ones.", flush=True)
+    return factor
 
 
 def _store(track: str, job: Job, outcome: Outcome) -> None:

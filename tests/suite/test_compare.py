@@ -18,7 +18,7 @@ from l12bench.scoring.files import read_result_files
 from l12bench.scoring.ranking import first_standing
 from l12bench.scoring.results import Results
 from l12bench.scoring.tracks import SUITE_VERSION
-from l12bench.suite import baselines, comparison
+from l12bench.suite import baselines, comparison, samples
 from l12bench.suite.exchange import Export
 from l12bench.suite.job import Job, Outcome
 from l12bench.suite.supervisor import run_job
@@ -192,6 +192,23 @@ def test_a_file_in_solvers_joins_the_suite_and_can_be_stored(rows, tmp_path, mon
     }
     assert main(["suite", "-t", "recovery", "-s", "mine", "--store"]) == 0
     assert baselines.stored(["recovery"])["solver_name"].value_counts().tolist() == [6] * 4
+
+
+@pytest.mark.parametrize(
+    ("is_first", "slowness", "factor"), [(False, 4.0, 4.0), (False, 0.5, 1.0), (True, 4.0, 1.0)]
+)
+def test_a_track_is_renewed_with_more_time_on_a_slower_machine_and_never_with_less(
+    rows, tmp_path, monkeypatch, is_first, slowness, factor
+):
+    if not is_first:
+        baselines.store(rows)
+    monkeypatch.setattr(samples, "slowness", lambda *_: slowness)
+    assert main(["suite", "-t", "recovery", "--store", "-o", "new"]) == 0
+    ran, kept = pd.read_parquet(tmp_path / "new/recovery.parquet"), baselines.stored(["recovery"])
+    limit = rows["p_obj_time_limit"].iloc[0]
+    assert set(ran["p_obj_time_limit"]) == {factor * limit}
+    assert set(kept["p_obj_time_limit"]) == {limit}
+    assert factor * kept["time"].sum() == pytest.approx(ran["time"].sum(), rel=1e-5)
 
 
 def test_storing_changes_no_ranking(rows, tmp_path):
