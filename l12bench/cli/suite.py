@@ -89,8 +89,10 @@ def _slowness(job: Job, track: str, is_whole: bool) -> float:
     """
     try:
         stored = baselines.stored([track])
-    except InputError:  # the first results of a track or a suite set its scale
-        return 1.0
+    except InputError:
+        if not is_whole:  # a few solvers cannot set a scale for the others
+            raise
+        return 1.0  # the first results of a track or a suite set its scale
     factor = samples.slowness(job, stored, f"{track}, timing")
     if math.isnan(factor) or (is_whole and factor < 1):
         return 1.0

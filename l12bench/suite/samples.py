@@ -17,6 +17,7 @@ from l12bench.suite.supervisor import run_job
 # track has are its yardsticks.
 _YARDSTICKS = ("FISTA", "HTP", "VAMP", "ITAC", "PLDCA", "ADMM", "EM-AMP")
 _YARDSTICK_DRAWS, _YARDSTICK_SECONDS = 12, 6.0
+_LEAST_RUNS = 9  # whatever they cost: the ratio of a single run can be 30% off the usual one
 _CHECKED_DRAWS, _CHECKED_SECONDS = 5, 0.5
 # Another BLAS moves an error in its late digits, or ends a long search elsewhere now and then.
 _SAME_ERROR, _ROUNDING, _ALLOWED_MISSES = 0.01, 1e-5, 1
@@ -54,6 +55,15 @@ def _again(job: Job, runs: pd.DataFrame, label: str) -> pd.DataFrame:
     return runs.merge(new[RUN].assign(new_fingerprint=new["fingerprint"], **figures), how="left")
 
 
+def _quick_draws(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs on the quickest of a few draws: a few seconds' worth, and enough for a median."""
+    draws = runs.groupby(_DRAW)["time"].agg(["sum", "size"])
+    draws = draws.sample(frac=1, random_state=0).head(_YARDSTICK_DRAWS).sort_values("sum")
+    is_affordable = draws["sum"].cumsum() <= _YARDSTICK_SECONDS
+    is_needed = draws["size"].cumsum() - draws["size"] < _LEAST_RUNS
+    return runs[runs.set_index(_DRAW).index.isin(draws.index[is_affordable | is_needed])]
+
+
 def slowness(job: Job, stored: pd.DataFrame, label: str) -> float:
     """How many times longer a run of this track takes here than it took when it was stored.
 
@@ -63,12 +73,9 @@ def slowness(job: Job, stored: pd.DataFrame, label: str) -> float:
     ends = _untuned_ends(job.own(stored))
     names = [name for name in _YARDSTICKS if name in set(ends["solver_name"])][:3]
     ends = ends[ends["solver_name"].isin(names)]
-    costs = ends.groupby(_DRAW)["time"].sum().sample(frac=1, random_state=0).head(_YARDSTICK_DRAWS)
-    costs = costs.sort_values()
-    chosen = costs.index[: max((costs.cumsum() <= _YARDSTICK_SECONDS).sum(), 1)]
     if ends.empty:
         return math.nan
-    pairs = _again(job, ends[ends.set_index(_DRAW).index.isin(chosen)], label)
+    pairs = _again(job, _quick_draws(ends), label)
     pairs = pairs[is_same(pairs["fingerprint"], pairs["new_fingerprint"])].dropna(subset="new_time")
     ratios = np.log(pairs["new_time"] / pairs["time"])
     return float(f"{math.exp(ratios.median()):.3g}") if len(ratios) else math.nan

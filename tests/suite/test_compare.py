@@ -211,6 +211,24 @@ def test_a_track_is_renewed_with_more_time_on_a_slower_machine_and_never_with_le
     assert factor * kept["time"].sum() == pytest.approx(ran["time"].sum(), rel=1e-5)
 
 
+def test_a_few_solvers_are_not_stored_on_a_track_that_has_no_results(rows, capsys):
+    assert main(["suite", "-t", "recovery", "-s", "HTP", "--store", "-o", "new"]) != 0
+    assert "no stored results for recovery" in capsys.readouterr().err
+    assert not list(baselines.FOLDER.glob("*.parquet"))
+
+
+def test_a_track_of_long_runs_is_timed_on_more_than_one(small_store, monkeypatch):
+    def again(job, runs, label):
+        sampled.append(len(runs))
+        first_is_odd = np.where(np.arange(len(runs)) == 0, 0.5, 2.0)
+        return runs.assign(new_time=first_is_odd * runs["time"], new_fingerprint=runs.fingerprint)
+
+    (config, rows), sampled = small_store, []
+    monkeypatch.setattr(samples, "_again", again)
+    assert samples.slowness(Job(config), rows.assign(time=100.0), "test") == 2
+    assert sampled == [9]
+
+
 def test_storing_changes_no_ranking(rows, tmp_path):
     A, b, _ = planted(sigma=0.3)
     np.savez(tmp_path / "table.npz", A=A, b=b)
